@@ -1,0 +1,1 @@
+"""Linear selectors and the least-squares kernels that they share."""

@@ -1,0 +1,19 @@
+"""Information criteria. Each scores a model as n ln(SSE / n) plus a penalty for its size."""
+
+import numpy as np
+
+from gcore.arrays import Floats
+from gcore.compiled import inner
+from gcore.linear.design import Basis
+
+
+def penalties(criterion: str, basis: Basis, rows: int) -> Floats:
+    """The penalty for each number of terms, from 0 to K pmax."""
+    terms = basis.channels * basis.pmax
+    parameters = np.arange(terms + 1.0) + basis.intercept
+    return parameters * (np.log(rows) + (2 * np.log(terms) if criterion == "ebic" else 0))
+
+
+@inner
+def score(sse: float, rows: int, penalty: float) -> float:
+    return rows * np.log(sse / rows) + penalty

@@ -1,0 +1,65 @@
+"""The settings of one fit, and the sizes of problem that they allow."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from gcore.errors import InputError, require_choice
+from gcore.selectors import SELECTORS
+
+CRITERIA = ("bic", "ebic")
+CORRECTIONS = ("fdr", "none", "positive")
+
+MIN_ROWS = 10
+# The cross-products of this many columns take 1.2 GB on each thread.
+MAX_COLUMNS = 12_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything that decides a fit. The decision rule is applied later, so it is not here."""
+
+    pmax: int
+    selector: str = "mbts"
+    criterion: str = "bic"
+    intercept: bool = False
+
+    def __post_init__(self) -> None:
+        require_count("pmax", self.pmax)
+        require_choice("selector", self.selector, SELECTORS)
+        require_choice("criterion", self.criterion, CRITERIA)
+        if self.intercept not in (True, False):
+            raise InputError(f"intercept must be True or False, not {self.intercept!r}.")
+
+    def size_problem(self, samples: int, channels: int, segments: int = 1) -> str:
+        """Say why data of this size cannot be fitted, or return an empty string."""
+        rows = samples - segments * self.pmax
+        terms = channels * self.pmax + self.intercept
+        if channels < 2:
+            return f"Granger causality needs at least 2 channels, but there is only {channels}."
+        if rows < MIN_ROWS:
+            return (
+                f"Too few samples: {samples} samples leave {max(rows, 0)} rows at pmax {self.pmax},"
+                f" and a fit needs {MIN_ROWS}. Use more samples or a lower pmax."
+            )
+        if SELECTORS[self.selector].starts_from_full_model and rows <= terms:
+            return (
+                f"Too few samples for '{self.selector}': it fits {terms} terms ({channels} channels"
+                f" × pmax {self.pmax}) and needs more rows than that, but {samples} samples leave"
+                f" {rows}. Use more samples, a lower pmax, or the selector 'mbts'."
+            )
+        return memory_problem(channels, self.pmax)
+
+
+def memory_problem(channels: int, pmax: int) -> str:
+    if channels * (pmax + 1) <= MAX_COLUMNS:
+        return ""
+    return (
+        f"Too large: {channels} channels at pmax {pmax} make {channels * (pmax + 1):,} columns, and"
+        f" the limit for channels × (pmax + 1) is {MAX_COLUMNS:,}. Use fewer channels or a lower"
+        " pmax."
+    )
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

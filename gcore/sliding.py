@@ -1,0 +1,85 @@
+"""Networks in successive windows of one series."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gcore.analysis import transposition_hint
+from gcore.batch import estimate_batch
+from gcore.decisions import check_rule, decide
+from gcore.errors import InputError, InputWarning, summarise_notes
+from gcore.options import Options, require_count
+from gcore.parallel import available_threads
+from gcore.results import SlidingResult
+from gcore.selectors import SELECTORS
+from gcore.series import as_series, window_starts
+
+
+def sliding_granger(
+    x: Any,
+    window: int,
+    step: int | None = None,
+    pmax: int = 3,
+    selector: str = "mbts",
+    *,
+    alpha: float = 0.05,
+    correction: str = "fdr",
+    criterion: str = "bic",
+    intercept: bool = False,
+    names: Sequence[str] | None = None,
+    threads: int | None = None,
+) -> SlidingResult:
+    """Run `granger` on each window of x.
+
+    Parameters
+    ----------
+    window, step : in samples; by default windows overlap by half.
+        No window crosses a boundary of a Recording: they start afresh after it.
+    threads : how many windows are fitted at once; by default one per core
+
+    The other parameters are those of `granger`. A window that cannot be fitted, as with a missing
+    value or a flat channel, gets NaN, a reason in ``skipped`` and a warning. If none can be fitted,
+    that is an `InputError`.
+    """
+    options = Options(pmax, selector, criterion, intercept)
+    check_rule(correction, alpha)
+    require_count("window", window)
+    step = max(window // 2, 1) if step is None else step
+    require_count("step", step)
+    threads = available_threads() if threads is None else threads
+    require_count("threads", threads)
+    series = as_series(x, names)
+    hint = transposition_hint(*series.data.shape)
+    if problem := options.size_problem(window, len(series.names)):
+        raise InputError(f"A window of {window} samples cannot be fitted. {problem}{hint}")
+    starts = window_starts(series.bounds, window, step)
+    if not len(starts):
+        raise InputError(
+            f"Too few samples: the window has {window}, but the longest continuous stretch of x has"
+            f" {np.diff(series.bounds).max()}. Use a shorter window.{hint}"
+        )
+
+    windows = [series.data[start : start + window] for start in starts]
+    batch = estimate_batch(windows, series.names, options, threads)
+    failed = [index for index, reason in enumerate(batch.skipped) if reason]
+    if failed:
+        first = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
+        if len(failed) == len(starts):
+            raise InputError(f"No window can be fitted. {first}")
+        message = f"{len(failed)} of {len(starts)} windows were skipped and hold NaN. {first}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    for note in summarise_notes(batch.notes, len(starts), "windows"):
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return SlidingResult(
+        cgci=batch.cgci,
+        pvalue=batch.pvalue,
+        significant=decide(batch.cgci, batch.pvalue, correction, alpha),
+        selected=batch.selected,
+        coefficients=batch.coefficients,
+        names=series.names,
+        measure=SELECTORS[selector].measure,
+        starts=starts,
+        skipped=batch.skipped,
+    )
