@@ -66,3 +66,10 @@ def estimate_batch(
     for notes in map_in_threads(fit, range(len(inputs)), threads):
         batch.notes.update(notes)
     return batch
+
+
+def batch_slices(count: int, samples: int, channels: int, pmax: int, threads: int) -> list[slice]:
+    """Cut many fits into batches whose inputs and results take about 64 MB. There is always one."""
+    values = channels * (samples + channels * (pmax + 2))
+    size = max((1 << 23) // values // threads, 1) * threads
+    return [slice(first, first + size) for first in range(0, max(count, 1), size)]

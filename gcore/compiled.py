@@ -39,7 +39,7 @@ def kernel(function: Function) -> Function:
 
     Numba notices changes only in the function's own file, so the folder's name carries a digest of
     the imported code too. It also carries the processor. A kernel must always get the same argument
-    types: then all jobs that race to fill one folder write the same entry, each by an atomic rename.
+    types: then all jobs that race to fill a folder write the same entry, each by an atomic rename.
     """
     root = _cache_root()
     if root is None:

@@ -31,7 +31,7 @@ def decide(cgci: Floats, pvalue: Floats, correction: str, alpha: float) -> Bools
 
 def benjamini_hochberg(pvalue: Floats, alpha: float) -> Bools:
     """Reject at a false discovery rate of alpha, among all the p-values that are not NaN."""
-    tests = pvalue.size - np.count_nonzero(np.isnan(pvalue))
+    tests = pvalue.size - int(np.count_nonzero(np.isnan(pvalue)))
     ranked = np.sort(pvalue[pvalue <= alpha])
     passing = ranked[ranked <= np.arange(1, ranked.size + 1) * alpha / max(tests, 1)]
     return pvalue <= (passing[-1] if passing.size else -1.0)

@@ -84,9 +84,9 @@ def _as_matrix(x: Any) -> Floats:
         if np.iscomplexobj(x):
             raise TypeError("it is complex")
         if isinstance(x, np.ma.MaskedArray):
-            x = x.astype(float).filled(np.nan)
+            x = np.ma.filled(x.astype(float), np.nan)
         # Kernels are compiled for one kind of array only.
-        data = np.require(x, dtype=np.float64, requirements="CAWE")
+        data = np.require(x, dtype=np.float64, requirements=["C", "A", "W", "E"])
     except (TypeError, ValueError) as error:
         raise InputError(f"{expected}, but {error}.") from None
     if data.ndim != 2:

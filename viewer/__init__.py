@@ -1,0 +1,1 @@
+"""The desktop viewer. It reads results and estimates nothing; none of it is public."""

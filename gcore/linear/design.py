@@ -70,7 +70,7 @@ class Design:
             now = times[first : first + _QR_BLOCK_ROWS]
             lagged = [self.data[now - lag] for lag in range(1, pmax + 1)]
             block = np.hstack([*lagged, np.ones((len(now), 1)), self.data[now]])
-            triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
         return self.fast._replace(matrix=np.ascontiguousarray(triangle.T), orthogonal=True)
 
 

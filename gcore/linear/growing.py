@@ -128,7 +128,7 @@ def sse_with_lags(model: Model, column: int, count: int) -> float:
     if model.basis.orthogonal:
         return _sse_with_vectors(model, column, count)
 
-    # A small Cholesky factor of the lags, with the model taken out; its last column is the response.
+    # A small Cholesky factor of the lags, with the model taken out, and of the response.
     block, stride, sse = model.scratch, model.basis.channels, model.sse[0]
     for i in range(count):
         near = column + i * stride

@@ -37,7 +37,7 @@ def mbts_matlab(series: Series, options: Options) -> Estimate:
         )
 
     def select(design: Design, basis: Basis, responses: Ints, selection: Selection) -> None:
-        early = [np.count_nonzero(design.early.depth >= lag) for lag in range(basis.pmax + 1)]
+        early = [int((design.early.depth >= lag).sum()) for lag in range(basis.pmax + 1)]
         penalty = np.array([penalties(options.criterion, basis, basis.rows + n) for n in early])
         _search(basis, design.early, penalty, 2 * np.log(design.spread), responses, selection)
 

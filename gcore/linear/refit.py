@@ -111,7 +111,7 @@ def _refit_group(basis: Basis, early: EarlyRows, chosen: Bools, responses: Ints,
 
 @helper
 def _columns_by_driver(basis: Basis, chosen: Bools, responses: Ints) -> tuple[Ints, int, int]:
-    """List the constant, the terms and the responses; count the regressors; find the largest lag."""
+    """List the constant, terms and responses; count the regressors; find the largest lag."""
     columns = np.empty(len(chosen) + 1 + len(responses), dtype=np.int64)
     columns[0] = constant_column(basis)
     size, largest_lag = int(basis.intercept), 0

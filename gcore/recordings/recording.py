@@ -1,9 +1,13 @@
 """A multichannel recording held in memory."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gcore.arrays import Floats
+
+_JOIN = re.compile(r"edge(\b|_)|(bad.)?boundary|new segment|bad_acq_skip", re.IGNORECASE)
+_BAD = re.compile(r"bad(\b|_)|(?-i:BAD)", re.IGNORECASE)
 
 
 class Event(NamedTuple):
@@ -12,6 +16,13 @@ class Event(NamedTuple):
     onset: float
     duration: float
     label: str
+
+    def is_join(self) -> bool:
+        """Whether it marks a break in the signal, in the words of MNE, EEGLAB or BrainVision."""
+        return bool(_JOIN.match(self.label))
+
+    def is_bad(self) -> bool:
+        return bool(_BAD.match(self.label))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run view test lint bench
+
+run: $(VENV)/.installed
+	$(BIN)/cgci run $(ARGS)
+
+view: $(VENV)/.installed
+	$(BIN)/cgci view $(ARGS)
+
+test: $(VENV)/.tools-installed
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.tools-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.tools-installed
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Bytecode is compiled here because PYTHONDONTWRITEBYTECODE would make every job compile it again.
+$(VENV)/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing into $(VENV); this takes a minute or two."
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python -m compileall -q gcore viewer
+	touch $@
+
+$(VENV)/.tools-installed: $(VENV)/.installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test,lint]'
+	touch $@

@@ -1,0 +1,27 @@
+"""`cgci run`: start Snakemake on the project's workflow."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from gcore.bundle import bundled
+from gcore.errors import require_choice
+
+
+def run(configfile: Path | None, preset: str | None, profile: str, snakemake: list[str]) -> int:
+    if preset:
+        presets = {path.stem: path for path in sorted(bundled("workflow/presets").glob("*.yaml"))}
+        require_choice("preset", preset, presets)
+        configfile = presets[preset]
+    if configfile:
+        # Snakemake's own loader would reject a byte-order mark, and evaluate templates in the file.
+        os.environ["CGCI_CONFIG"] = str(configfile.absolute())
+    shipped = bundled("workflow/profiles") / profile
+    command = [sys.executable, "-m", "snakemake", *snakemake]
+    command += ["--snakefile", str(bundled("Snakefile"))]
+    command += ["--profile", str(shipped) if shipped.is_dir() else profile]
+    if os.name == "posix":
+        # In place of this process, so that signals reach Snakemake itself.
+        os.execv(sys.executable, command)
+    return subprocess.call(command)

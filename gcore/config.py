@@ -1,0 +1,204 @@
+"""Every option of the workflow's config: its type, default and meaning."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
+
+from gcore.errors import require_choice, suggest
+from gcore.options import CORRECTIONS, CRITERIA
+from gcore.selectors import SELECTORS
+from gcore.system_kinds import SYSTEM_KINDS
+
+
+def _one_of(what: str, choices: Any) -> AfterValidator:
+    def check(word: str) -> str:
+        require_choice(what, word, choices)
+        return word
+
+    return AfterValidator(check)
+
+
+# A single value stands for a list of one, and neither order nor repetition means anything.
+_LISTED = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_AS_SET = AfterValidator(lambda values: sorted(set(values)))
+_SOME = Field(min_length=1)
+
+Count = Annotated[int, Field(ge=1)]
+Positive = Annotated[float, Field(gt=0)]
+Span = Annotated[float, Field(ge=0)]
+Counts = Annotated[list[Count], _SOME, _LISTED, _AS_SET]
+Words = Annotated[list[str], _LISTED, _AS_SET]
+SelectorName = Annotated[str, _one_of("selector", SELECTORS)]
+Name = Annotated[str, StringConstraints(pattern=r"^\w([\w .+-]{0,58}\w)?$")]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return {} if given is None else given
+        for key in given:
+            if key not in cls.model_fields:
+                raise ValueError(f"Unknown option '{key}'. {suggest(key, cls.model_fields)}")
+        return {key: value for key, value in given.items() if value is not None}
+
+
+class Analysis(Section):
+    """Set these at the top of the config, or in one simulation or study to overrule that."""
+
+    selectors: Annotated[list[SelectorName], _SOME, _LISTED, _AS_SET] = ["mbts"]
+    """The selectors to run."""
+    pmax: Counts = [3]
+    """The largest lags to consider, in samples."""
+    criterion: Annotated[str, _one_of("criterion", CRITERIA)] = "bic"
+    """`bic`, or `ebic` when channels × pmax exceeds the samples."""
+    intercept: bool = False
+    """Give every model a constant."""
+    correction: Annotated[str, _one_of("correction", CORRECTIONS)] = "fdr"
+    """The decision rule: `fdr`, `none` (uncorrected tests) or `positive` (CGCI > 0)."""
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    """The level of the decision rule."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    """The root of all random numbers."""
+
+
+class Realisations(Section):
+    """Set these at the top of the config, or in one simulation to overrule that."""
+
+    realisations: Count = 100
+    """How many series to draw for each length."""
+    chunk_realisations: Count = 250
+    """Realisations per job. It changes no number."""
+
+
+class Simulation(Analysis, Realisations):
+    """An entry under `simulations:`."""
+
+    system: Annotated[str, _one_of("system", SYSTEM_KINDS)]
+    """`S1` or `S2`. By default, the entry's name."""
+    samples: Counts = [100]
+    """The series lengths N."""
+
+
+class Preprocessing(Section):
+    """`preprocessing:` in a study. Steps run in this order, and none runs unless it is set."""
+
+    resample: Positive | None = None
+    """The new sampling rate in Hz, at most the file's."""
+    highpass: Positive | None = None
+    """The lower edge of the FIR band-pass, in Hz."""
+    lowpass: Positive | None = None
+    """Its upper edge, in Hz."""
+    notch: Annotated[list[Annotated[float, Field(gt=2)]], _LISTED, _AS_SET] = []
+    """Frequencies to remove, in Hz."""
+    difference: bool = False
+    """Take first differences."""
+
+    @model_validator(mode="after")
+    def _ordered_band(self) -> Self:
+        if self.highpass and self.lowpass and self.highpass >= self.lowpass:
+            raise ValueError("'highpass' is the band's lower edge and must be below 'lowpass'.")
+        return self
+
+
+class States(Section):
+    """`states:` in a study. Without `around` or `named`, every label with a duration is a state."""
+
+    around: Words = []
+    """Labels of events. Each such event is an episode with the states before, during and after."""
+    before: Span = 10.0
+    """Seconds of the state before."""
+    after: Span = 10.0
+    """Seconds of the state after."""
+    margin: Span = 0.0
+    """Seconds left out between an event and its states before and after."""
+    named: Words = []
+    """Labels to take as states, as they are."""
+    onset: str | None = None
+    """The named state whose start is time zero. By default, an episode's second state."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.around and (self.named or self.onset):
+            raise ValueError("Give either 'around', or 'named' and 'onset', not both.")
+        if not self.around and self.model_fields_set & {"before", "after", "margin"}:
+            raise ValueError("'before', 'after' and 'margin' need 'around', the events' label.")
+        return self
+
+
+class Study(Analysis):
+    """An entry under `studies:`. Paths count from the config file's folder."""
+
+    files: Words = []
+    """The recordings: paths, or patterns such as `data/*.edf`."""
+    synthetic_episodes: Annotated[int, Field(ge=0)] = 0
+    """Generate this many synthetic EEG episodes instead of reading files."""
+    channels: Words = []
+    """The channels to read. By default, all that look like signals."""
+    drop: Words = []
+    """Channels to leave out of every recording."""
+    preprocessing: Preprocessing = Field(default_factory=Preprocessing)
+    """See below."""
+    window: Annotated[list[Positive], _SOME, _LISTED, _AS_SET] = [2.0]
+    """Window lengths in seconds."""
+    step: Positive = 1.0
+    """Seconds from one window's start to the next."""
+    states: States = Field(default_factory=States)
+    """See below."""
+    chunk_minutes: Positive = 120.0
+    """Minutes of a recording per job. It changes no number."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.files) == bool(self.synthetic_episodes):
+            raise ValueError("Give either 'files' or 'synthetic_episodes'.")
+        return self
+
+
+class Config(Analysis, Realisations):
+    """The top level."""
+
+    simulations: dict[Name, Simulation] = {}
+    """Simulated systems, each under a name of your choice."""
+    studies: dict[Name, Study] = {}
+    """Sets of recordings, each under a name of your choice."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_systems(cls, given: Any) -> Any:
+        entries = given.get("simulations") if isinstance(given, dict) else None
+        if isinstance(entries, dict):
+            named = {
+                name: {"system": name} | (entry or {}) if isinstance(entry, dict | None) else entry
+                for name, entry in entries.items()
+            }
+            return given | {"simulations": named}
+        return given
+
+    @model_validator(mode="after")
+    def _hand_down(self) -> Self:
+        entries: list[Analysis] = [*self.simulations.values(), *self.studies.values()]
+        if not entries:
+            raise ValueError("There is nothing to run. Add an entry to 'simulations' or 'studies'.")
+        folded = {name.casefold() for name in [*self.simulations, *self.studies]}
+        if len(folded) < len(entries):
+            raise ValueError("Two entries share a name. Names become file names, so rename one.")
+        for entry in entries:
+            for key in (
+                self.model_fields_set & set(type(entry).model_fields)
+            ) - entry.model_fields_set:
+                setattr(entry, key, getattr(self, key))
+        return self

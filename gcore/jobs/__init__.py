@@ -1,0 +1,1 @@
+"""One module per workflow rule, each with a function `run`: read, call the library, write."""

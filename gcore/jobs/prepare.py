@@ -1,0 +1,40 @@
+"""Preprocess a source and store it: the common end of `ingest` and `synthesise`."""
+
+from typing import Any
+
+from gcore.arrays import Ints
+from gcore.jobs.task import Task
+from gcore.recordings.channels import describe_left_out
+from gcore.recordings.positions import head_map
+from gcore.recordings.preprocessing import Prepared, Recipe
+from gcore.recordings.source import Source
+from gcore.store.files import save
+from gcore.store.parts import PreparedSeries
+from gcore.store.records import Blocks
+
+
+def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic: bool) -> None:
+    prepared = Prepared(source, Recipe(**preprocessing))
+
+    def named(runs: Ints) -> list[tuple[str, int, int]]:
+        return [(source.names[channel], start, stop) for channel, start, stop in runs.tolist()]
+
+    left_out = [describe_left_out(prepared.left_out)] if prepared.left_out else []
+    series = PreparedSeries(
+        data=Blocks((len(prepared.names),), float, prepared.pieces(), compress=False),
+        names=prepared.names,
+        positions=head_map(prepared.names),
+        bounds=prepared.bounds,
+        onsets=prepared.onsets,
+        sfreq=prepared.sfreq,
+        unit=source.unit,
+        synthetic=synthetic,
+        events=list(source.events),
+        missing=named(prepared.missing),
+        flat=named(prepared.flat),
+        left_out=prepared.left_out,
+        steps=prepared.steps,
+        notes=left_out + prepared.notes,
+        provenance=task.provenance(),
+    )
+    save(task.output, series)

@@ -1,0 +1,58 @@
+"""Find the recordings that a study lists, and name them."""
+
+import glob
+import os
+import re
+from collections import Counter
+from pathlib import Path
+
+from gcore.errors import InputError, suggest
+
+
+def find_files(patterns: list[str], folder: Path) -> set[Path]:
+    found: set[Path] = set()
+    for pattern in patterns:
+        literal = folder / Path(pattern).expanduser()
+        if literal.is_dir():
+            raise InputError(f"'{pattern}' is a folder. Name its files, as in '{pattern}/*.edf'.")
+        matches = [literal] if literal.exists() else _matches(pattern, folder)
+        if not matches:
+            siblings = [file.name for file in literal.parent.glob("*")]
+            hint = suggest(literal.name, siblings) if siblings else "Check the path."
+            raise InputError(f"No file matches '{pattern}' (looked in '{literal.parent}'). {hint}")
+        found.update(Path(os.path.normpath(match)) for match in matches)
+    return found
+
+
+def _matches(pattern: str, folder: Path) -> list[Path]:
+    # Unlike Path.glob, this takes absolute patterns and passes over hidden files.
+    names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
+    return [folder / name for name in names if (folder / name).is_file()]
+
+
+def name_recordings(paths: set[Path]) -> dict[str, Path]:
+    """Name each by its stem, with its ending and folders only as far as needed to tell it apart."""
+    names = {path: path.stem for path in paths}
+    for depth in range(1, max(len(path.parts) for path in paths) + 1):
+        counts = Counter(name.casefold() for name in names.values())
+        for path, name in names.items():
+            if counts[name.casefold()] > 1:
+                names[path] = "/".join(path.parts[-depth:])
+    return {names[path]: path for path in sorted(paths, key=lambda path: _natural(names[path]))}
+
+
+def file_stems(names: list[str]) -> dict[str, str]:
+    """A safe and distinct file name for each recording's result."""
+    stems: dict[str, str] = {}
+    taken = set()
+    for name in names:
+        stem = re.sub(r"[^\w +.-]", "_", name).strip(". ") or "_"
+        while stem.casefold() in taken:
+            stem += "_"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems
+
+
+def _natural(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name

@@ -1,0 +1,49 @@
+"""Decide which of a file's channels are read."""
+
+from collections.abc import Iterable
+
+from gcore.errors import InputError, listing, suggest
+from gcore.recordings.labels import identity
+from gcore.recordings.source import ReadOptions
+from gcore.text import tidy
+
+
+def choose_channels(
+    names: list[str], reasons: dict[int, str], options: ReadOptions, file: str
+) -> tuple[list[int], dict[str, str]]:
+    """Return the positions to read, in the file's order, and why each other channel is not read.
+
+    ``reasons`` are those for leaving a channel out by default; picking it overrules them.
+    """
+    if options.channels:
+        picked = _find(options.channels, names, file)
+        reasons = {index: "not picked" for index in range(len(names)) if index not in picked}
+    reasons = reasons | dict.fromkeys(_find(options.drop, names, file), "dropped on request")
+    kept = [index for index in range(len(names)) if index not in reasons]
+    left_out = {names[index]: reasons[index] for index in sorted(reasons)}
+    if not kept:
+        raise InputError(
+            f"'{file}' has no signal to analyse. {describe_left_out(left_out)} Pick channels by"
+            " name with the option 'channels'."
+        )
+    return kept, left_out
+
+
+def describe_left_out(left_out: dict[str, str]) -> str:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in left_out.items():
+        by_reason.setdefault(reason, []).append(name)
+    parts = [f"{listing(names)} ({reason})" for reason, names in by_reason.items()]
+    return f"Left out: {'; '.join(parts)}." if parts else ""
+
+
+def _find(wanted: Iterable[str], names: list[str], file: str) -> set[int]:
+    found = set()
+    for name in map(tidy, wanted):
+        matches = [index for index, label in enumerate(names) if label == name] or [
+            index for index, label in enumerate(names) if identity(label) == identity(name)
+        ]
+        if not matches:
+            raise InputError(f"'{file}' has no channel '{name}'. {suggest(name, names)}")
+        found.update(matches)
+    return found

@@ -1,0 +1,70 @@
+"""Lay windows over a prepared recording, and find those that must be skipped."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gcore.arrays import Floats, Ints
+from gcore.recordings.recording import Event
+from gcore.recordings.source import time_of
+from gcore.series import window_starts
+
+# Times that should be equal differ by rounding; this is far below any sampling interval.
+TIME_SLACK = 1e-7
+
+
+@dataclass(frozen=True)
+class Windows:
+    length: int
+    step: int
+    starts: Ints
+    begin: Floats  # times
+    end: Floats
+
+    @classmethod
+    def over(
+        cls, bounds: Ints, onsets: Floats, sfreq: float | None, window: float, step: float
+    ) -> "Windows":
+        """Window and step are rounded to whole samples."""
+        length, stride = (max(round(span * (sfreq or 1)), 1) for span in (window, step))
+        starts = window_starts(bounds, length, stride)
+        begin = time_of(starts, bounds, onsets, sfreq)
+        return cls(length, stride, starts, begin, begin + length / (sfreq or 1))
+
+    def __getitem__(self, rows: slice) -> "Windows":
+        return Windows(self.length, self.step, self.starts[rows], self.begin[rows], self.end[rows])
+
+
+def skip_reasons(
+    windows: Windows,
+    missing: list[tuple[str, int, int]],
+    flat: list[tuple[str, int, int]],
+) -> list[str]:
+    """Name the first defect in each window. Defects are (channel, start, stop) in samples."""
+    starts, window = windows.starts, windows.length
+    reasons = [""] * len(starts)
+    half = (window + 1) // 2
+    for defects, least, wording in (
+        (missing, 1, "has missing values"),
+        (flat, half, "is flat for half the window or more"),
+    ):
+        for channel, start, stop in defects:
+            if stop - start >= least:
+                first = np.searchsorted(starts, start + least - window, side="left")
+                last = np.searchsorted(starts, stop - least, side="right")
+                for index in range(first, last):
+                    reasons[index] = reasons[index] or f"Channel '{channel}' {wording}."
+    return reasons
+
+
+def annotation_reasons(windows: Windows, events: list[Event]) -> list[str]:
+    """Name the bad annotation, if any, that touches each window."""
+    begin, end = windows.begin, windows.end
+    reasons = [""] * len(begin)
+    for event in events:
+        if event.is_bad() and (event.duration or not event.is_join()):
+            stop = event.onset + max(event.duration, 2 * TIME_SLACK)
+            touched = (begin < stop - TIME_SLACK) & (end > event.onset + TIME_SLACK)
+            for index in np.flatnonzero(touched):
+                reasons[index] = f"Annotated as '{event.label}'."
+    return reasons

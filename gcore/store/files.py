@@ -1,0 +1,67 @@
+"""Create and open result files."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from gcore.atomic import staged
+from gcore.errors import InputError
+from gcore.store.records import Record, read_record, write_record
+
+FORMAT = "cgci"
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def create_file(path: Path, kind: str) -> Iterator[h5py.File]:
+    """A file has one writer and is renamed into place, so it needs no lock; NFS may have none."""
+    with staged(path) as partial, h5py.File(partial, "w", locking=False) as file:
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind)
+        yield file
+
+
+def open_file(path: Path) -> h5py.File:
+    """Open without a lock. A file that is replaced meanwhile keeps showing its old content."""
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except FileNotFoundError:
+        raise InputError(f"'{path}' does not exist. Check the path.") from None
+    except PermissionError:
+        raise InputError(f"'{path}' may not be read. Check its permissions.") from None
+    except OSError:
+        raise InputError(
+            f"'{path.name}' is damaged or is not an HDF5 file. Copy it again, or delete it and"
+            " re-run the workflow."
+        ) from None
+    version = file.attrs.get("format_version")
+    if str(file.attrs.get("format")) != FORMAT or not str(version).isdigit():
+        file.close()
+        raise InputError(f"'{path.name}' is an HDF5 file, but not a result of cgci.")
+    if int(version) > FORMAT_VERSION:
+        file.close()
+        raise InputError(
+            f"'{path.name}' has format version {version}, and this cgci reads up to"
+            f" {FORMAT_VERSION}. Upgrade cgci."
+        )
+    return file
+
+
+def read_notes(path: Path) -> list[str]:
+    with open_file(path) as file:
+        return list(json.loads(file.attrs["notes"]))
+
+
+def save(path: Path, record: Any) -> None:
+    with create_file(path, record.KIND) as file:
+        write_record(file, record)
+
+
+@contextmanager
+def load(path: Path, record_type: type[Record]) -> Iterator[Record]:
+    """Read a record, whose lazy arrays work until the block ends."""
+    with open_file(path) as file:
+        yield read_record(file, record_type)

@@ -1,0 +1,132 @@
+import mne
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from gcore import InputError
+from gcore.recordings import preprocessing, survey
+from gcore.recordings.preprocessing import Prepared, Recipe
+from gcore.recordings.recording import Event
+from gcore.recordings.source import Source, time_of
+from gcore.recordings.windows import Windows, annotation_reasons, skip_reasons
+from tests.data import coupled
+from tests.recordings.files import NAMES
+
+FULL_RECIPE = Recipe(resample=200, highpass=2, lowpass=70, notch=[50])
+
+
+def prepare(data, recipe, sfreq=500.0, cuts=(), names=NAMES):
+    bounds = np.array([0, *cuts, len(data)])
+    source = Source(
+        names=names[: data.shape[1]],
+        sfreq=sfreq,
+        read=lambda start, stop: data[start:stop],
+        bounds=bounds,
+        onsets=bounds[:-1] / (sfreq or 1),
+    )
+    prepared = Prepared(source, recipe)
+    return prepared, np.vstack(list(prepared.pieces()))
+
+
+def tones(times, frequencies):
+    return np.sin(2 * np.pi * np.outer(times, frequencies) + 1)
+
+
+@pytest.mark.parametrize("sfreq", [500.0, 256.0, 1450.0])
+def test_the_band_passes_undelayed_and_the_rest_is_removed(sfreq):
+    times = np.arange(20 * sfreq) / sfreq
+    wanted = [10, 20, 33, 61]
+    unwanted = tones(times, [50, 125, 95, 50]) + 0.5 * tones(times, [0.01, 0.02, 0.03, 0.04])
+    prepared, data = prepare(tones(times, wanted) + unwanted, FULL_RECIPE, sfreq)
+    assert (prepared.sfreq, len(data)) == (200, 4000)
+    assert_allclose(data[700:-700], tones(np.arange(4000) / 200, wanted)[700:-700], atol=0.02)
+
+
+def test_band_pass_equals_mnes():
+    x = coupled(0, samples=3000)
+    expected = mne.filter.filter_data(x.T, 500, 2, 70, verbose="error").T
+    assert_allclose(prepare(x, Recipe(highpass=2, lowpass=70))[1], expected, atol=1e-10)
+
+
+def test_resampling_leaves_an_offset_an_offset():
+    x = coupled(0, samples=3000)
+    shifted = prepare(x + 1e4, Recipe(resample=200))[1]
+    assert_allclose(shifted - 1e4, prepare(x, Recipe(resample=200))[1], atol=1e-9)
+
+
+def test_no_filter_reaches_across_a_boundary():
+    x = coupled(0, samples=6001)
+    other = x.copy()
+    other[:3001] *= 1000
+    prepared, data = prepare(x, FULL_RECIPE, cuts=[3001])
+    assert prepared.bounds.tolist() == [0, 1201, 2401]
+    assert_array_equal(prepare(other, FULL_RECIPE, cuts=[3001])[1][1201:], data[1201:])
+
+
+@given(
+    cuts=st.sets(st.integers(1, 2999), max_size=2),
+    gaps=st.lists(st.tuples(st.integers(0, 2999), st.integers(1, 300)), max_size=3),
+    difference=st.booleans(),
+    resample=st.sampled_from([None, 200]),
+)
+def test_pieces_join_exactly_and_gaps_are_reported(cuts, gaps, difference, resample):
+    x = coupled(1, samples=3000)
+    for channel, (start, length) in enumerate(gaps):
+        x[start : start + length, channel] = np.nan
+    recipe = Recipe(resample=resample, lowpass=40, difference=difference)
+    prepared, whole = prepare(x, recipe, cuts=sorted(cuts))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(preprocessing, "PIECE_VALUES", 1000)
+        patch.setattr(survey, "PIECE_VALUES", 1000)
+        in_pieces, joined = prepare(x, recipe, cuts=sorted(cuts))
+    assert len(whole) == prepared.bounds[-1]
+    assert_allclose(joined, whole, atol=1e-10)
+    assert_array_equal(in_pieces.missing, prepared.missing)
+    reported = np.zeros(len(whole), dtype=bool)
+    for _, start, stop in prepared.missing:
+        reported[start:stop] = True
+    unreported = np.isnan(whole).any(axis=1) & ~reported
+    assert not unreported.any()
+    assert reported.sum() <= np.isnan(whole).any(axis=1).sum() + 2 * len(gaps)
+
+
+def test_differences_keep_their_times():
+    x = coupled(0, samples=100)
+    prepared, data = prepare(x, Recipe(difference=True), sfreq=10.0, cuts=[40])
+    assert_allclose(data, np.vstack([np.diff(x[:40], axis=0), np.diff(x[40:], axis=0)]))
+    times = time_of(np.array([0, 38, 39]), prepared.bounds, prepared.onsets, 10.0)
+    assert_allclose(times, [0.1, 3.9, 4.1])
+
+
+def test_a_flat_stretch_is_found_though_filters_hide_it():
+    x = coupled(0, samples=5000)
+    x[2000:3000, 1] = 7.0
+    prepared, data = prepare(x, FULL_RECIPE)
+    assert data[800:1200, 1].std() > 0
+    windows = Windows.over(prepared.bounds, prepared.onsets, 200.0, 2, 1)
+    flat = [(NAMES[channel], start, stop) for channel, start, stop in prepared.flat]
+    reasons = skip_reasons(windows, [("Fz", 399, 400)], flat)
+    assert [index for index, reason in enumerate(reasons) if "'Cz' is flat" in reason] == [3, 4, 5]
+    assert [index for index, reason in enumerate(reasons) if "missing" in reason] == [0, 1]
+
+
+def test_bad_annotations_mark_the_windows_they_touch():
+    windows = Windows.over(np.array([0, 1000]), np.zeros(1), 100.0, 2, 1)
+    events = [Event(3, 1, "BAD_blink"), Event(8.5, 0, "bad"), Event(0, 9, "badminton")]
+    marked = [index for index, reason in enumerate(annotation_reasons(windows, events)) if reason]
+    assert marked == [2, 3, 7, 8]
+
+
+@pytest.mark.parametrize(
+    ("recipe", "sfreq", "message"),
+    [
+        (Recipe(resample=200), 128.0, "from 128 Hz up to 200 Hz"),
+        (Recipe(resample=100, lowpass=70), 500.0, "70 Hz is not below half"),
+        (Recipe(lowpass=70), None, "need a sampling rate"),
+    ],
+)
+def test_refusals(recipe, sfreq, message):
+    with pytest.raises(InputError, match=message):
+        prepare(coupled(0), recipe, sfreq)

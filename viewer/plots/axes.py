@@ -1,0 +1,122 @@
+"""Axes for names, for time relative to an onset, and for a colour scale."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QPainter
+from PySide6.QtWidgets import QApplication
+
+_LONGEST_NAME = 110  # pixels
+
+
+def small_font() -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(min(font.pointSizeF(), 8))
+    return font
+
+
+class NameAxis(pg.AxisItem):
+    """Row or column i, from i to i + 1, has a name. Where not all fit, every n-th is written."""
+
+    def __init__(self, side: str, upright: bool = False) -> None:
+        super().__init__(side, maxTickLength=0)
+        self.names: list[str] = []
+        self.turned = side == "bottom" and not upright
+        self._metrics = QFontMetrics(small_font())
+        self._longest = 0
+        self.setStyle(showValues=False)
+
+    def set_names(self, names: Sequence[str]) -> None:
+        elide = Qt.TextElideMode.ElideMiddle
+        self.names = [self._metrics.elidedText(name, elide, _LONGEST_NAME) for name in names]
+        self._longest = max(map(self._metrics.horizontalAdvance, self.names), default=0)
+        title = 20 if self.label.isVisible() else 0
+        if self.orientation == "left":
+            self.setWidth(self._longest + 8 + title)
+        else:
+            self.setHeight((self._longest if self.turned else self._metrics.height()) + 8 + title)
+        self.picture = None
+        self.update()
+
+    def generateDrawSpecs(self, painter: QPainter) -> None:
+        """Draw the names at once, and leave pyqtgraph nothing to add."""
+        (low, high), size = sorted(self.range), self.size()
+        vertical = self.orientation == "left"
+        pixels = (size.height() if vertical else size.width()) / max(high - low, 1e-9)
+        needed = self._metrics.ascent() - 1 if vertical or self.turned else self._longest + 6
+        every = max(math.ceil(needed / max(pixels, 1e-9)), 1)
+        painter.setFont(small_font())
+        painter.setPen(self.textPen())
+        align = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        for index in range(0, len(self.names), every):
+            if not low <= index + 0.5 <= high:
+                continue
+            at, name = (index + 0.5 - low) * pixels, self.names[index]
+            if vertical:
+                painter.drawText(QRectF(0, at - 10, size.width() - 4, 20), align, name)
+            elif self.turned:
+                painter.save()
+                painter.translate(at, 4)
+                painter.rotate(-90)
+                painter.drawText(
+                    QRectF(-self._longest - 2, -10, self._longest + 2, 20), align, name
+                )
+                painter.restore()
+            else:
+                painter.drawText(QRectF(at - 60, 3, 120, 16), Qt.AlignmentFlag.AlignCenter, name)
+
+    def boundingRect(self) -> QRectF:
+        return self.mapRectFromParent(self.geometry()).adjusted(-10, -10, 10, 10)
+
+
+class NumberAxis(pg.AxisItem):
+    """Plain numbers, counted from an origin, without pyqtgraph's scaling by SI prefixes."""
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.origin = 0.0
+        self.enableAutoSIPrefix(False)
+        self.setStyle(
+            tickFont=small_font(), maxTickLevel=1, maxTextLevel=0, hideOverlappingLabels=False
+        )
+        self.setTickDensity(1.5)
+
+    def set_origin(self, origin: float) -> None:
+        self.origin, self.picture = origin, None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        levels = super().tickValues(low - self.origin, high - self.origin, size)
+        return [(spacing, [value + self.origin for value in values]) for spacing, values in levels]
+
+    def tickStrings(self, values: list[float], scale: Any, spacing: float) -> list[str]:
+        return [f"{round(value - self.origin, 10) + 0.0:.8g}" for value in values]
+
+
+class ColourBar(pg.PlotItem):
+    """A fixed colour scale at the right of a plot."""
+
+    WIDTH = 72
+
+    def __init__(self, beside: pg.PlotItem) -> None:
+        super().__init__(axisItems={"right": NumberAxis("right")}, enableMenu=False)
+        self.hideAxis("left")
+        self.hideAxis("bottom")
+        self.showAxis("right")
+        self.hideButtons()
+        self.setMouseEnabled(False, False)
+        self.setFixedWidth(self.WIDTH)
+        self.getAxis("right").setWidth(self.WIDTH - 18)
+        self.layout.setContentsMargins(6, 0, 0, 0)
+        self._gradient = pg.ImageItem()
+        self.addItem(self._gradient)
+        beside.layout.addItem(self, 2, 3)
+
+    def show_scale(self, colours: pg.ColorMap, levels: tuple[float, float], label: str) -> None:
+        self._gradient.setImage(colours.getLookupTable(nPts=256)[:, None, :], levels=(0, 255))
+        self._gradient.setRect(QRectF(0, levels[0], 1, levels[1] - levels[0]))
+        self.setRange(xRange=(0, 1), yRange=levels, padding=0)
+        self.getAxis("right").setLabel(label, **{"font-size": "8pt"})

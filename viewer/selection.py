@@ -1,0 +1,58 @@
+"""What the user is looking at in a recording. Every plot follows it, and none talks to another."""
+
+from PySide6.QtCore import QObject, Signal
+
+from gcore.store.recording import RecordingResult
+from viewer.model.recording import AnalysisModel
+
+
+class Selection(QObject):
+    analysis_changed = Signal()
+    window_changed = Signal()
+    origin_changed = Signal()
+    focus_changed = Signal()
+
+    def __init__(self, recording: RecordingResult) -> None:
+        super().__init__()
+        self.recording = recording
+        self.analyses = [AnalysisModel(recording, a) for a in recording.analyses if len(a.start)]
+        self.analysis = self.analyses[0]
+        onsets = recording.episodes["onset"]
+        self.origin = float(onsets[0]) if len(onsets) else 0.0  # the time that is shown as zero
+        self.time = self.origin + self.analysis.stored.window / 2
+        self.window = self.analysis.nearest(self.time)
+        self.link: tuple[int, int] | None = None
+        self.channel: int | None = None
+
+    @property
+    def time_label(self) -> str:
+        unit = "s" if self.recording.sfreq else "samples"
+        return (
+            f"Time from onset ({unit})"
+            if len(self.recording.episodes["onset"])
+            else f"Time ({unit})"
+        )
+
+    def choose_analysis(self, index: int) -> None:
+        self.analysis = self.analyses[index]
+        self.window = self.analysis.nearest(self.time)
+        self.analysis_changed.emit()
+        self.window_changed.emit()
+
+    def choose_episode(self, index: int) -> None:
+        self.origin = float(self.recording.episodes["onset"][index])
+        self.origin_changed.emit()
+        self.move_to(self.origin + self.analysis.stored.window / 2)
+
+    def move_to(self, time: float) -> None:
+        self.window = self.analysis.nearest(time)
+        self.time = float(self.analysis.centres[self.window])
+        self.window_changed.emit()
+
+    def step(self, windows: int) -> None:
+        last = len(self.analysis.centres) - 1
+        self.move_to(self.analysis.centres[min(max(self.window + windows, 0), last)])
+
+    def focus(self, link: tuple[int, int] | None = None, channel: int | None = None) -> None:
+        self.link, self.channel = link, channel
+        self.focus_changed.emit()

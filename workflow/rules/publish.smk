@@ -1,0 +1,42 @@
+"""Give finished outputs their public names, and tell the user how the run went."""
+
+PUBLIC_FILES = [RESULTS / name for name in plan.published if name.endswith(".h5")]
+
+# Snakemake calls no handler when there is nothing to do.
+if workflow.is_main_process and all(map(os.path.exists, [plan.marker, *PUBLIC_FILES])):
+    print(messages.where_to_look(), file=sys.stderr)
+
+
+localrules:
+    publish,
+    prune,
+
+
+rule publish:
+    input:
+        [ancient(path) for path in plan.published.values()],
+    output:
+        touch(plan.marker),
+        PUBLIC_FILES,
+    run:
+        publishing.publish(plan)
+
+
+rule prune:
+    """Delete cached work that the current config does not use."""
+    run:
+        print(f"Freed {publishing.prune(plan)/1e6:.0f} MB.", file=sys.stderr)
+
+
+onstart:
+    publishing.begin(plan)
+
+
+onsuccess:
+    if Path(plan.marker).exists():
+        print(*messages.describe_warnings(plan), messages.where_to_look(), sep="\n", file=sys.stderr)
+
+
+onerror:
+    unfinished = publishing.publish(plan)
+    print(*messages.describe_failure(plan, unfinished), sep="\n", file=sys.stderr)

@@ -1,0 +1,46 @@
+"""Recordings -> prepared series -> fits -> strengths."""
+
+
+rule ingest:
+    """Read and preprocess one recording."""
+    output:
+        cached("ingest"),
+    log:
+        log_of("ingest"),
+    shell:
+        RUN_JOB
+
+
+rule synthesise:
+    """Generate one synthetic EEG episode."""
+    output:
+        cached("synthesise"),
+    log:
+        log_of("synthesise"),
+    shell:
+        RUN_JOB
+
+
+rule fit_windows:
+    """Fit one chunk of a recording with one selector, pmax and window length."""
+    input:
+        planned_inputs,
+    output:
+        cached("fit_windows"),
+    log:
+        log_of("fit_windows"),
+    threads: planned_threads
+    shell:
+        RUN_JOB
+
+
+rule gather:
+    """Join a recording's fits, and apply the decision rule and the states."""
+    input:
+        planned_inputs,
+    output:
+        cached("gather"),
+    log:
+        log_of("gather"),
+    shell:
+        RUN_JOB
