@@ -6,7 +6,7 @@ from importlib import import_module
 from itertools import pairwise
 from typing import Any
 
-from gcore.decisions import check_rule, decide
+from gcore.decisions import check_rule, decide, rule_notes
 from gcore.errors import InputError, InputWarning
 from gcore.options import Options
 from gcore.results import Estimate, GrangerResult
@@ -24,6 +24,9 @@ def granger(
     criterion: str = "bic",
     intercept: bool = False,
     names: Sequence[str] | None = None,
+    seed: int = 0,
+    surrogates: int = 100,
+    embedding: int | None = None,
 ) -> GrangerResult:
     """Estimate which channels drive which.
 
@@ -36,25 +39,27 @@ def granger(
     alpha : the level of the decision rule
     correction : "fdr" (Benjamini-Hochberg), "none" (p <= alpha) or "positive" (CGCI > 0).
         The tests ignore the selection before them, so "fdr" lets more than alpha false links pass.
-    criterion : "bic", or "ebic" when channels × pmax exceeds the number of samples
+    criterion : "bic", "aic", "fpe", or "ebic" when channels × pmax exceeds the number of samples
     intercept : give every model a constant, as R and statsmodels do
     names : channel names, in place of those of x
+    seed : for the selectors that draw random numbers
+    surrogates, embedding : of "pte": its time shifts, and its lags (by default pmax)
 
     Raises
     ------
     InputError
         If the data or a setting cannot be used. Caveats are issued as `InputWarning`.
     """
-    options = Options(pmax, selector, criterion, intercept)
+    options = Options(pmax, selector, criterion, intercept, seed, surrogates, embedding)
     check_rule(correction, alpha)
     series = as_series(x, names)
     found = estimate(series, options)
-    for note in found.notes:
+    for note in found.notes + rule_notes(vars(options), len(series.names), correction, alpha):
         warnings.warn(note, InputWarning, stacklevel=2)
     return GrangerResult(
         cgci=found.cgci,
         pvalue=found.pvalue,
-        significant=decide(found.cgci, found.pvalue, correction, alpha),
+        significant=decide(vars(found), selector, correction, alpha),
         selected=found.selected,
         coefficients=found.coefficients,
         names=series.names,

@@ -1,6 +1,6 @@
 """Every option of the workflow's config: its type, default and meaning."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -15,7 +15,24 @@ from pydantic import (
 from gcore.errors import require_choice, suggest
 from gcore.options import CORRECTIONS, CRITERIA
 from gcore.selectors import SELECTORS
-from gcore.system_kinds import SYSTEM_KINDS
+
+# Each kind of system, with the options that it takes and their defaults.
+SYSTEM_OPTIONS: dict[str, dict[str, Any]] = {
+    "S1": {},
+    "S2": {},
+    "S3": {"coupling": 0.23, "network_seed": 0},
+    "S4": {"channels": [5], "coupling": 0.5},
+    "example": {},
+    "random": {
+        "channels": [20],
+        "coupling": "shrink",
+        "density": 0.1,
+        "order": 3,
+        "mixed_signs": False,
+        "network_seed": 0,
+    },
+    "var": {"coefficients": None},
+}
 
 
 def _one_of(what: str, choices: Any) -> AfterValidator:
@@ -64,7 +81,7 @@ class Analysis(Section):
     pmax: Counts = [3]
     """The largest lags to consider, in samples."""
     criterion: Annotated[str, _one_of("criterion", CRITERIA)] = "bic"
-    """`bic`, or `ebic` when channels × pmax exceeds the samples."""
+    """`bic`, `aic`, `fpe`, or `ebic` when channels × pmax exceeds the samples."""
     intercept: bool = False
     """Give every model a constant."""
     correction: Annotated[str, _one_of("correction", CORRECTIONS)] = "fdr"
@@ -73,6 +90,10 @@ class Analysis(Section):
     """The level of the decision rule."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """The root of all random numbers."""
+    surrogates: Count = 100
+    """Time shifts of each driver in the test of `pte`."""
+    embedding: Count | None = None
+    """Lags of each channel in `pte`, at most pmax. By default, pmax."""
 
 
 class Realisations(Section):
@@ -82,15 +103,64 @@ class Realisations(Section):
     """How many series to draw for each length."""
     chunk_realisations: Count = 250
     """Realisations per job. It changes no number."""
+    reference_selector: SelectorName | None = None
+    """The selector that the others are tested against. By default, the first in docs/method.md."""
+
+
+class Coefficient(Section):
+    """One term of your own VAR, such as `{driver: 1, response: 2, lag: 1, value: 0.4}`."""
+
+    driver: Count
+    """The driving channel, counted from 1."""
+    response: Count
+    """The channel that it acts on."""
+    lag: Count
+    """The delay in samples."""
+    value: float
+    """The coefficient."""
 
 
 class Simulation(Analysis, Realisations):
-    """An entry under `simulations:`."""
+    """An entry under `simulations:`. docs/simulations.md says which system takes which option."""
 
-    system: Annotated[str, _one_of("system", SYSTEM_KINDS)]
-    """`S1` or `S2`. By default, the entry's name."""
+    system: Annotated[str, _one_of("system", SYSTEM_OPTIONS)]
+    """`S1` to `S4`, `example`, `random` or `var`. By default, the entry's name."""
     samples: Counts = [100]
     """The series lengths N."""
+    channels: Annotated[list[Annotated[int, Field(ge=2)]], _SOME, _LISTED, _AS_SET] | None = None
+    """The numbers of channels K."""
+    coupling: Positive | Literal["shrink"] | None = None
+    """The strength of every link, or `shrink` to lower it from 1 until the VAR is stable."""
+    density: Annotated[float, Field(ge=0, le=1)] | None = None
+    """The share of ordered pairs that are linked."""
+    order: Count | None = None
+    """The largest lag of a link."""
+    mixed_signs: bool | None = None
+    """Give each link a random sign."""
+    network_seed: Annotated[int, Field(ge=0)] | None = None
+    """Chooses the network, which all realisations share."""
+    coefficients: Annotated[list[Coefficient], _SOME] | None = None
+    """The terms of your own VAR."""
+
+    @model_validator(mode="after")
+    def _options_of_the_system(self) -> Self:
+        own = SYSTEM_OPTIONS[self.system]
+        for key in {key for options in SYSTEM_OPTIONS.values() for key in options} - set(own):
+            if getattr(self, key) is not None:
+                raise ValueError(f"The system '{self.system}' takes no '{key}'. Remove it.")
+        for key in set(own) - self.model_fields_set:
+            setattr(self, key, own[key])
+        if self.system == "S4" and not (isinstance(self.coupling, float) and self.coupling <= 1):
+            raise ValueError("The 'coupling' of S4 must be a number of at most 1.")
+        if self.system == "var":
+            terms = [(term.driver, term.response, term.lag) for term in self.coefficients or []]
+            if max((max(term[:2]) for term in terms), default=0) < 2:
+                raise ValueError("A 'var' needs 'coefficients' for at least two channels.")
+            if len(set(terms)) < len(terms):
+                raise ValueError(
+                    "Two coefficients have the same driver, response and lag. Keep one."
+                )
+        return self
 
 
 class Preprocessing(Section):
@@ -182,7 +252,9 @@ class Config(Analysis, Realisations):
         entries = given.get("simulations") if isinstance(given, dict) else None
         if isinstance(entries, dict):
             named = {
-                name: {"system": name} | (entry or {}) if isinstance(entry, dict | None) else entry
+                name: {"system": "var" if "coefficients" in (entry or {}) else name} | (entry or {})
+                if isinstance(entry, dict | None)
+                else entry
                 for name, entry in entries.items()
             }
             return given | {"simulations": named}
@@ -201,4 +273,15 @@ class Config(Analysis, Realisations):
                 self.model_fields_set & set(type(entry).model_fields)
             ) - entry.model_fields_set:
                 setattr(entry, key, getattr(self, key))
+        return self
+
+    @model_validator(mode="after")
+    def _consistent_entries(self) -> Self:
+        entries: dict[str, Analysis] = {**self.simulations, **self.studies}
+        for name, entry in entries.items():
+            if "pte" in entry.selectors and (entry.embedding or 0) > min(entry.pmax):
+                raise ValueError(f"In '{name}', 'embedding' exceeds a pmax. Lower it.")
+        for name, simulation in self.simulations.items():
+            if simulation.reference_selector not in (None, *simulation.selectors):
+                raise ValueError(f"In '{name}', 'reference_selector' is not among the 'selectors'.")
         return self

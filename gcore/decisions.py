@@ -1,12 +1,19 @@
 """The rules that turn indices and p-values into a set of links."""
 
+import math
+from collections.abc import Mapping
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from gcore.arrays import Bools, Floats
 from gcore.errors import InputError, require_choice
 from gcore.options import CORRECTIONS
+from gcore.selectors import SELECTORS
+
+# The arrays of an estimate that a decision may need.
+EVIDENCE = ("cgci", "pvalue")
 
 
 def check_rule(correction: str, alpha: float) -> None:
@@ -15,18 +22,36 @@ def check_rule(correction: str, alpha: float) -> None:
         raise InputError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
 
 
-def decide(cgci: Floats, pvalue: Floats, correction: str, alpha: float) -> Bools:
+def decide(found: Mapping[str, Any], selector: str, correction: str, alpha: float) -> Bools:
     """Mark the links in (..., K, K) matrices, each matrix by itself. NaN is never a link."""
-    if correction == "positive":
-        return cgci > 0
+    if correction == "positive" or SELECTORS[selector].evidence == "index":
+        return found["cgci"] > 0
+    pvalue = found["pvalue"]
     if correction == "none":
         return pvalue <= alpha
-    if pvalue.ndim > 2:
-        significant = np.empty(pvalue.shape, dtype=bool)
-        for index in np.ndindex(pvalue.shape[:-2]):
-            significant[index] = decide(cgci[index], pvalue[index], correction, alpha)
-        return significant
-    return benjamini_hochberg(pvalue, alpha)
+    significant = np.empty(pvalue.shape, dtype=bool)
+    for index in np.ndindex(pvalue.shape[:-2]):
+        significant[index] = benjamini_hochberg(pvalue[index], alpha)
+    return significant
+
+
+def rule_notes(
+    options: Mapping[str, Any], channels: int, correction: str, alpha: float
+) -> list[str]:
+    """Warn where a surrogate test's smallest p-value keeps the rule from finding a lone link."""
+    if "surrogates" not in SELECTORS[options["selector"]].options or correction == "positive":
+        return []
+    tests = channels * (channels - 1) if correction == "fdr" else 1
+    smallest = 1 / (options["surrogates"] + 1)
+    if smallest <= alpha / tests:
+        return []
+    together = math.ceil(smallest * tests / alpha)
+    effect = f"no link unless {together} reach it" if together <= tests else "no link at all"
+    return [
+        f"With {options['surrogates']} surrogates no p-value is below {smallest:.2g}, so the rule"
+        f" '{correction}' reports {effect}. Use {math.ceil(tests / alpha)} surrogates"
+        + (", or the correction 'none'." if correction == "fdr" else ".")
+    ]
 
 
 def benjamini_hochberg(pvalue: Floats, alpha: float) -> Bools:

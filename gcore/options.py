@@ -6,7 +6,7 @@ from numbers import Integral
 from gcore.errors import InputError, require_choice
 from gcore.selectors import SELECTORS
 
-CRITERIA = ("bic", "ebic")
+CRITERIA = ("bic", "ebic", "aic", "fpe")
 CORRECTIONS = ("fdr", "none", "positive")
 
 MIN_ROWS = 10
@@ -22,11 +22,22 @@ class Options:
     selector: str = "mbts"
     criterion: str = "bic"
     intercept: bool = False
+    seed: int = 0
+    surrogates: int = 100
+    embedding: int | None = None
 
     def __post_init__(self) -> None:
         require_count("pmax", self.pmax)
         require_choice("selector", self.selector, SELECTORS)
         require_choice("criterion", self.criterion, CRITERIA)
+        require_count("seed", self.seed, least=0)
+        require_count("surrogates", self.surrogates)
+        if self.embedding is not None:
+            require_count("embedding", self.embedding)
+            if self.embedding > self.pmax:
+                raise InputError(
+                    f"embedding ({self.embedding}) must not exceed pmax ({self.pmax})."
+                )
         if self.intercept not in (True, False):
             raise InputError(f"intercept must be True or False, not {self.intercept!r}.")
 

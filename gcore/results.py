@@ -27,6 +27,15 @@ class Estimate:
     coefficients: Floats
     notes: list[str] = field(default_factory=list)
 
+    @classmethod
+    def without_model(cls, channels: int, pmax: int, notes: list[str]) -> "Estimate":
+        """No links yet, and no p-values or coefficients."""
+        pairs, terms = (channels, channels), (channels, channels, pmax)
+        index = np.where(np.eye(channels), np.nan, 0)
+        return cls(
+            index, np.full(pairs, np.nan), np.zeros(terms, bool), np.full(terms, np.nan), notes
+        )
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _Network:
@@ -60,7 +69,8 @@ class GrangerResult(_Network):
     selected : (K, K, pmax) bool, [driver, response, lag - 1]
     coefficients : (K, K, pmax) float in the data's units, 0 for terms not selected
     names : the K channel names
-    measure : the name of the index that ``cgci`` holds
+    measure : the index that ``cgci`` holds: "CGCI", or "PMIME" or "PTE" for those selectors,
+        which have no coefficients (NaN); nor has PMIME p-values
     """
 
     @property

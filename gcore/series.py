@@ -24,6 +24,10 @@ class Series:
     def continuous(cls, data: Floats, names: list[str]) -> "Series":
         return cls(data, names, np.array([0, len(data)]))
 
+    def times_with_past(self, lags: int) -> Ints:
+        """The samples that have that many before them in their own segment."""
+        return np.concatenate([np.arange(a + lags, b) for a, b in pairwise(self.bounds)])
+
 
 def as_series(x: Any, names: Sequence[str] | None = None) -> Series:
     boundaries = ()

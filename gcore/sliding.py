@@ -8,7 +8,7 @@ import numpy as np
 
 from gcore.analysis import transposition_hint
 from gcore.batch import estimate_batch
-from gcore.decisions import check_rule, decide
+from gcore.decisions import check_rule, decide, rule_notes
 from gcore.errors import InputError, InputWarning, summarise_notes
 from gcore.options import Options, require_count
 from gcore.parallel import available_threads
@@ -29,6 +29,9 @@ def sliding_granger(
     criterion: str = "bic",
     intercept: bool = False,
     names: Sequence[str] | None = None,
+    seed: int = 0,
+    surrogates: int = 100,
+    embedding: int | None = None,
     threads: int | None = None,
 ) -> SlidingResult:
     """Run `granger` on each window of x.
@@ -43,7 +46,7 @@ def sliding_granger(
     value or a flat channel, gets NaN, a reason in ``skipped`` and a warning. If none can be fitted,
     that is an `InputError`.
     """
-    options = Options(pmax, selector, criterion, intercept)
+    options = Options(pmax, selector, criterion, intercept, seed, surrogates, embedding)
     check_rule(correction, alpha)
     require_count("window", window)
     step = max(window // 2, 1) if step is None else step
@@ -70,12 +73,13 @@ def sliding_granger(
             raise InputError(f"No window can be fitted. {first}")
         message = f"{len(failed)} of {len(starts)} windows were skipped and hold NaN. {first}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    for note in summarise_notes(batch.notes, len(starts), "windows"):
+    notes = summarise_notes(batch.notes, len(starts), "windows")
+    for note in notes + rule_notes(vars(options), len(series.names), correction, alpha):
         warnings.warn(note, InputWarning, stacklevel=2)
     return SlidingResult(
         cgci=batch.cgci,
         pvalue=batch.pvalue,
-        significant=decide(batch.cgci, batch.pvalue, correction, alpha),
+        significant=decide(vars(batch), selector, correction, alpha),
         selected=batch.selected,
         coefficients=batch.coefficients,
         names=series.names,

@@ -58,14 +58,15 @@ def test_refusals(x, settings, message):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_full_refuses_an_average_reference(dtype):
+@pytest.mark.parametrize("selector", ["full", "tdlag", "tdvar", "lasso"])
+def test_full_models_refuse_an_average_reference(dtype, selector):
     x = coupled(0)
     x = (x - x.mean(axis=1, keepdims=True)).astype(dtype)
     with pytest.raises(gcore.InputError, match="'Oz' is a combination of 'Fz', 'Cz', 'Pz'"):
-        gcore.granger(x, 2, "full", names=NAMES)
+        gcore.granger(x, 2, selector, names=NAMES)
 
 
-@pytest.mark.parametrize("selector", ["mbts", "bts", "mbts-matlab"])
+@pytest.mark.parametrize("selector", ["mbts", "bts", "mbts-matlab", "bulag", "buvar"])
 def test_greedy_selectors_warn_of_a_copy_and_prefer_the_first(selector):
     x = coupled(0)
     x[:, 3] = -3 * x[:, 0]
@@ -76,7 +77,7 @@ def test_greedy_selectors_warn_of_a_copy_and_prefer_the_first(selector):
     assert np.isfinite(r.out_strength).all()
 
 
-@pytest.mark.parametrize("selector", ["mbts", "full"])
+@pytest.mark.parametrize("selector", ["mbts", "full", "tdlag", "buvar"])
 def test_a_noise_free_channel_is_named(selector):
     x = coupled(0)
     x[:, 1] = np.sin(2 * np.pi * np.arange(120) / 12)

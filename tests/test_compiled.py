@@ -37,7 +37,7 @@ def test_cache_lives_outside_the_install_and_follows_imported_code(tmp_path):
 def test_each_kernel_has_one_signature():
     """Jobs that share a cache rely on it. Every fit of the test run so far counts."""
     for selector in SELECTORS:
-        gcore.granger(coupled(0, samples=60, channels=2), 1, selector, intercept=1)
+        gcore.granger(coupled(0, samples=60, channels=2), 1, selector, intercept=1, seed=3)
     kernels = {
         value
         for name, module in list(sys.modules.items())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gcore.decisions import decide
+from gcore.decisions import EVIDENCE, decide, rule_notes
 from gcore.errors import InputError, listing, summarise_notes
 from gcore.jobs.task import Task
 from gcore.recordings.recording import Event
@@ -51,6 +51,7 @@ def run(
             fits = Fits(islice(paths, spec["chunks"]))
             gathered.append(_analysis(fits, spec, series, intervals, correction, alpha))
             notes += _window_notes(gathered[-1], fits)
+            notes += rule_notes(spec["options"], len(series.names), correction, alpha)
         _require_a_fit(gathered)
 
         # The traces are for looking at; the fits used double precision.
@@ -118,13 +119,13 @@ def _analysis(
         done = rows.stop
     counts = np.bincount(state[state >= 0], minlength=len(states))
     decisions = (
-        decide(block["cgci"], block["pvalue"], correction, alpha)
-        for block in fits.blocks("cgci", "pvalue")
+        decide(block, spec["options"]["selector"], correction, alpha)
+        for block in fits.blocks(*EVIDENCE)
     )
     return WindowAnalysis(
-        selector=spec["selector"],
-        measure=SELECTORS[spec["selector"]].measure,
-        pmax=spec["pmax"],
+        selector=spec["options"]["selector"],
+        measure=SELECTORS[spec["options"]["selector"]].measure,
+        pmax=spec["options"]["pmax"],
         window=windows.length / (series.sfreq or 1),
         step=windows.step / (series.sfreq or 1),
         window_samples=windows.length,

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gcore.decisions import decide
+from gcore.decisions import EVIDENCE, decide, rule_notes
 from gcore.errors import summarise_notes
 from gcore.jobs.task import Task
 from gcore.options import CORRECTIONS
 from gcore.selectors import SELECTORS
 from gcore.series import default_names
+from gcore.simulation.comparisons import compare_with_reference
 from gcore.simulation.scores import score_links
 from gcore.simulation.summary import summarise
 from gcore.simulation.systems import System
@@ -21,7 +22,13 @@ from gcore.store.simulation import Cell, RuleScores, SimulationResult
 
 
 def run(
-    task: Task, name: str, cells: list[dict[str, Any]], correction: str, alpha: float, seed: int
+    task: Task,
+    name: str,
+    cells: list[dict[str, Any]],
+    correction: str,
+    alpha: float,
+    seed: int,
+    reference: str,
 ) -> None:
     paths = iter(task.inputs)
     scored, notes = [], []
@@ -29,7 +36,8 @@ def run(
         fits = Fits(islice(paths, spec["chunks"]))
         cell = _score_cell(fits, System(**spec["system"]), spec, alpha)
         scored.append(cell)
-        notes += [f"{cell.title}: {note}" for note in _notes(cell, fits)]
+        own = _notes(cell, fits) + rule_notes(spec["options"], cell.channels, correction, alpha)
+        notes += [f"{cell.title}: {note}" for note in own]
     result = SimulationResult(
         name=name,
         system=cells[0]["system"]["kind"],
@@ -38,6 +46,8 @@ def run(
         names=default_names(max(cell.channels for cell in scored)),
         cells=scored,
         summary=summarise(scored),
+        reference=reference,
+        comparisons=compare_with_reference(scored, reference, seed),
         notes=notes,
         provenance=task.provenance(),
     )
@@ -47,15 +57,15 @@ def run(
 def _score_cell(fits: Fits, system: System, spec: dict[str, Any], alpha: float) -> Cell:
     fitted = np.array([not reason for reason in fits.skipped])
     cell = Cell(
-        selector=spec["selector"],
-        measure=SELECTORS[spec["selector"]].measure,
-        pmax=spec["pmax"],
+        selector=spec["options"]["selector"],
+        measure=SELECTORS[spec["options"]["selector"]].measure,
+        pmax=spec["options"]["pmax"],
         samples=spec["samples"],
         channels=system.channels,
         realisations=len(fitted),
         not_applicable="" if fitted.any() else fits.skipped[0],
         truth=system.links(),
-        true_coefficients=system.coefficients(),
+        true_coefficients=system.coefficients,
         rules=[],
         provenance=fits.provenance,
     )
@@ -68,16 +78,18 @@ def _score_cell(fits: Fits, system: System, spec: dict[str, Any], alpha: float) 
     chosen, total = np.zeros((2, system.channels, system.channels, cell.pmax))
     detections = {rule: np.zeros(cell.truth.shape, dtype=np.int64) for rule in CORRECTIONS}
     scores: dict[str, list[dict[str, Any]]] = {rule: [] for rule in CORRECTIONS}
-    for block in fits.blocks("cgci", "pvalue", "selected", "coefficients"):
+    for block in fits.blocks(*EVIDENCE, "selected", "coefficients"):
         chosen += block["selected"].sum(axis=0)
         # One at a time, so that the sum's rounding does not depend on the chunks.
-        for coefficients in np.nan_to_num(block["coefficients"]):
-            total += coefficients
+        for coefficients in block["coefficients"]:
+            total += np.nan_to_num(coefficients)
         for rule in CORRECTIONS:
-            detected = decide(block["cgci"], block["pvalue"], rule, alpha)
+            detected = decide(block, cell.selector, rule, alpha)
             detections[rule] += detected.sum(axis=0)
             scores[rule].append(score_links(detected, cell.truth))
     cell.term_frequency, cell.mean_coefficients = chosen / fitted.sum(), total / fitted.sum()
+    if cell.measure != "CGCI":
+        cell.mean_coefficients.fill(np.nan)
     for rule, blocks in scores.items():
         joined = {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
         table = {key: np.where(fitted, column, np.nan) for key, column in joined.items()}

@@ -52,19 +52,17 @@ class Design:
 
     def __init__(self, series: Series, options: Options) -> None:
         self.data, self.spread = standardise(series)
-        self.bounds = series.bounds
+        self._series = series
         pmax = int(options.pmax)
-        products, rows = _cross_products(self.data, self.bounds, pmax)
+        products, rows = _cross_products(self.data, series.bounds, pmax)
         self.fast = Basis(products, False, len(series.names), pmax, rows, bool(options.intercept))
-        self.early = EarlyRows(*_early_rows(self.data, self.bounds, pmax))
+        self.early = EarlyRows(*_early_rows(self.data, series.bounds, pmax))
 
     @cached_property
     def exact(self) -> Basis:
         """The orthogonal basis: the R of a Householder QR, taken in blocks to bound memory."""
         pmax = self.fast.pmax
-        times = np.concatenate(
-            [np.arange(a + pmax, b) for a, b in zip(self.bounds[:-1], self.bounds[1:], strict=True)]
-        )
+        times = self._series.times_with_past(pmax)
         triangle = np.empty((0, len(self.fast.matrix)))
         for first in range(0, len(times), _QR_BLOCK_ROWS):
             now = times[first : first + _QR_BLOCK_ROWS]

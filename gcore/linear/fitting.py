@@ -119,6 +119,8 @@ def _require_solved(fit: Fit, names: list[str], options: Options) -> None:
 
 
 def _overfitting_notes(design: Design, options: Options, selection: Selection) -> list[str]:
+    if SELECTORS[options.selector].starts_from_full_model:
+        return []
     basis = design.fast
     terms = basis.channels * basis.pmax
     remedy = "Use more samples, fewer channels or a lower pmax."

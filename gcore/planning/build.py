@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gcore.errors import InputError
 from gcore.planning.config_file import load_config
 from gcore.planning.plan import Plan
 from gcore.planning.probes import Probes
@@ -21,6 +22,8 @@ def build_plan(config_file: Path, overrides: Mapping[str, Any]) -> Plan:
             plan_simulation(plan, name, config.simulations[name])
         for name in sorted(config.studies):
             plan_study(plan, name, config.studies[name], config_file.absolute().parent, probes)
+    except InputError as error:
+        raise InputError(f"In '{name}': {error}") from None
     finally:
         probes.save()
     for note in notes:

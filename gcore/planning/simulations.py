@@ -8,15 +8,20 @@ from gcore.options import memory_problem
 from gcore.planning.fits import fit_options
 from gcore.planning.plan import Job, Plan
 from gcore.selectors import SELECTORS
-from gcore.simulation.systems import System, printed_system
+from gcore.simulation.systems import PRINTED_SYSTEMS, System
+
+# Larger systems are checked by their jobs: the eigenvalues would hold up every start.
+_MOST_STATES_CHECKED = 300
 
 
 def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
     cells = []
     fits: list[Job] = []
-    for system in [printed_system(simulation.system)]:
+    for system in systems_of(simulation):
         if problem := memory_problem(system.channels, max(simulation.pmax)):
-            raise InputError(f"Simulation '{name}': {problem}")
+            raise InputError(problem)
+        if system.channels * system.order <= _MOST_STATES_CHECKED:
+            system.stable_radius()
         for samples in simulation.samples:
             series = _plan_series(plan, name, simulation, system, samples)
             for options in fit_options(simulation):
@@ -33,10 +38,28 @@ def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
                     for chunk in series
                 ]
                 cell = {"system": asdict(system), "samples": samples, "chunks": len(series)}
-                cells.append(cell | {"selector": selector, "pmax": pmax})
+                cells.append(cell | {"options": options})
     settings = simulation.model_dump(include={"correction", "alpha", "seed"})
+    settings["reference"] = (
+        simulation.reference_selector or next(fit_options(simulation))["selector"]
+    )
     scores = plan.add("score", name, name, {"name": name, "cells": cells} | settings, fits)
     plan.published[f"simulations/{name}.h5"] = scores.output
+    plan.published[f"report/{name}"] = plan.add("report", name, name, {}, [scores]).output
+
+
+def systems_of(simulation: Simulation) -> list[System]:
+    kind = simulation.system
+    given = [(c.driver, c.response, c.lag, c.value) for c in simulation.coefficients or []]
+    if terms := sorted(PRINTED_SYSTEMS.get(kind, given)):
+        return [System(kind, max(max(term[:2]) for term in terms), terms)]
+    coupling = simulation.coupling if isinstance(simulation.coupling, float) else None
+    shape = simulation.model_dump(
+        include={"density", "order", "mixed_signs", "network_seed"}, exclude_none=True
+    )
+    if kind == "S3":
+        return [System(kind, 20, coupling=coupling, density=0.1, order=3, **shape)]
+    return [System(kind, size, coupling=coupling, **shape) for size in simulation.channels or []]
 
 
 def _plan_series(

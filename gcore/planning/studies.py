@@ -17,10 +17,7 @@ _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0)
 
 
 def plan_study(plan: Plan, name: str, study: Study, folder: Path, probes: Probes) -> None:
-    try:
-        series = _plan_series(plan, study, folder, probes)
-    except InputError as error:
-        raise InputError(f"Study '{name}': {error}") from None
+    series = _plan_series(plan, study, folder, probes)
     stems = file_stems(list(series))
     for recording, (job, probe) in series.items():
         analyses, fits = _plan_fits(plan, study, job, probe)
@@ -62,7 +59,7 @@ def _plan_fits(
         for options in fit_options(study):
             selector, pmax = options["selector"], options["pmax"]
             layout = {"window": window, "step": study.step}
-            analyses.append({"selector": selector, "pmax": pmax, "chunks": chunks} | layout)
+            analyses.append({"options": options, "chunks": chunks} | layout)
             fits += [
                 plan.add(
                     "fit_windows",

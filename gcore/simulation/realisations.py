@@ -6,15 +6,22 @@ from zlib import crc32
 import numpy as np
 
 from gcore.arrays import Floats
+from gcore.simulation.henon import simulate_henon
 from gcore.simulation.systems import System
 from gcore.simulation.var import simulate_var
-
-BURN_IN = 1000
 
 
 def realise(system: System, samples: int, seed: int, numbers: range) -> Iterator[Floats]:
     """Yield (samples, channels) series. None depends on which others are drawn."""
-    coefficients = system.coefficients()
+    # Near the edge of stability, the start from zero takes long to be forgotten.
+    burn_in = 1000 * int(np.clip(0.01 / (1 - system.stable_radius()), 1, 100))
     for number in numbers:
-        entropy = [seed, crc32(system.kind.encode()), system.channels, samples, number]
-        yield simulate_var(coefficients, samples, BURN_IN, np.random.default_rng(entropy))
+        rng = np.random.default_rng(
+            [seed, crc32(system.kind.encode()), system.channels, samples, number]
+        )
+        if system.coefficients is None:
+            yield simulate_henon(
+                system.channels, float(system.coupling or 0), samples, burn_in, rng
+            )
+        else:
+            yield simulate_var(system.coefficients, samples, burn_in, rng)

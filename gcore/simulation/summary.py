@@ -10,7 +10,7 @@ from gcore.tables import Columns, from_rows
 def summarise(cells: list[Cell]) -> Columns:
     header = ["channels", "samples", "pmax", "selector", "rule", "score", "mean", "sd", "n"]
     rows = [
-        (cell.channels, cell.samples, cell.pmax, cell.selector, rule.rule, name, *_moments(values))
+        (*cell.setting, cell.selector, rule.rule, name, *_moments(values))
         for cell in cells
         for rule in cell.rules
         for name, values in rule.scores.items()

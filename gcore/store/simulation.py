@@ -49,6 +49,14 @@ class Cell:
         return f"{self.selector}_p{self.pmax}_N{self.samples}_K{self.channels}"
 
     @property
+    def setting(self) -> tuple[int, int, int]:
+        """What the cells of different selectors have in common."""
+        return self.channels, self.samples, self.pmax
+
+    def under(self, rule: str) -> RuleScores:
+        return next(scores for scores in self.rules if scores.rule == rule)
+
+    @property
     def title(self) -> str:
         return f"{self.selector}, pmax {self.pmax}, N {self.samples}, K {self.channels}"
 
@@ -64,5 +72,7 @@ class SimulationResult:
     names: list[str] = array("channel")
     cells: list[Cell] = children(Cell)
     summary: Table = table()
+    reference: str
+    comparisons: Table = table()
     notes: list[str] = as_json()
     provenance: dict[str, Any] = as_json()

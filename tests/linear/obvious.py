@@ -80,7 +80,30 @@ def full(problem):
     return [(k, lag) for k in range(problem.channels) for lag in range(1, problem.pmax + 1)]
 
 
+def top_down(problem, by_lag, terms=None):
+    terms = full(problem) if terms is None else terms
+    for term in sorted(terms, key=lambda term: term[::-1] if by_lag else term, reverse=True):
+        without = [other for other in terms if other != term]
+        if problem.score(without) < problem.score(terms):
+            terms = without
+    return terms
+
+
+def bottom_up(problem, by_lag):
+    terms = []
+    for k in range(problem.channels):
+        options = [
+            terms + [(k, lag + 1) for lag in range(order)] for order in range(problem.pmax + 1)
+        ]
+        terms = min((option for option in options if len(option) <= problem.cap), key=problem.score)
+    return top_down(problem, by_lag, terms)
+
+
 SEARCHES = {
+    "tdlag": lambda problem: top_down(problem, by_lag=True),
+    "tdvar": lambda problem: top_down(problem, by_lag=False),
+    "bulag": lambda problem: bottom_up(problem, by_lag=True),
+    "buvar": lambda problem: bottom_up(problem, by_lag=False),
     "mbts": mbts,
     "bts": bts,
     "mbts-matlab": lambda problem: bts(problem, single_terms=True),

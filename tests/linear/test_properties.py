@@ -12,7 +12,7 @@ from tests.data import coupled, off_diagonal
 from tests.linear import obvious
 
 seeds = st.integers(0, 2**32 - 1)
-UNIT_FREE = [name for name in obvious.SEARCHES if name != "mbts-matlab"]
+UNIT_FREE = [name for name in obvious.SEARCHES if name != "mbts-matlab"] + ["lasso"]
 
 
 @pytest.mark.parametrize("selector", obvious.SEARCHES)

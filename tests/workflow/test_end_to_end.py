@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gcore
 from gcore.simulation.realisations import realise
-from gcore.simulation.systems import printed_system
+from gcore.simulation.systems import PRINTED_SYSTEMS, System
 from tests.data import CHECKOUT, shared
 from tests.recordings.files import NAMES, write_edf
 from tests.workflow.running import published, run
@@ -54,7 +54,7 @@ def test_windows_equal_the_librarys(folder):
 
 
 def test_realisations_equal_the_librarys(folder):
-    series = realise(printed_system("S2"), 50, 4, range(5))
+    series = realise(System("S2", 4, PRINTED_SYSTEMS["S2"]), 50, 4, range(5))
     expected = [gcore.granger(x, 2) for x in series]
     with h5py.File(folder / "results/simulations/S2.h5") as file:
         cell = file["cells/mbts_p2_N50_K4"]

@@ -1,0 +1,1 @@
+"""Measures built on nearest-neighbour estimates of information. They are not CGCI."""
