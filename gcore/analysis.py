@@ -32,8 +32,9 @@ def granger(
 
     Parameters
     ----------
-    x : (samples, channels) array, DataFrame or Recording
-        Each channel's mean is removed. No lag crosses a boundary of a Recording.
+    x : (samples, channels) array, DataFrame, Recording or MNE Raw
+        Each channel's mean is removed. No lag crosses a recording's boundary, and what is
+        annotated as bad is left out.
     pmax : the largest lag considered, in samples
     selector : how each response's terms are chosen; see docs/method.md
     alpha : the level of the decision rule
@@ -52,7 +53,7 @@ def granger(
     """
     options = Options(pmax, selector, criterion, intercept, seed, surrogates, embedding)
     check_rule(correction, alpha)
-    series = as_series(x, names)
+    series = as_series(x, names).without_bad()
     found = estimate(series, options)
     for note in found.notes + rule_notes(vars(options), len(series.names), correction, alpha):
         warnings.warn(note, InputWarning, stacklevel=2)

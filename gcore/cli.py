@@ -1,6 +1,7 @@
 """The `cgci` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -8,6 +9,8 @@ from pathlib import Path
 
 from gcore import __version__
 from gcore.errors import InputError
+from gcore.options import CORRECTIONS, CRITERIA
+from gcore.selectors import SELECTORS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,6 +28,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(getattr(import_module(module), command)(**arguments))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does; Python must not flush to it on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        where = f" '{error.filename}'" if error.filename else ""
+        print(f"Error: cannot use{where or ' a file'}: {error.strerror or error}.", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -54,7 +65,35 @@ def _parser() -> argparse.ArgumentParser:
     config.add_argument("--preset", help="a shipped config: paper or figure4")
     run.add_argument("--profile", default="local", help="local (default), slurm, or a folder")
 
+    _add_analyse_arguments(add("analyse", "fit one model to one file, and print its links as CSV"))
+
+    init = add("init", "write a commented config and an event sheet to start from")
+    init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
+
     view = add("view", "browse results")
     view.add_argument("path", nargs="?", type=Path, help="a results folder or one .h5 file")
     view.add_argument("--screenshot", type=Path, metavar="OUT.png", help="save a picture and quit")
     return parser
+
+
+def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording, table or array")
+    add = parser.add_argument_group("the model").add_argument
+    add("--pmax", type=int, default=3, help="the largest lag, in samples (default 3)")
+    add("--selector", default="mbts", help=f"{', '.join(SELECTORS)} (default mbts)")
+    add("--criterion", help=f"{', '.join(CRITERIA)} (default bic)")
+    add("--intercept", action="store_true", help="give every model a constant")
+    add("--correction", help=f"the decision rule: {', '.join(CORRECTIONS)} (default fdr)")
+    add("--alpha", type=float, help="its level (default 0.05)")
+    add("--seed", type=int, help="for selectors that draw random numbers (default 0)")
+    add("--surrogates", type=int, help="time shifts in the test of pte (default 100)")
+    add("--embedding", type=int, help="lags of each channel in pte (default pmax)")
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--channels", nargs="+", metavar="NAME", help="read these, not all that look like signals")
+    add("--drop", nargs="+", metavar="NAME", help="leave these out")
+    add("--sfreq", type=float, help="the sampling rate of a table or an array, in Hz")
+    add("--encoding", help="the code page of a text table, such as cp1251")
+    add("--decimal", metavar="MARK", help="its decimal mark, . or ,")
+    add("--sheet", help="which sheet of a workbook")
+    add("--variable", help="which matrix of a .mat or .npz file")
+    add("--transpose", action=argparse.BooleanOptionalAction, help="whether rows are channels")

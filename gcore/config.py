@@ -174,8 +174,12 @@ class Preprocessing(Section):
     """Its upper edge, in Hz."""
     notch: Annotated[list[Annotated[float, Field(gt=2)]], _LISTED, _AS_SET] = []
     """Frequencies to remove, in Hz."""
+    reference: Annotated[str, _one_of("reference", ("average", "rest"))] | None = None
+    """`average`, or `rest` for the reference to infinity. Either costs one channel."""
     difference: bool = False
     """Take first differences."""
+    detrend: bool = False
+    """Remove each window's own straight line from each channel."""
 
     @model_validator(mode="after")
     def _ordered_band(self) -> Self:
@@ -220,12 +224,28 @@ class Study(Analysis):
     """The channels to read. By default, all that look like signals."""
     drop: Words = []
     """Channels to leave out of every recording."""
+    bad_channels: dict[str, Words] = {}
+    """More channels to leave out, by recording: `{first.edf: [T3, Cz]}`."""
+    sfreq: Positive | None = None
+    """The sampling rate in Hz of tables and arrays. Without any, all times count samples."""
+    encoding: str | None = None
+    """The code page of text tables and event sheets that are not Unicode, such as `cp1251`."""
+    decimal: Literal[".", ","] | None = None
+    """Their decimal mark, where they leave it open."""
+    sheet: str | None = None
+    """The sheet to read from each workbook in `files`."""
+    variable: str | None = None
+    """The matrix to read from each .mat or .npz file."""
+    transpose: bool | None = None
+    """Whether the rows of a table or an array are channels."""
     preprocessing: Preprocessing = Field(default_factory=Preprocessing)
     """See below."""
     window: Annotated[list[Positive], _SOME, _LISTED, _AS_SET] = [2.0]
     """Window lengths in seconds."""
     step: Positive = 1.0
     """Seconds from one window's start to the next."""
+    events: Words = []
+    """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
     states: States = Field(default_factory=States)
     """See below."""
     chunk_minutes: Positive = 120.0
@@ -235,6 +255,8 @@ class Study(Analysis):
     def _one_source(self) -> Self:
         if bool(self.files) == bool(self.synthetic_episodes):
             raise ValueError("Give either 'files' or 'synthetic_episodes'.")
+        if self.synthetic_episodes and (self.events or self.bad_channels):
+            raise ValueError("Synthetic episodes take no 'events' or 'bad_channels'. Remove them.")
         return self
 
 

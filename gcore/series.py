@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+import gcore
 from gcore.arrays import Floats, Ints
 from gcore.errors import InputError, listing
 
@@ -19,10 +20,22 @@ class Series:
     data: Floats
     names: list[str]
     bounds: Ints
+    bad: Sequence[tuple[int, int, str]] = ()  # (start, stop, label) of what is annotated as bad
 
     @classmethod
     def continuous(cls, data: Floats, names: list[str]) -> "Series":
         return cls(data, names, np.array([0, len(data)]))
+
+    def without_bad(self) -> "Series":
+        """Cut the bad stretches out, leaving a boundary in place of each."""
+        if not self.bad:
+            return self
+        good = np.ones(len(self.data), dtype=bool)
+        for start, stop, _ in self.bad:
+            good[start:stop] = False
+        edges = np.r_[self.bounds, [start for start, _, _ in self.bad]]
+        bounds = np.unique(np.r_[0, np.cumsum(good)][edges])
+        return Series(self.data[good], self.names, bounds if good.any() else np.array([0, 0]))
 
     def times_with_past(self, lags: int) -> Ints:
         """The samples that have that many before them in their own segment."""
@@ -30,11 +43,14 @@ class Series:
 
 
 def as_series(x: Any, names: Sequence[str] | None = None) -> Series:
-    boundaries = ()
+    if hasattr(type(x), "annotations") and hasattr(type(x), "n_times"):
+        x = gcore.read_recording(x)
+    boundaries: tuple[int, ...] = ()
+    bad = []
     if hasattr(x, "columns"):
         own_names, data = list(x.columns), _frame_values(x)
     elif hasattr(x, "boundaries"):
-        own_names, data, boundaries = x.names, _as_matrix(x.data), x.boundaries
+        own_names, data, boundaries, bad = x.names, _as_matrix(x.data), x.boundaries, x._bad_runs()
     else:
         data = _as_matrix(x)
         own_names = default_names(data.shape[1])
@@ -44,7 +60,9 @@ def as_series(x: Any, names: Sequence[str] | None = None) -> Series:
             f"There are {len(chosen)} names for {data.shape[1]} channels. Give one name per column"
             " of x, which is (samples, channels)."
         )
-    return Series(data, distinct(chosen), np.array([0, *boundaries, len(data)], dtype=np.int64))
+    return Series(
+        data, distinct(chosen), np.array([0, *boundaries, len(data)], dtype=np.int64), bad
+    )
 
 
 def window_starts(bounds: Ints, window: int, step: int) -> Ints:

@@ -43,8 +43,8 @@ def sliding_granger(
     threads : how many windows are fitted at once; by default one per core
 
     The other parameters are those of `granger`. A window that cannot be fitted, as with a missing
-    value or a flat channel, gets NaN, a reason in ``skipped`` and a warning. If none can be fitted,
-    that is an `InputError`.
+    value, a flat channel or a bad annotation, gets NaN, a reason in ``skipped`` and a warning.
+    If none can be fitted, that is an `InputError`.
     """
     options = Options(pmax, selector, criterion, intercept, seed, surrogates, embedding)
     check_rule(correction, alpha)
@@ -65,13 +65,17 @@ def sliding_granger(
         )
 
     windows = [series.data[start : start + window] for start in starts]
-    batch = estimate_batch(windows, series.names, options, threads)
+    annotated = [""] * len(starts)
+    for first, stop, label in series.bad:
+        for index in np.flatnonzero((starts < stop) & (starts + window > first)):
+            annotated[index] = f"Annotated as '{label}'."
+    batch = estimate_batch(windows, series.names, options, threads, annotated)
     failed = [index for index, reason in enumerate(batch.skipped) if reason]
     if failed:
-        first = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
+        example = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
         if len(failed) == len(starts):
-            raise InputError(f"No window can be fitted. {first}")
-        message = f"{len(failed)} of {len(starts)} windows were skipped and hold NaN. {first}"
+            raise InputError(f"No window can be fitted. {example}")
+        message = f"{len(failed)} of {len(starts)} windows were skipped and hold NaN. {example}"
         warnings.warn(message, InputWarning, stacklevel=2)
     notes = summarise_notes(batch.notes, len(starts), "windows")
     for note in notes + rule_notes(vars(options), len(series.names), correction, alpha):

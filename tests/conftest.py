@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.workflow.running import run
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -14,3 +17,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """A folder in which a cut-down default run has finished. Tests must not change its results."""
+    folder = tmp_path_factory.mktemp("demo")
+    study = {"synthetic_episodes": 6, "states": {"around": "discharge", "before": 15, "after": 15}}
+    sweep = {"samples": [25, 100], "pmax": 5, "selectors": ["mbts", "full"], "realisations": 20}
+    run(folder, {"simulations": {"S1": sweep}, "studies": {"synthetic-eeg": study}})
+    return folder

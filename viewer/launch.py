@@ -1,6 +1,7 @@
 """`cgci view`."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QApplication, QListWidget, QSplitter, QWidget
 
@@ -17,7 +18,7 @@ def view(path: Path | None, screenshot: Path | None) -> int:
     files = sorted(find_results(path)) if path.is_dir() else [path]
     if not files:
         raise InputError(f"There are no results in '{path}'. Make some with `cgci run`.")
-    opened = [open_result(file) for file in files]
+    opened: list[Any] = [open_result(file) for file in files if file.parent.name != "studies"]
     app = QApplication(["cgci", "-platform", "offscreen"] if screenshot else ["cgci"])
     apply_theme("light")
     window, names = QSplitter(), QListWidget()

@@ -7,17 +7,19 @@ from gcore.batch import Batch, batch_slices, estimate_batch
 from gcore.jobs.task import Task
 from gcore.options import Options
 from gcore.recordings.recording import Event
-from gcore.recordings.windows import Windows, annotation_reasons, skip_reasons
+from gcore.recordings.windows import Windows, annotation_reasons, detrended, skip_reasons
 from gcore.store.files import load
 from gcore.store.parts import PreparedSeries, write_fits
 from gcore.store.records import ALIGNED_ROWS
 
 
-def run(task: Task, options: dict[str, Any], window: float, step: float, part: list[int]) -> None:
+def run(
+    task: Task, options: dict[str, Any], window: float, step: float, detrend: bool, part: list[int]
+) -> None:
     with load(task.inputs[0], PreparedSeries) as series:
         windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
         windows = windows[_share(len(windows.starts), *part)]
-        batches = _fit(series, windows, Options(**options), task.threads)
+        batches = _fit(series, windows, Options(**options), detrend, task.threads)
         write_fits(task.output, batches, task.provenance())
 
 
@@ -28,7 +30,7 @@ def _share(count: int, chunk: int, chunks: int) -> slice:
 
 
 def _fit(
-    series: PreparedSeries, windows: Windows, options: Options, threads: int
+    series: PreparedSeries, windows: Windows, options: Options, detrend: bool, threads: int
 ) -> Iterator[Batch]:
     defects = skip_reasons(windows, series.missing, series.flat)
     annotated = annotation_reasons(windows, [Event(*event) for event in series.events])
@@ -40,4 +42,6 @@ def _fit(
         if len(starts):
             data = series.data[starts[0] : starts[-1] + windows.length]
             inputs = [data[first : first + windows.length] for first in starts - starts[0]]
+        if detrend:
+            inputs = [detrended(window) for window in inputs]
         yield estimate_batch(inputs, series.names, options, threads, reasons[rows])

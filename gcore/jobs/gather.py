@@ -10,7 +10,6 @@ from gcore.decisions import EVIDENCE, decide, rule_notes
 from gcore.errors import InputError, listing, summarise_notes
 from gcore.jobs.task import Task
 from gcore.recordings.recording import Event
-from gcore.recordings.source import time_of
 from gcore.recordings.states import (
     Interval,
     StateRule,
@@ -19,6 +18,7 @@ from gcore.recordings.states import (
     episode_onsets,
     from_annotations,
 )
+from gcore.recordings.times import end_time
 from gcore.recordings.windows import Windows
 from gcore.results import in_strength, out_strength
 from gcore.selectors import SELECTORS
@@ -36,15 +36,16 @@ def run(
     correction: str,
     alpha: float,
     states: dict[str, Any],
+    events: list[tuple[float, float | None, str, str]] | None = None,
 ) -> None:
     paths = iter(task.inputs)
     with load(next(paths), PreparedSeries) as series:
         rule = StateRule(**states)
-        events = from_annotations([Event(*event) for event in series.events])
-        end = time_of(series.bounds[-1:], series.bounds, series.onsets, series.sfreq)[0]
-        intervals = derive_states(events, rule, name, float(end))
+        end = end_time(series.bounds, series.onsets, series.sfreq)
+        labelled = _events(series, events, end)
+        intervals = derive_states(labelled, rule, name, end)
         onsets = episode_onsets(intervals, rule)
-        notes = series.notes + _state_notes(events, intervals, rule)
+        notes = series.notes + _state_notes(labelled, intervals, rule)
 
         gathered = []
         for spec in analyses:
@@ -79,11 +80,26 @@ def run(
             episodes={"episode": text(onsets), "onset": np.array(list(onsets.values()))},
             analyses=gathered,
             left_out=series.left_out,
-            steps=series.steps,
+            steps=series.steps
+            + ["each window detrended"] * gathered[0].provenance["settings"]["detrend"],
             notes=list(dict.fromkeys(notes)),
             provenance=task.provenance(series=series.provenance),
         )
         save(task.output, result)
+
+
+def _events(
+    series: PreparedSeries, sheet: list[tuple[float, float | None, str, str]] | None, end: float
+) -> list[Interval]:
+    if sheet is None:
+        return from_annotations([Event(*event) for event in series.events])
+    for start, _, label, _ in sheet:
+        if start >= end:
+            raise InputError(
+                f"The sheet's event '{label}' begins at {start:g}, but the recording ends at"
+                f" {end:g}. Give times in seconds from the recording's start."
+            )
+    return [Interval(start, end if stop is None else stop, *names) for start, stop, *names in sheet]
 
 
 def _state_names(intervals: list[Interval]) -> list[str]:

@@ -12,6 +12,8 @@ from gcore.store.files import save
 from gcore.store.parts import PreparedSeries
 from gcore.store.records import Blocks
 
+_NO_RATE = "There is no sampling rate, so windows, steps and events count samples. See 'sfreq'."
+
 
 def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic: bool) -> None:
     prepared = Prepared(source, Recipe(**preprocessing))
@@ -34,7 +36,7 @@ def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic
         flat=named(prepared.flat),
         left_out=prepared.left_out,
         steps=prepared.steps,
-        notes=left_out + prepared.notes,
+        notes=left_out + prepared.notes + ([] if prepared.sfreq else [_NO_RATE]),
         provenance=task.provenance(),
     )
     save(task.output, series)

@@ -21,7 +21,9 @@ def build_plan(config_file: Path, overrides: Mapping[str, Any]) -> Plan:
         for name in sorted(config.simulations):
             plan_simulation(plan, name, config.simulations[name])
         for name in sorted(config.studies):
-            plan_study(plan, name, config.studies[name], config_file.absolute().parent, probes)
+            plan_study(
+                plan, name, config.studies[name], config_file.absolute().parent, probes, notes
+            )
     except InputError as error:
         raise InputError(f"In '{name}': {error}") from None
     finally:

@@ -6,7 +6,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from gcore.errors import InputError, suggest
+from gcore.errors import InputError, listing, suggest
+from gcore.text import tidy
 
 
 def find_files(patterns: list[str], folder: Path) -> set[Path]:
@@ -56,3 +57,27 @@ def file_stems(names: list[str]) -> dict[str, str]:
 
 def _natural(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+
+
+def match_recording(mention: str, recordings: dict[str, Path], folder: Path) -> str | None:
+    """The recording that a user means by a path, a file name or a name without its ending."""
+    written = Path(mention.replace("\\", "/"))
+    exact = Path(os.path.normpath(folder / written))
+    wanted = tidy(written.name).casefold()
+    matches = [
+        name
+        for name, path in recordings.items()
+        if wanted in (tidy(path.name).casefold(), tidy(path.stem).casefold())
+    ]
+    if len(matches) > 1 or len(written.parts) > 1:
+        folders = [part for part in written.parent.parts if part != ".."]
+        by_path = [
+            name
+            for name in matches
+            if exact in (recordings[name], recordings[name].with_suffix(""))
+        ]
+        by_folder = [n for n in matches if not folders or recordings[n].parent.name == folders[-1]]
+        matches = by_path or by_folder
+    if len(matches) > 1:
+        raise InputError(f"'{mention}' may mean any of {listing(matches)}. Give its path.")
+    return matches[0] if matches else None

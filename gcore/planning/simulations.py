@@ -45,7 +45,9 @@ def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
     )
     scores = plan.add("score", name, name, {"name": name, "cells": cells} | settings, fits)
     plan.published[f"simulations/{name}.h5"] = scores.output
-    plan.published[f"report/{name}"] = plan.add("report", name, name, {}, [scores]).output
+    plan.published[f"report/{name}"] = plan.add(
+        "report", name, name, {"kind": "simulation"}, [scores]
+    ).output
 
 
 def systems_of(simulation: Simulation) -> list[System]:

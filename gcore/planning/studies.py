@@ -5,47 +5,121 @@ from pathlib import Path
 from typing import Any
 
 from gcore.config import Study
-from gcore.errors import InputError
+from gcore.errors import InputError, suggest
 from gcore.options import memory_problem
+from gcore.planning.events import events_by_recording
 from gcore.planning.fits import fit_options
-from gcore.planning.plan import Job, Plan
+from gcore.planning.plan import Job, Plan, digest
 from gcore.planning.probes import Probe, Probes
-from gcore.planning.recording_files import file_stems, find_files, name_recordings
+from gcore.planning.recording_files import file_stems, find_files, match_recording, name_recordings
+from gcore.recordings.recording import Event
+from gcore.recordings.sheet import SheetEvent
 from gcore.selectors import SELECTORS
 
 _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0)
+_READ_OPTIONS = {
+    "channels",
+    "drop",
+    "sfreq",
+    "encoding",
+    "decimal",
+    "sheet",
+    "variable",
+    "transpose",
+}
+_MOST_RECORDINGS_DRAWN = 24
 
 
-def plan_study(plan: Plan, name: str, study: Study, folder: Path, probes: Probes) -> None:
-    series = _plan_series(plan, study, folder, probes)
+def plan_study(
+    plan: Plan, name: str, study: Study, folder: Path, probes: Probes, notes: list[str]
+) -> None:
+    paths = name_recordings(find_files(study.files, folder)) if study.files else {}
+    events = events_by_recording(study, paths, folder, notes) if study.events else {}
+    series = _plan_synthetic(plan, study) | _plan_files(plan, study, paths, events, folder, probes)
     stems = file_stems(list(series))
+    gathered = []
     for recording, (job, probe) in series.items():
         analyses, fits = _plan_fits(plan, study, job, probe)
         settings = study.model_dump(include={"correction", "alpha", "states"})
         settings |= {"name": recording, "study": name, "analyses": analyses}
-        gathered = plan.add("gather", recording, job.title, settings, [job, *fits])
-        plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered.output
+        if study.events:
+            usable = [event for event in events.get(recording, []) if not _is_mark(event)]
+            settings["events"] = sorted(
+                ([e.start, e.end, e.label, e.episode] for e in usable), key=str
+            )
+        gathered.append(plan.add("gather", recording, job.title, settings, [job, *fits]))
+        plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered[-1].output
+    titles = [{key: spec[key] for key in ("options", "window")} for spec in analyses]
+    settings = {"name": name, "analyses": titles, "alpha": study.alpha}
+    compared = plan.add("compare", name, name, settings, gathered)
+    drawn = [compared, *gathered[:_MOST_RECORDINGS_DRAWN]]
+    plan.published[f"studies/{name}.h5"] = compared.output
+    plan.published[f"report/{name}"] = plan.add(
+        "report", name, name, {"kind": "study"}, drawn
+    ).output
 
 
-def _plan_series(
-    plan: Plan, study: Study, folder: Path, probes: Probes
-) -> dict[str, tuple[Job, Probe]]:
-    recipe = study.preprocessing.model_dump()
-    read = study.model_dump(include={"channels", "drop"})
+def _is_mark(event: SheetEvent) -> bool:
+    """Joins and bad stretches change the fits; all other events only label windows."""
+    probe = Event(0, 0, event.label)
+    return probe.is_join() or probe.is_bad()
+
+
+def _recipe(study: Study) -> dict[str, Any]:
+    return study.preprocessing.model_dump(exclude={"detrend"})
+
+
+def _plan_synthetic(plan: Plan, study: Study) -> dict[str, tuple[Job, Probe]]:
     series = {}
     for episode in range(1, study.synthetic_episodes + 1):
         name = f"synthetic-{episode}"
-        settings = {"seed": study.seed, "episode": episode, "read": read, "preprocessing": recipe}
+        settings = {"seed": study.seed, "episode": episode, "preprocessing": _recipe(study)}
+        settings["read"] = study.model_dump(include={"channels", "drop"})
         series[name] = plan.add("synthesise", name, name, settings), _SYNTHETIC
-    if study.files:
-        for name, path in name_recordings(find_files(study.files, folder)).items():
-            probe = probes.probe(path, read)
-            if problem := memory_problem(probe.channels, max(study.pmax)):
-                raise InputError(f"'{path.name}': {problem}")
-            settings = {"sha256": probe.sha256, "read": read, "preprocessing": recipe}
-            job = plan.add("ingest", path.stem, path.name, settings)
-            job.recording_path = str(path)
-            series[name] = job, probe
+    return series
+
+
+def _plan_files(
+    plan: Plan,
+    study: Study,
+    paths: dict[str, Path],
+    events: dict[str, list[SheetEvent]],
+    folder: Path,
+    probes: Probes,
+) -> dict[str, tuple[Job, Probe]]:
+    bad_channels: dict[str, set[str]] = {name: set() for name in paths}
+    for mention, channels in study.bad_channels.items():
+        if (owner := match_recording(mention, paths, folder)) is None:
+            raise InputError(
+                f"'bad_channels' names '{mention}', which is not in 'files'."
+                f" {suggest(mention, paths)}"
+            )
+        bad_channels[owner].update(channels)
+    series = {}
+    for name, path in paths.items():
+        read = study.model_dump(include=_READ_OPTIONS, exclude_none=True)
+        read["drop"] = sorted(bad_channels[name].union(study.drop))
+        probe = probes.probe(path, read)
+        if problem := memory_problem(probe.channels, max(study.pmax)):
+            raise InputError(f"'{path.name}': {problem}")
+        marks = sorted(
+            ([e.start, e.end, e.label] for e in events.get(name, []) if _is_mark(e)), key=str
+        )
+        settings = {
+            "sha256": probe.sha256,
+            "read": read,
+            "preprocessing": _recipe(study),
+            "marks": marks,
+        }
+        # Unreadable files have no digests to tell them apart.
+        job = plan.add(
+            "ingest",
+            path.stem if probe.sha256 else f"{name}_{digest(str(path))}",
+            path.name,
+            settings,
+        )
+        job.recording_path = str(path)
+        series[name] = job, probe
     return series
 
 
@@ -65,7 +139,12 @@ def _plan_fits(
                     "fit_windows",
                     f"{series.key.rpartition('.')[0]}_{selector}_p{pmax}_w{window:g}_part{chunk}",
                     f"{series.title}, {selector}, pmax {pmax}, window {window:g}",
-                    {"options": options, "part": [chunk, chunks]} | layout,
+                    {
+                        "options": options,
+                        "part": [chunk, chunks],
+                        "detrend": study.preprocessing.detrend,
+                    }
+                    | layout,
                     [series],
                     [SELECTORS[selector].module],
                 )

@@ -50,7 +50,13 @@ def open_edf(path: Path, options: ReadOptions) -> Source:
 
     wanted = {labels[index] for index in kept}
     reader = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
-    raw = reader(path, include=list(wanted), stim_channel=[], encoding="latin1", verbose="error")
+    try:
+        raw = reader(
+            path, include=list(wanted), stim_channel=[], encoding="latin1", verbose="error"
+        )
+    except (ValueError, AssertionError, IndexError, RuntimeError):
+        # MNE's own message may quote a patient field.
+        raise InputError(f"The header of '{path.name}' is damaged. Export it again.") from None
     if not np.isclose(raw.info["sfreq"], sfreq):
         raise InputError(
             f"'{path.name}' uses one label for channels of different sampling rates. Drop them."
@@ -61,6 +67,7 @@ def open_edf(path: Path, options: ReadOptions) -> Source:
     events, record_onsets = _read_annotations(path, header)
     per_record = header.samples_per_record[signals[kept[0]]]
     segments = _segments(record_onsets, header, per_record, path.name)
+    surplus = f"'{path.name}' goes on past the end that its header states; the rest was not read."
     bounds, onsets = split_at_joins(*segments, sfreq, events)
     return Source(
         names=[names[index] for index in kept],
@@ -69,8 +76,10 @@ def open_edf(path: Path, options: ReadOptions) -> Source:
         bounds=bounds,
         onsets=onsets,
         unit="V",
+        files=[path],
         events=events,
         left_out=left_out,
+        notes=[surplus] if raw.n_times > bounds[-1] else [],
     )
 
 

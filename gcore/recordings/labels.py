@@ -61,3 +61,9 @@ def non_signals(labels: list[str], eeg: bool) -> dict[int, str]:
             if _OTHER_SIGNAL.search(label) or unlike_the_rest or not label.strip("-. "):
                 reasons[index] = "not EEG, by its label"
     return reasons
+
+
+def looks_like_eeg(labels: list[str]) -> bool:
+    """Whether a table's headings show it to be EEG."""
+    eeg = [label for label in labels if electrodes(label) or re.match(r"(?i)e[ex]g(\b|_)", label)]
+    return len(eeg) >= max(len(labels) / 4, 2)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,51 @@ from gcore.recordings.recording import Recording
 from gcore.recordings.source import ReadOptions, Source
 from gcore.text import require_file
 
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".asc", ".xlsx", ".xlsm", "")
+_PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+
 
 def read_recording(
-    path: str | PathLike[str], *, channels: Sequence[str] = (), drop: Sequence[str] = ()
+    path: str | PathLike[str] | Any,
+    *,
+    channels: Sequence[str] = (),
+    drop: Sequence[str] = (),
+    sfreq: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    variable: str | None = None,
+    transpose: bool | None = None,
 ) -> Recording:
-    """Read a whole recording into memory."""
-    source = open_recording(Path(path), ReadOptions(tuple(channels), tuple(drop)))
+    """Read a whole recording into memory, as it is: nothing is filtered.
+
+    Parameters
+    ----------
+    path : a file in one of the formats of docs/formats.md, or an MNE Raw object
+    channels : the channels to read, in place of all that look like signals; the file's order stays
+    drop : channels to leave out
+    sfreq : the sampling rate in Hz of a table or an array
+    encoding, decimal : a text table's code page and decimal mark, where it leaves them open
+    sheet, variable : which sheet of a workbook, or which matrix of a .mat or .npz file
+    transpose : whether the rows are channels, not samples
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or ambiguous. The message names the keyword that settles it.
+    """
+    picked, dropped = (
+        (names,) if isinstance(names, str) else tuple(names) for names in (channels, drop)
+    )
+    options = ReadOptions(picked, dropped, sfreq, encoding, decimal, sheet, variable, transpose)
+    if isinstance(path, str | PathLike):
+        source = open_recording(Path(path), options)
+    elif hasattr(path, "annotations") and hasattr(path, "n_times"):
+        from gcore.recordings.mne_formats import from_raw
+
+        source = from_raw(path, options, "the Raw object")
+    else:
+        raise InputError(f"Expected a file's path or an MNE Raw, not {type(path).__name__}.")
     for note in source.notes:
         warnings.warn(note, InputWarning, stacklevel=2)
     return Recording(
@@ -25,15 +65,46 @@ def read_recording(
         names=source.names,
         sfreq=source.sfreq,
         boundaries=tuple(source.bounds[1:-1].tolist()),
+        onsets=tuple(source.onsets.tolist()),
         events=tuple(source.events),
         left_out=source.left_out,
     )
 
 
 def open_recording(path: Path, options: ReadOptions) -> Source:
-    from gcore.recordings.edf import open_edf
-
     require_file(path)
-    if path.suffix.lower() not in (".edf", ".bdf"):
-        raise InputError(f"'{path.name}' is not an EDF or BDF file. Export it as one.")
-    return open_edf(path, options)
+    source = _open(path, options)
+    if options.sfreq and not np.isclose(options.sfreq, source.sfreq or 0):
+        raise InputError(
+            f"'{path.name}' is sampled at {source.sfreq:g} Hz, but 'sfreq' says {options.sfreq:g}."
+            " Remove 'sfreq'; to change the rate, use 'resample'."
+        )
+    return source
+
+
+def _open(path: Path, options: ReadOptions) -> Source:
+    # Each reader is imported on use: MNE alone takes longer than reading most tables.
+    suffix = path.suffix.lower()
+    if suffix in (".edf", ".bdf"):
+        from gcore.recordings.edf import open_edf
+
+        return open_edf(path, options)
+    if suffix in (".vhdr", ".set", ".fif") or path.name.lower().endswith(".fif.gz"):
+        from gcore.recordings.mne_formats import open_with_mne
+
+        return open_with_mne(path, options)
+    if suffix in (".npy", ".npz", ".mat"):
+        from gcore.recordings.matrices import open_matrix
+
+        return open_matrix(path, options)
+    if suffix in _TABLES:
+        from gcore.recordings.table import open_table
+
+        return open_table(path, options)
+    if suffix in _PARTS:
+        main = path.with_suffix(_PARTS[suffix]).name
+        raise InputError(f"'{path.name}' is only a part of a recording. Name '{main}' instead.")
+    raise InputError(
+        f"'{path.name}' has the ending '{suffix}', which cgci does not read. Export it as EDF, BDF,"
+        " BrainVision, EEGLAB, FIF, CSV, TSV, xlsx, NumPy or MATLAB."
+    )

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from gcore.arrays import Floats, Ints
+from gcore.errors import InputError
 from gcore.recordings.recording import Event
+from gcore.recordings.times import time_of
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,26 @@ class ReadOptions:
 
     channels: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
+    sfreq: float | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    variable: str | None = None
+    transpose: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.sfreq is not None and not 0 < self.sfreq < np.inf:
+            raise InputError(f"sfreq must be a positive rate in Hz, not {self.sfreq!r}.")
+
+
+def refuse_unclear_orientation(rows: int, columns: int, options: ReadOptions, file: str) -> None:
+    if columns > rows and options.transpose is None:
+        raise InputError(
+            f"'{file}' has {rows} rows and {columns} columns, so its rows may be channels. Set the"
+            " option 'transpose' to true if they are, or to false if they are samples."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,15 +48,10 @@ class Source:
     bounds: Ints  # the edges of the continuous segments, from 0 to the number of samples
     onsets: Floats  # the time of each segment's first sample
     unit: str = ""
+    files: list[Path] = field(default_factory=list)  # all that it is read from
     events: list[Event] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-def time_of(samples: Ints, bounds: Ints, onsets: Floats, sfreq: float | None) -> Floats:
-    """Seconds from the recording's start, gaps included; without a rate, time counts samples."""
-    segment = np.clip(np.searchsorted(bounds, samples, side="right") - 1, 0, len(onsets) - 1)
-    return onsets[segment] + (samples - bounds[segment]) / (sfreq or 1)
 
 
 def split_at_joins(

@@ -8,7 +8,7 @@ import numpy as np
 
 from gcore.arrays import Floats, Ints
 from gcore.recordings.recording import Event
-from gcore.recordings.windows import TIME_SLACK
+from gcore.recordings.times import TIME_SLACK
 
 BEFORE, DURING, AFTER = "before", "during", "after"
 

@@ -6,11 +6,8 @@ import numpy as np
 
 from gcore.arrays import Floats, Ints
 from gcore.recordings.recording import Event
-from gcore.recordings.source import time_of
+from gcore.recordings.times import TIME_SLACK, time_of
 from gcore.series import window_starts
-
-# Times that should be equal differ by rounding; this is far below any sampling interval.
-TIME_SLACK = 1e-7
 
 
 @dataclass(frozen=True)
@@ -62,9 +59,15 @@ def annotation_reasons(windows: Windows, events: list[Event]) -> list[str]:
     begin, end = windows.begin, windows.end
     reasons = [""] * len(begin)
     for event in events:
-        if event.is_bad() and (event.duration or not event.is_join()):
+        if event.spoils_data():
             stop = event.onset + max(event.duration, 2 * TIME_SLACK)
             touched = (begin < stop - TIME_SLACK) & (end > event.onset + TIME_SLACK)
             for index in np.flatnonzero(touched):
                 reasons[index] = f"Annotated as '{event.label}'."
     return reasons
+
+
+def detrended(window: Floats) -> Floats:
+    """Remove each channel's least-squares line. A constant channel stays exactly constant."""
+    time = np.arange(len(window)) - (len(window) - 1) / 2
+    return window - np.outer(time, time @ (window - window[0]) / max(time @ time, 1))

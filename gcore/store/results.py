@@ -1,6 +1,7 @@
 """Find and open published results."""
 
 from pathlib import Path
+from typing import get_args
 
 import h5py
 
@@ -9,9 +10,10 @@ from gcore.store.files import open_file
 from gcore.store.recording import RecordingResult
 from gcore.store.records import read_record
 from gcore.store.simulation import SimulationResult
+from gcore.store.study import StudyResult
 
-Result = SimulationResult | RecordingResult
-_TYPES: dict[str, type[Result]] = {t.KIND: t for t in (SimulationResult, RecordingResult)}
+Result = SimulationResult | RecordingResult | StudyResult
+_TYPES: dict[str, type[Result]] = {kind.KIND: kind for kind in get_args(Result)}
 _FOLDERS = ("simulations", "studies", "recordings")
 
 

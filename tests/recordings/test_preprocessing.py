@@ -9,7 +9,8 @@ from gcore import InputError
 from gcore.recordings import preprocessing, survey
 from gcore.recordings.preprocessing import Prepared, Recipe
 from gcore.recordings.recording import Event
-from gcore.recordings.source import Source, time_of
+from gcore.recordings.source import Source
+from gcore.recordings.times import time_of
 from gcore.recordings.windows import Windows, annotation_reasons, skip_reasons
 from tests.data import coupled
 from tests.recordings.files import NAMES

@@ -3,6 +3,7 @@
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from gcore.recordings.times import end_time
 from viewer.plots.plot import Plot
 from viewer.selection import Selection
 from viewer.theme import current_theme, series_colour
@@ -13,8 +14,7 @@ class Timeline(Plot):
         super().__init__(left)
         self.selection = selection
         recording = selection.recording
-        last_segment = (recording.bounds[-1] - recording.bounds[-2]) / (recording.sfreq or 1)
-        self.extent = (0.0, float(recording.onsets[-1] + last_segment))
+        self.extent = (0.0, end_time(recording.bounds, recording.onsets, recording.sfreq))
         self.box.setLimits(xMin=self.extent[0], xMax=self.extent[1])
         self.box.setRange(xRange=self.extent, padding=0)
         self.box.setMouseEnabled(x=True, y=False)

@@ -44,3 +44,15 @@ rule gather:
         log_of("gather"),
     shell:
         RUN_JOB
+
+
+rule compare:
+    """Compare the states across a study's episodes."""
+    input:
+        planned_inputs,
+    output:
+        cached("compare"),
+    log:
+        log_of("compare"),
+    shell:
+        RUN_JOB

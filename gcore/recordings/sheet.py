@@ -1,0 +1,142 @@
+"""Read a sheet of events: a BIDS events.tsv, or a table with a row for each event."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from gcore.errors import InputError
+from gcore.recordings.numbers import detect_decimal, is_missing, to_number
+from gcore.recordings.rows import Row, read_rows
+from gcore.text import tidy
+
+# Each column's accepted headings, the preferred one first.
+_HEADINGS = {
+    "file": ("file", "filename", "recording", "path"),
+    "onset": ("onset", "start", "begin", "starttime", "onsettime"),
+    "duration": ("duration", "length"),
+    "end": ("end", "stop", "offset", "endtime"),
+    "label": (
+        "label",
+        "trialtype",
+        "state",
+        "eventtype",
+        "event",
+        "condition",
+        "type",
+        "description",
+        "value",
+    ),
+    "episode": ("episode",),
+}
+_SECONDS_PER = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "minutes": 60}
+
+
+class SheetEvent(NamedTuple):
+    """An event without an end lasts as long as its recording."""
+
+    line: int
+    file: str
+    start: float
+    end: float | None
+    label: str
+    episode: str
+
+
+def read_sheet(
+    path: Path, encoding: str | None, decimal: str | None, notes: list[str]
+) -> list[SheetEvent]:
+    table = read_rows(path, encoding, None, notes)
+    rows = list(table.rows)
+    for position, row in enumerate(rows):
+        columns = _columns(row)
+        if "onset" in columns or {"file", "label"} <= set(columns):
+            header, body = row, rows[position + 1 :]
+            break
+    else:
+        raise InputError(
+            f"'{path.name}' has no header that names its columns. Begin it with the line:"
+            " file,onset,duration,label"
+        )
+    if "onset" not in columns and (
+        {"duration", "end"} & set(columns)
+        or any(_holds_times(body, c) for c in _unknown(header, columns))
+    ):
+        raise InputError(
+            f"'{path.name}' has no column 'onset'. Give that name to the events' start."
+        )
+
+    def cell(row: Row, role: str) -> str:
+        index = columns[role][0] if role in columns else len(row.cells)
+        return tidy(row.cells[index]) if index < len(row.cells) else ""
+
+    time_cells = [
+        (row.line, cell(row, role)) for row in body for role in ("onset", "duration", "end")
+    ]
+    mark = decimal or detect_decimal(time_cells, table.delimiter, path.name)
+
+    def seconds(row: Row, role: str) -> float | None:
+        text = cell(row, role)
+        if is_missing(text):
+            return None
+        if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", text):
+            return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+        value = to_number(text, mark)
+        if value is None or abs(value) == float("inf"):
+            raise InputError(
+                f"'{path.name}', line {row.line}: the {role} '{text}' is not a time. Write seconds"
+                " from the recording's start, or h:mm:ss."
+            )
+        return value * columns[role][1]
+
+    events = []
+    for row in body:
+        where = f"'{path.name}', line {row.line}"
+        if any(map(str.strip, row.cells[len(header.cells) :])):
+            raise InputError(
+                f"{where}: it has more values than the header. Quote text that holds"
+                f" '{table.delimiter}'."
+            )
+        start, duration, end = (seconds(row, role) for role in ("onset", "duration", "end"))
+        if start is None and (duration is not None or end is not None):
+            raise InputError(f"{where}: the onset is missing. Fill it in.")
+        if start is not None:
+            if duration is not None and end is not None and abs(start + duration - end) > 0.01:
+                raise InputError(f"{where}: onset + duration is not the end. Correct one of them.")
+            end = start + (duration or 0) if end is None else end
+            if end < start:
+                raise InputError(f"{where}: the event ends before it begins. Correct its times.")
+        if "file" in columns and not cell(row, "file"):
+            raise InputError(f"{where}: the file is missing. Name it in every row.")
+        label = cell(row, "label") if "label" in columns else "event"
+        if not label:
+            raise InputError(f"{where}: the label is missing. Fill it in.")
+        if label != "n/a":  # how BIDS marks a row without one
+            events.append(
+                SheetEvent(
+                    row.line, cell(row, "file"), start or 0.0, end, label, cell(row, "episode")
+                )
+            )
+    return events
+
+
+def _columns(row: Row) -> dict[str, tuple[int, float]]:
+    """The position of each column that the row names, and the seconds in its unit."""
+    headings = {}
+    for index, cell in enumerate(row.cells):
+        words = re.findall(r"[^\W_]+", tidy(cell).lower())
+        scale = _SECONDS_PER[words.pop()] if len(words) > 1 and words[-1] in _SECONDS_PER else 1
+        headings["".join(words)] = (index, scale)
+    found = {
+        role: [headings[n] for n in names if n in headings] for role, names in _HEADINGS.items()
+    }
+    return {role: matches[0] for role, matches in found.items() if matches}
+
+
+def _unknown(header: Row, columns: dict[str, tuple[int, float]]) -> set[int]:
+    return set(range(len(header.cells))) - {index for index, _ in columns.values()}
+
+
+def _holds_times(body: list[Row], column: int) -> bool:
+    """Times under an unknown heading must not be ignored: each file would become one state."""
+    cells = [row.cells[column] for row in body if column < len(row.cells)]
+    return any(re.fullmatch(r"\s*\d[\d.,:]*\s*", cell) for cell in cells)

@@ -1,0 +1,32 @@
+# Edit this file, then run `cgci run` in its folder. After a change, only what it affects is
+# computed again. The manual's config page lists every option.
+
+selectors: [mbts, bts, full]
+pmax: [3]            # the largest lag, in samples
+alpha: 0.05
+correction: fdr      # or none, or positive
+
+studies:
+  my-study:
+    files: ['data/*.edf']   # also .bdf .vhdr .set .fif .csv .tsv .txt .xlsx .npy .npz .mat
+    # sfreq: 256            # for tables and arrays that do not state their rate
+    # drop: [Fp1, Fp2]      # channels to leave out of every recording
+
+    window: [2]             # seconds
+    step: 1
+
+    # Nothing is done to the data unless it is asked for here. This is the paper's recipe:
+    # preprocessing:
+    #   resample: 200
+    #   highpass: 0.3
+    #   lowpass: 70
+    #   reference: rest     # or average
+
+    # Without this line, events are taken from the recordings' own annotations.
+    # events: episodes.csv
+
+    # Without these lines, each label that has a duration is a state.
+    # states:
+    #   around: seizure     # each such event is an episode: before, during, after
+    #   before: 10
+    #   after: 10
