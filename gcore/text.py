@@ -88,3 +88,8 @@ def _decodes(path: Path, encoding: str) -> bool:
 def tidy(text: str) -> str:
     """Remove what a reader cannot see: outer spaces, zero-width marks, split accents."""
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\u200e\u200f]", "", text)).strip()
+
+
+def natural_order(name: str) -> tuple[str, str]:
+    """A sort key under which 'rec2' comes before 'rec10'."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name

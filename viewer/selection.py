@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from gcore.recordings.times import TIME_SLACK
 from gcore.store.recording import RecordingResult
 from viewer.model.recording import AnalysisModel
 
@@ -19,8 +20,8 @@ class Selection(QObject):
         self.analysis = self.analyses[0]
         onsets = recording.episodes["onset"]
         self.origin = float(onsets[0]) if len(onsets) else 0.0  # the time that is shown as zero
-        self.time = self.origin + self.analysis.stored.window / 2
-        self.window = self.analysis.nearest(self.time)
+        self.time, self.window = 0.0, 0
+        self.go_to_onset()
         self.link: tuple[int, int] | None = None
         self.channel: int | None = None
 
@@ -33,6 +34,15 @@ class Selection(QObject):
             else f"Time ({unit})"
         )
 
+    def describe_window(self) -> str:
+        stored, state = self.analysis.stored, self.analysis.state_of(self.window)
+        start = round(stored.start[self.window] - self.origin, 6)
+        unit = "s" if self.recording.sfreq else "samples"
+        return (
+            f"{stored.selector}, {start:.8g} to {start + stored.window:.8g} {unit}"
+            + f", {state}" * bool(state)
+        )
+
     def choose_analysis(self, index: int) -> None:
         self.analysis = self.analyses[index]
         self.window = self.analysis.nearest(self.time)
@@ -42,7 +52,12 @@ class Selection(QObject):
     def choose_episode(self, index: int) -> None:
         self.origin = float(self.recording.episodes["onset"][index])
         self.origin_changed.emit()
-        self.move_to(self.origin + self.analysis.stored.window / 2)
+        self.go_to_onset()
+
+    def go_to_onset(self) -> None:
+        """To the first window that begins at time zero or later."""
+        self.window = int(self.analysis.stored.start.searchsorted(self.origin - TIME_SLACK))
+        self.step(0)
 
     def move_to(self, time: float) -> None:
         self.window = self.analysis.nearest(time)

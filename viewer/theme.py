@@ -20,11 +20,37 @@ class Theme:
 THEMES = {
     "light": Theme(
         *("#f0f0f0", "#ffffff", "#1c1c1c", "#9a9a9a", "#d81b60"),
-        ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b8860b", "#56b4e9", "#555555", "#882255"),
+        (
+            "#0072b2",
+            "#d55e00",
+            "#009e73",
+            "#cc79a7",
+            "#b8860b",
+            "#56b4e9",
+            "#555555",
+            "#882255",
+            "#6a3d9a",
+            "#7f9a00",
+            "#8c510a",
+            "#00a5b5",
+        ),
     ),
     "dark": Theme(
         *("#2b2d30", "#1b1c1e", "#e6e6e6", "#7a7d82", "#ff5c93"),
-        ("#56b4e9", "#ff8c42", "#2ecc9a", "#e69fc7", "#f0e442", "#8c9eff", "#bbbbbb", "#c77dff"),
+        (
+            "#56b4e9",
+            "#ff8c42",
+            "#2ecc9a",
+            "#e69fc7",
+            "#f0e442",
+            "#8c9eff",
+            "#bbbbbb",
+            "#c77dff",
+            "#ff6b6b",
+            "#a3d900",
+            "#d4a373",
+            "#00e0e0",
+        ),
     ),
 }
 # Both are perceptually uniform.
@@ -51,10 +77,16 @@ def apply_theme(name: str) -> None:
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     pg.setConfigOptions(background=theme.canvas, foreground=theme.text, imageAxisOrder="row-major")
+    # The limit drops mouse moves, which would leave the tooltip of a neighbouring cell on show.
+    pg.setConfigOption("mouseRateLimit", 0)
+
+
+def current_theme_name() -> str:
+    return "dark" if pg.getConfigOption("background") == THEMES["dark"].canvas else "light"
 
 
 def current_theme() -> Theme:
-    return THEMES["dark" if pg.getConfigOption("background") == THEMES["dark"].canvas else "light"]
+    return THEMES[current_theme_name()]
 
 
 def series_colour(index: int, alpha: int = 255) -> QColor:

@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from gcore.errors import InputError, listing, suggest
-from gcore.text import tidy
+from gcore.text import natural_order, tidy
 
 
 def find_files(patterns: list[str], folder: Path) -> set[Path]:
@@ -39,7 +39,9 @@ def name_recordings(paths: set[Path]) -> dict[str, Path]:
         for path, name in names.items():
             if counts[name.casefold()] > 1:
                 names[path] = "/".join(path.parts[-depth:])
-    return {names[path]: path for path in sorted(paths, key=lambda path: _natural(names[path]))}
+    return {
+        names[path]: path for path in sorted(paths, key=lambda path: natural_order(names[path]))
+    }
 
 
 def file_stems(names: list[str]) -> dict[str, str]:
@@ -53,10 +55,6 @@ def file_stems(names: list[str]) -> dict[str, str]:
         taken.add(stem.casefold())
         stems[name] = stem
     return stems
-
-
-def _natural(name: str) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
 def match_recording(mention: str, recordings: dict[str, Path], folder: Path) -> str | None:

@@ -1,41 +1,130 @@
-"""A recording: its strength map, and the matrix at the cursor."""
+"""A recording: the plots against time, the network at the cursor, and the states."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QComboBox, QSplitter, QVBoxLayout, QWidget
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from gcore.store.recording import RecordingResult
-from viewer.plots.matrix import MatrixPlot
+from viewer.layout import chooser, row, split, stack
+from viewer.model.recording import STRENGTHS
+from viewer.pages.network import NetworkPanel
+from viewer.pages.page import Page
+from viewer.pages.states import StateNetworks
+from viewer.plots.courses import LinkCourse, MeanStrength
 from viewer.plots.strength_map import StrengthMap
+from viewer.plots.timeline import link_timelines
+from viewer.plots.traces import Traces
 from viewer.selection import Selection
+from viewer.text import plain_label
+
+_FRAME_MILLISECONDS = 200
 
 
-class RecordingPage(QWidget):
+class RecordingPage(Page):
     def __init__(self, recording: RecordingResult) -> None:
-        super().__init__()
-        selection = self.selection = Selection(recording)
-        chooser = QComboBox()
-        chooser.addItems([analysis.stored.title for analysis in selection.analyses])
-        chooser.currentIndexChanged.connect(selection.choose_analysis)
-        self.strength_map = StrengthMap(selection)
-        self.matrix = MatrixPlot(
-            lambda *link: selection.analysis.describe_link(selection.window, *link)
-        )
-        self.matrix.set_names(recording.names)
-        plots = QSplitter()
-        plots.addWidget(self.strength_map)
-        plots.addWidget(self.matrix)
-        layout = QVBoxLayout(self)
-        layout.addWidget(chooser)
-        layout.addWidget(plots, 1)
-        QShortcut(Qt.Key.Key_Left, self, lambda: selection.step(-1))
-        QShortcut(Qt.Key.Key_Right, self, lambda: selection.step(1))
-        selection.window_changed.connect(self._show_window)
+        selection = Selection(recording)
+        super().__init__(recording, [a.stored for a in selection.analyses], recording.synthetic)
+        self.selection = selection
+        self.traces, self.strength_map = Traces(selection), StrengthMap(selection)
+        self.mean_strength, self.link_course = MeanStrength(selection), LinkCourse(selection)
+        self.network = NetworkPanel(selection)
+        self.courses = QTabWidget(documentMode=True, tabPosition=QTabWidget.TabPosition.South)
+        self.courses.addTab(self.mean_strength, "Mean strength")
+        self.courses.addTab(self.link_course, "Chosen link or channel")
+        link_timelines([self.strength_map, self.mean_strength, self.link_course], self.traces)
+        timelines = split("time", True, (self.traces, 8), (self.strength_map, 9), (self.courses, 6))
+        self.tabs.addTab(split("recording", False, (timelines, 8), (self.network, 5)), "Over time")
+        self.states: StateNetworks | None = None
+        if recording.states:
+            self.states = StateNetworks(recording.names, recording.positions, recording.states)
+            self.tabs.addTab(self.states, "States")
+        stack(self, self._controls(recording), self.tabs)
+
+        self._player = QTimer(self, interval=_FRAME_MILLISECONDS)
+        self._player.timeout.connect(self._play_frame)
+        self.part_chooser.currentIndexChanged.connect(selection.choose_analysis)
+        self.tabs.currentChanged.connect(self._show_states)
+        selection.analysis_changed.connect(self._show_states)
+        selection.focus_changed.connect(self._show_course)
         selection.step(0)
 
-    def _show_window(self) -> None:
-        analysis, window = self.selection.analysis, self.selection.window
-        self.matrix.set_scale(analysis.link_scale, analysis.stored.measure)
-        self.matrix.show_matrix(analysis.stored.cgci[window], analysis.stored.skipped[window])
-        synthetic = " (synthetic data)" if self.selection.recording.synthetic else ""
-        self.matrix.set_title(f"At {self.selection.time - self.selection.origin:g}{synthetic}")
+    def _controls(self, recording: RecordingResult) -> QWidget:
+        self.play = QPushButton("Play")
+        self.play.setCheckable(True)
+        self.play.toggled.connect(self._set_playing)
+        self.strength_kind = chooser(STRENGTHS)
+        self.strength_kind.currentTextChanged.connect(self.strength_map.choose_kind)
+        self.episode = chooser(recording.episodes["episode"].tolist())
+        self.episode.activated.connect(self.selection.choose_episode)
+        episodes: list[QWidget | str] = (
+            ["Time zero", self.episode] if self.episode.count() > 1 else []
+        )
+        rule = f"Rule: {recording.correction}, α = {recording.alpha:g}"
+        label = plain_label("Synthetic data.  " * recording.synthetic + rule)
+        return row(self.part_chooser, self.strength_kind, *episodes, self.play, None, label)
+
+    def step(self, windows: int) -> None:
+        self.selection.step(windows)
+
+    def toggle_play(self) -> None:
+        self.play.toggle()
+
+    def go_to_onset(self) -> None:
+        self.selection.go_to_onset()
+
+    def cycle_analysis(self, by: int) -> None:
+        self.part_chooser.setCurrentIndex((self.part_chooser.currentIndex() + by) % len(self.parts))
+
+    def toggle_significant(self) -> None:
+        self.network.significant_only.toggle()
+
+    def scale_traces(self, factor: float) -> None:
+        self.traces.amplify(factor)
+
+    def reset_zoom(self) -> None:
+        self.strength_map.box.setXRange(*self.strength_map.extent, padding=0)
+        self.network.matrix.set_names(self.selection.recording.names)
+
+    def clear_focus(self) -> None:
+        self.selection.focus()
+
+    def view_state(self) -> dict[str, Any]:
+        own = {"time": self.selection.time, "zoom": self.strength_map.box.viewRange()[0]}
+        return super().view_state() | own | {"strength": self.strength_kind.currentText()}
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        super().restore_view(state)
+        if "time" in state:
+            self.strength_kind.setCurrentText(state["strength"])
+            self.selection.move_to(state["time"])
+            self.strength_map.box.setXRange(*state["zoom"], padding=0)
+
+    def retire(self) -> None:
+        self._player.stop()
+        super().retire()
+
+    def _set_playing(self, playing: bool) -> None:
+        self.play.setText("Pause" if playing else "Play")
+        if not playing:
+            self._player.stop()
+            return
+        if self._at_end():
+            self.selection.move_to(0)
+        self._player.start()
+
+    def _play_frame(self) -> None:
+        self.selection.step(1)
+        if self._at_end():
+            self.play.setChecked(False)
+
+    def _at_end(self) -> bool:
+        return self.selection.window == len(self.selection.analysis.centres) - 1
+
+    def _show_course(self) -> None:
+        chosen = self.selection.link is not None or self.selection.channel is not None
+        self.courses.setCurrentWidget(self.link_course if chosen else self.mean_strength)
+
+    def _show_states(self) -> None:
+        if self.states and self.tabs.currentWidget() is self.states:
+            self.states.show_networks(self.part.state_cgci[()], self.part.measure)

@@ -21,17 +21,18 @@ def small_font() -> QFont:
 class NameAxis(pg.AxisItem):
     """Row or column i, from i to i + 1, has a name. Where not all fit, every n-th is written."""
 
-    def __init__(self, side: str, upright: bool = False) -> None:
+    def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=0)
         self.names: list[str] = []
-        self.turned = side == "bottom" and not upright
+        self.turned = side == "bottom"
         self._metrics = QFontMetrics(small_font())
         self._longest = 0
         self.setStyle(showValues=False)
 
     def set_names(self, names: Sequence[str]) -> None:
         elide = Qt.TextElideMode.ElideMiddle
-        self.names = [self._metrics.elidedText(name, elide, _LONGEST_NAME) for name in names]
+        room = _LONGEST_NAME * (1 if self.turned or self.orientation == "left" else 2)
+        self.names = [self._metrics.elidedText(name, elide, room) for name in names]
         self._longest = max(map(self._metrics.horizontalAdvance, self.names), default=0)
         title = 20 if self.label.isVisible() else 0
         if self.orientation == "left":
@@ -46,7 +47,7 @@ class NameAxis(pg.AxisItem):
         (low, high), size = sorted(self.range), self.size()
         vertical = self.orientation == "left"
         pixels = (size.height() if vertical else size.width()) / max(high - low, 1e-9)
-        needed = self._metrics.ascent() - 1 if vertical or self.turned else self._longest + 6
+        needed = self._metrics.ascent() + 1 if vertical or self.turned else self._longest + 6
         every = max(math.ceil(needed / max(pixels, 1e-9)), 1)
         painter.setFont(small_font())
         painter.setPen(self.textPen())
@@ -66,7 +67,7 @@ class NameAxis(pg.AxisItem):
                 )
                 painter.restore()
             else:
-                painter.drawText(QRectF(at - 60, 3, 120, 16), Qt.AlignmentFlag.AlignCenter, name)
+                painter.drawText(QRectF(at - 120, 3, 240, 16), Qt.AlignmentFlag.AlignCenter, name)
 
     def boundingRect(self) -> QRectF:
         return self.mapRectFromParent(self.geometry()).adjusted(-10, -10, 10, 10)
@@ -83,6 +84,8 @@ class NumberAxis(pg.AxisItem):
             tickFont=small_font(), maxTickLevel=1, maxTextLevel=0, hideOverlappingLabels=False
         )
         self.setTickDensity(1.5)
+        if side == "bottom":
+            self.setHeight(34)
 
     def set_origin(self, origin: float) -> None:
         self.origin, self.picture = origin, None

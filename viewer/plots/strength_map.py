@@ -52,7 +52,8 @@ class StrengthMap(Timeline):
         colours = pg.colormap.get(DIVERGING if signed else SEQUENTIAL)
         levels = (-top if signed else 0, top)
         self._bar.show_scale(colours, levels, f"Mean {analysis.stored.measure}")
-        self.set_title(self.kind + (" (grey: skipped windows)" if analysis.skipped.any() else ""))
+        legend = [("skipped window", pg.mkColor(_SKIPPED_GREY))] if analysis.skipped.any() else []
+        self.set_title(f"{self.kind}: {analysis.stored.title}", legend)
         for image in self.images + self._skipped:
             self.box.removeItem(image)
         self.images, self._skipped = [], []

@@ -1,9 +1,12 @@
 """What all plots against time share: the cursor, the states and the time axis."""
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 
 from gcore.recordings.times import end_time
+from viewer.plots.axes import ColourBar
 from viewer.plots.plot import Plot
 from viewer.selection import Selection
 from viewer.theme import current_theme, series_colour
@@ -13,6 +16,7 @@ class Timeline(Plot):
     def __init__(self, selection: Selection, left: pg.AxisItem | None = None) -> None:
         super().__init__(left)
         self.selection = selection
+        self._bands: list[pg.BarGraphItem] = []
         recording = selection.recording
         self.extent = (0.0, end_time(recording.bounds, recording.onsets, recording.sfreq))
         self.box.setLimits(xMin=self.extent[0], xMax=self.extent[1])
@@ -41,16 +45,27 @@ class Timeline(Plot):
     def pick(self, x: float, y: float) -> None:
         self.selection.move_to(x)
 
-    def shade_states(self, named: bool) -> None:
+    def shade_states(self) -> list[tuple[str, QColor]]:
+        """Returns the legend of the shading."""
         recording = self.selection.recording
-        intervals = recording.intervals
-        for start, end, state in zip(
-            *(intervals[k] for k in ("start", "end", "state")), strict=True
-        ):
-            brush = series_colour(recording.states.index(state), alpha=36)
-            band = pg.LinearRegionItem((start, end), movable=False, brush=brush, pen=pg.mkPen(None))
-            band.setZValue(-10)
-            self.box.addItem(band, ignoreBounds=True)
+        intervals, legend = recording.intervals, []
+        for index, state in enumerate(recording.states):
+            own = intervals["state"] == state
+            edges = {"x0": intervals["start"][own], "x1": intervals["end"][own]}
+            brush = series_colour(index, alpha=34)
+            bands = pg.BarGraphItem(**edges, y0=0, y1=1, brush=brush, pen=pg.mkPen(None))
+            bands.setZValue(-10)
+            self.box.addItem(bands, ignoreBounds=True)
+            self._bands.append(bands)
+            legend.append((state, series_colour(index, alpha=90)))
+        self.box.sigYRangeChanged.connect(self._stretch_bands)
+        self._stretch_bands()
+        return legend
+
+    def _stretch_bands(self) -> None:
+        low, high = self.box.viewRange()[1]
+        for bands in self._bands:
+            bands.setOpts(y0=low, y1=high)
 
     def mark_onsets(self, colour: str) -> None:
         """A dashed line where each episode's event begins, and where it ends."""
@@ -69,3 +84,22 @@ class Timeline(Plot):
 
     def _set_origin(self) -> None:
         self.plotItem.getAxis("bottom").set_origin(self.selection.origin)
+
+
+def link_timelines(zoomed_together: list[Timeline], paged: Timeline) -> None:
+    """Line the plots up and share their zoom. The first is the one with a colour bar."""
+    first = zoomed_together[0]
+    width = max(first.plotItem.getAxis("left").maximumWidth(), 58)
+    for plot in (*zoomed_together, paged):
+        plot.plotItem.getAxis("left").setWidth(width)
+        if plot is not first:
+            plot.plotItem.layout.setContentsMargins(2, 2, 8 + ColourBar.WIDTH, 2)
+
+    # pyqtgraph's own linking goes by screen position, which a hidden tab does not have.
+    def follow(_: pg.ViewBox, span: tuple[float, float]) -> None:
+        for plot in zoomed_together:
+            if not np.allclose(plot.box.viewRange()[0], span, rtol=1e-12):
+                plot.box.setXRange(*span, padding=0)
+
+    for plot in zoomed_together:
+        plot.box.sigXRangeChanged.connect(follow)

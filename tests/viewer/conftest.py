@@ -1,0 +1,37 @@
+import numpy as np
+import pandas as pd
+import pytest
+from PySide6.QtCore import QSettings
+
+from tests.viewer.driving import MARKUP
+from tests.workflow.running import run
+from viewer.window import MainWindow
+
+
+@pytest.fixture(scope="session")
+def one_way(tmp_path_factory):
+    """Results of 30 s in which only Fz drives Oz, at lag 2, with a missing value at 20.5 s."""
+    folder = tmp_path_factory.mktemp("one-way")
+    x = np.random.default_rng(0).standard_normal((3000, 4))
+    x[2:, 2] += x[:-2, 0]
+    x[2050, 1] = np.nan
+    pd.DataFrame(x, columns=["Fz", "T7", "Oz", MARKUP]).to_csv(folder / "one-way.csv", index=False)
+    (folder / "events.csv").write_text("onset,duration,label\n0,10,rest\n10,20,=task\n")
+    study = {"files": "one-way.csv", "events": "events.csv", "sfreq": 100}
+    run(folder, {"selectors": ["mbts", "full"], "criterion": "ebic", "studies": {"s": study}})
+    return folder / "results"
+
+
+@pytest.fixture
+def open_window(qtbot, tmp_path):
+    def open_window(path=None):
+        window = MainWindow(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
+        qtbot.addWidget(window)
+        with qtbot.waitActive(window):
+            window.show()
+        if path:
+            window.open_path(path)
+        qtbot.wait(20)
+        return window
+
+    return open_window

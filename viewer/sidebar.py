@@ -1,0 +1,80 @@
+"""The list of results: by study, recording, and then selector, pmax and N."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from viewer.model.catalog import Entry
+from viewer.text import as_tooltip
+
+_PATH, _KEY = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
+
+
+class Sidebar(QTreeWidget):
+    chosen = Signal(Path, str)  # a file, and the key of one of its analyses or cells, or ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setHeaderHidden(True)
+        self.setIndentation(12)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._items: dict[Path, QTreeWidgetItem] = {}
+        self._parts: dict[tuple[Path, str], QTreeWidgetItem] = {}
+        self.currentItemChanged.connect(self._current_changed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(215, 400)
+
+    def list_entries(self, entries: list[Entry]) -> None:
+        self.blockSignals(True)
+        self.clear()
+        self._items, self._parts = {}, {}
+        groups: dict[str, QTreeWidgetItem] = {}
+        for entry in entries:
+            other = "Simulations" if entry.path.parent.name == "simulations" else "Files"
+            title = f"Study: {entry.study}" if entry.study else other
+            if title not in groups:
+                groups[title] = _item(self.invisibleRootItem(), title)
+                groups[title].setFlags(Qt.ItemFlag.ItemIsEnabled)
+                groups[title].setExpanded(True)
+            name = "Across episodes" if entry.is_summary else entry.path.stem
+            self._items[entry.path] = _item(groups[title], name, entry.path)
+        self.blockSignals(False)
+
+    def show_parts(self, path: Path, parts: dict[str, str]) -> None:
+        """List a file's analyses or cells, given as key and title, once it has been opened.
+
+        Other files' stay listed: closing them would move the list under the mouse.
+        """
+        item = self._items[path]
+        self.blockSignals(True)
+        if self.currentItem() is None:
+            self.setCurrentItem(item)
+        if not item.childCount():
+            for key, title in parts.items():
+                self._parts[path, key] = _item(item, title, path, key)
+            item.setExpanded(True)
+        self.blockSignals(False)
+
+    def mark_part(self, path: Path, key: str) -> None:
+        """Underline the part on view, without moving the keyboard's place in the list."""
+        for place, item in self._parts.items():
+            font = item.font(0)
+            font.setUnderline(place == (path, key))
+            item.setFont(0, font)
+
+    def _current_changed(self, item: QTreeWidgetItem | None) -> None:
+        if item is not None and item.data(0, _PATH):
+            self.chosen.emit(Path(item.data(0, _PATH)), item.data(0, _KEY))
+
+
+def _item(
+    parent: QTreeWidgetItem, title: str, path: Path | None = None, key: str = ""
+) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(parent, [title])
+    item.setToolTip(0, as_tooltip(title))
+    item.setData(0, _PATH, str(path or ""))
+    item.setData(0, _KEY, key)
+    return item
