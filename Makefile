@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run view test lint bench
+.PHONY: run view test test-slurm lint bench
 
 run: $(VENV)/.installed
 	$(BIN)/cgci run $(ARGS)
@@ -12,6 +12,10 @@ view: $(VENV)/.installed
 
 test: $(VENV)/.tools-installed
 	$(BIN)/pytest $(ARGS)
+
+# The plugin has a folder of its own: wherever it is installed, every Snakemake start calls Slurm.
+test-slurm: $(VENV)/.slurm-installed
+	PYTHONPATH=$(abspath $(VENV))/slurm-plugin $(BIN)/pytest -m slurm $(ARGS)
 
 lint: $(VENV)/.tools-installed
 	$(BIN)/ruff check .
@@ -32,4 +36,9 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 
 $(VENV)/.tools-installed: $(VENV)/.installed
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test,lint]'
+	touch $@
+
+$(VENV)/.slurm-installed: $(VENV)/.tools-installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps --upgrade --target $(VENV)/slurm-plugin \
+		snakemake-executor-plugin-slurm snakemake-executor-plugin-slurm-jobstep
 	touch $@

@@ -15,20 +15,29 @@ class Selector:
     measure: str = "CGCI"
     # What decision rules look at: "pvalue", or the "index" itself where there is no test.
     evidence: str = "pvalue"
+    # How its time grows; see gcore.planning.costs.
+    work: str = "search"
 
 
 SELECTORS = {
     "mbts": Selector("gcore.linear.mbts", "mbts"),
     "bts": Selector("gcore.linear.bts", "bts"),
     "mbts-matlab": Selector("gcore.linear.mbts_matlab", "mbts_matlab"),
-    "lasso": Selector("gcore.linear.lasso", "lasso", True, ("intercept",)),
+    "lasso": Selector("gcore.linear.lasso", "lasso", True, ("intercept",), work="path"),
     "bulag": Selector("gcore.linear.stepwise", "bulag"),
     "buvar": Selector("gcore.linear.stepwise", "buvar"),
     "tdlag": Selector("gcore.linear.stepwise", "tdlag", True),
     "tdvar": Selector("gcore.linear.stepwise", "tdvar", True),
     "full": Selector("gcore.linear.full", "full", True, ("intercept",)),
-    "pmime": Selector("gcore.nonlinear.pmime", "pmime", False, ("seed",), "PMIME", "index"),
+    "pmime": Selector(
+        "gcore.nonlinear.pmime", "pmime", False, ("seed",), "PMIME", "index", "neighbours"
+    ),
     "pte": Selector(
-        "gcore.nonlinear.pte", "pte", False, ("seed", "surrogates", "embedding"), "PTE"
+        "gcore.nonlinear.pte",
+        "pte",
+        False,
+        ("seed", "surrogates", "embedding"),
+        "PTE",
+        work="neighbours",
     ),
 }

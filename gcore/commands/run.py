@@ -3,10 +3,11 @@
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from gcore.bundle import bundled
-from gcore.errors import require_choice
+from gcore.errors import InputError, require_choice
 
 
 def run(configfile: Path | None, preset: str | None, profile: str, snakemake: list[str]) -> int:
@@ -17,6 +18,8 @@ def run(configfile: Path | None, preset: str | None, profile: str, snakemake: li
     if configfile:
         # Snakemake's own loader would reject a byte-order mark, and evaluate templates in the file.
         os.environ["CGCI_CONFIG"] = str(configfile.absolute())
+    if profile == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("The Slurm plugin is missing. In cgci's checkout: pip install '.[slurm]'")
     shipped = bundled("workflow/profiles") / profile
     command = [sys.executable, "-m", "snakemake", *snakemake]
     command += ["--snakefile", str(bundled("Snakefile"))]

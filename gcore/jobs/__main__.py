@@ -3,6 +3,7 @@
 Settings travel in the plan's file, so that no text of the user's passes through a shell.
 """
 
+import errno
 import os
 import sys
 from importlib import import_module
@@ -38,5 +39,9 @@ if __name__ == "__main__":
         main(sys.argv[1], int(sys.argv[2]))
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        sys.exit(f"Error: The output cannot be written: {error.strerror}. Free some disk space.")
     except MemoryError:
         sys.exit("Error: Out of memory. Give the job more, or use fewer threads or channels.")

@@ -15,6 +15,7 @@ from typing import Any
 
 from gcore.atomic import write_text
 from gcore.errors import InputError
+from gcore.planning.costs import Cost
 from gcore.sources import code_digest
 
 RESULTS = Path("results")
@@ -37,9 +38,9 @@ class Job:
     inputs: list[str]
     modules: list[str]
     code: str
-    # Not part of the key, so that moving a recording's folder recomputes nothing.
+    # These are not part of the key: moving a recording's folder recomputes nothing.
     recording_path: str = ""
-    threads: int = 1
+    cost: Cost = field(default_factory=Cost)
 
     @property
     def output(self) -> str:
@@ -64,6 +65,7 @@ class Plan:
         settings: dict[str, Any],
         inputs: Sequence[Job] = (),
         modules: Sequence[str] = (),
+        cost: Cost | None = None,
     ) -> Job:
         """Add a job, unless an equal one is there. ``modules`` are those it imports by name."""
         all_modules = [f"gcore.jobs.{step}", *modules]
@@ -75,7 +77,8 @@ class Plan:
                 f"The config asks for more than {MAX_JOBS:,} jobs, which is the limit. Use fewer"
                 " combinations, larger chunks, or several folders with a config each."
             )
-        return self.jobs.setdefault(key, Job(step, key, title, settings, paths, all_modules, code))
+        job = Job(step, key, title, settings, paths, all_modules, code, cost=cost or Cost())
+        return self.jobs.setdefault(key, job)
 
     @property
     def marker(self) -> str:
@@ -83,13 +86,14 @@ class Plan:
         return f"{CACHE}/published/{digest(self.published)}"
 
     def save(self) -> None:
-        jobs = {key: vars(job) for key, job in self.jobs.items()}
+        jobs = {key: vars(job) | {"cost": vars(job.cost)} for key, job in self.jobs.items()}
         write_text(PLAN_FILE, json.dumps({"jobs": jobs, "published": self.published}))
 
     @classmethod
     def load(cls) -> "Plan":
         saved = json.loads(PLAN_FILE.read_text(encoding="utf-8"))
-        return cls({key: Job(**job) for key, job in saved["jobs"].items()}, saved["published"])
+        jobs = {k: Job(**job | {"cost": Cost(**job["cost"])}) for k, job in saved["jobs"].items()}
+        return cls(jobs, saved["published"])
 
 
 def digest(value: Any) -> str:

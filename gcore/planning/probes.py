@@ -26,6 +26,10 @@ class Probe:
     samples: int = 0
     sfreq: float | None = None
 
+    @property
+    def duration(self) -> float:
+        return self.samples / (self.sfreq or 1)
+
 
 class Probes:
     def __init__(self) -> None:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from gcore.config import Simulation
 from gcore.errors import InputError
 from gcore.options import memory_problem
+from gcore.planning.costs import fitting_cost, streaming_cost
 from gcore.planning.fits import fit_options
 from gcore.planning.plan import Job, Plan
 from gcore.selectors import SELECTORS
@@ -17,6 +18,8 @@ _MOST_STATES_CHECKED = 300
 def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
     cells = []
     fits: list[Job] = []
+    per_chunk = min(simulation.chunk_realisations, simulation.realisations)
+    stored = 0
     for system in systems_of(simulation):
         if problem := memory_problem(system.channels, max(simulation.pmax)):
             raise InputError(problem)
@@ -34,19 +37,25 @@ def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
                         {"options": options},
                         [chunk],
                         [SELECTORS[selector].module],
+                        fitting_cost(per_chunk, samples, system.channels, options),
                     )
                     for chunk in series
                 ]
+                stored += simulation.realisations * system.channels**2 * (pmax + 2)
                 cell = {"system": asdict(system), "samples": samples, "chunks": len(series)}
                 cells.append(cell | {"options": options})
     settings = simulation.model_dump(include={"correction", "alpha", "seed"})
     settings["reference"] = (
         simulation.reference_selector or next(fit_options(simulation))["selector"]
     )
-    scores = plan.add("score", name, name, {"name": name, "cells": cells} | settings, fits)
+    # Each cell keeps its scores and its means by term in memory.
+    held = len(cells) * (50 * simulation.realisations + 4 * system.channels**2 * pmax)
+    settings |= {"name": name, "cells": cells}
+    scores = plan.add("score", name, name, settings, fits, cost=streaming_cost(stored, held))
     plan.published[f"simulations/{name}.h5"] = scores.output
+    drawn = streaming_cost(stored, 4 * simulation.realisations * system.channels**2)
     plan.published[f"report/{name}"] = plan.add(
-        "report", name, name, {"kind": "simulation"}, [scores]
+        "report", name, name, {"kind": "simulation"}, [scores], cost=drawn
     ).output
 
 
@@ -70,12 +79,14 @@ def _plan_series(
     """Chunks start at fixed numbers, so asking for more realisations keeps the complete ones."""
     size, total = simulation.chunk_realisations, simulation.realisations
     settings = {"system": asdict(system), "samples": samples, "seed": simulation.seed}
+    values = min(size, total) * (samples + 1000) * system.channels * (1 + system.channels / 20)
     return [
         plan.add(
             "simulate",
             f"{system.kind}_K{system.channels}_N{samples}_from{first}",
             f"{name}, N {samples}, realisations from {first}",
             settings | {"part": [first, min(first + size, total)]},
+            cost=streaming_cost(values, held=4 * (system.channels * system.order) ** 2),
         )
         for first in range(0, total, size)
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from gcore.config import Study
 from gcore.errors import InputError, suggest
 from gcore.options import memory_problem
+from gcore.planning.costs import fitting_cost, streaming_cost
 from gcore.planning.events import events_by_recording
 from gcore.planning.fits import fit_options
 from gcore.planning.plan import Job, Plan, digest
@@ -47,11 +48,20 @@ def plan_study(
             settings["events"] = sorted(
                 ([e.start, e.end, e.label, e.episode] for e in usable), key=str
             )
-        gathered.append(plan.add("gather", recording, job.title, settings, [job, *fits]))
+        by_channel = len(analyses) * probe.duration / study.step * probe.channels
+        cost = streaming_cost((probe.samples + 2 * by_channel) * probe.channels, 4 * by_channel)
+        gathered.append(plan.add("gather", recording, job.title, settings, [job, *fits], cost=cost))
         plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered[-1].output
     titles = [{key: spec[key] for key in ("options", "window")} for spec in analyses]
     settings = {"name": name, "analyses": titles, "alpha": study.alpha}
-    compared = plan.add("compare", name, name, settings, gathered)
+    compared = plan.add(
+        "compare",
+        name,
+        name,
+        settings,
+        gathered,
+        cost=streaming_cost(1e6 * len(analyses) * len(gathered)),
+    )
     drawn = [compared, *gathered[:_MOST_RECORDINGS_DRAWN]]
     plan.published[f"studies/{name}.h5"] = compared.output
     plan.published[f"report/{name}"] = plan.add(
@@ -119,6 +129,10 @@ def _plan_files(
             settings,
         )
         job.recording_path = str(path)
+        # These formats can only be read whole.
+        whole = path.suffix.lower() in (".mat", ".npz", ".set")
+        values = probe.samples * probe.channels
+        job.cost = streaming_cost(2 * values, held=3 * values if whole else 0)
         series[name] = job, probe
     return series
 
@@ -126,8 +140,8 @@ def _plan_files(
 def _plan_fits(
     plan: Plan, study: Study, series: Job, probe: Probe
 ) -> tuple[list[dict[str, Any]], list[Job]]:
-    minutes = probe.samples / (probe.sfreq or 1) / 60
-    chunks = max(math.ceil(minutes / study.chunk_minutes), 1)
+    chunks = max(math.ceil(probe.duration / 60 / study.chunk_minutes), 1)
+    windows, rate = probe.duration / study.step, study.preprocessing.resample or probe.sfreq or 1
     analyses, fits = [], []
     for window in study.window:
         for options in fit_options(study):
@@ -147,6 +161,7 @@ def _plan_fits(
                     | layout,
                     [series],
                     [SELECTORS[selector].module],
+                    fitting_cost(windows / chunks, window * rate, probe.channels, options),
                 )
                 for chunk in range(chunks)
             ]

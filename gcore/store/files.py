@@ -1,5 +1,6 @@
 """Create and open result files."""
 
+import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,12 +17,39 @@ FORMAT = "cgci"
 FORMAT_VERSION = 1
 
 
+class _WatchedFile(io.FileIO):
+    """Keeps a failed write from HDF5, which loses errors that arise while it closes a dataset."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return 0
+
+
 @contextmanager
 def create_file(path: Path, kind: str) -> Iterator[h5py.File]:
     """A file has one writer and is renamed into place, so it needs no lock; NFS may have none."""
-    with staged(path) as partial, h5py.File(partial, "w", locking=False) as file:
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind)
-        yield file
+    with staged(path) as partial, _WatchedFile(partial, "w+") as raw:
+        try:
+            with h5py.File(raw, "w") as file:
+                file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind)
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure
 
 
 def open_file(path: Path) -> h5py.File:

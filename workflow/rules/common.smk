@@ -56,7 +56,15 @@ def planned_inputs(wildcards):
 
 
 def planned_threads(wildcards):
-    return plan.jobs[wildcards.key].threads
+    return plan.jobs[wildcards.key].cost.threads
+
+
+def planned_megabytes(wildcards, attempt):
+    return plan.jobs[wildcards.key].cost.megabytes * 2 ** (attempt - 1)
+
+
+def planned_minutes(wildcards, attempt):
+    return plan.jobs[wildcards.key].cost.minutes * 2 ** (attempt - 1)
 
 
 wildcard_constraints:

@@ -21,6 +21,10 @@ rule report:
         directory(cached("report", suffix="")),
     log:
         log_of("report"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 

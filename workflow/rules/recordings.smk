@@ -7,6 +7,10 @@ rule ingest:
         cached("ingest"),
     log:
         log_of("ingest"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -17,6 +21,10 @@ rule synthesise:
         cached("synthesise"),
     log:
         log_of("synthesise"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -30,6 +38,9 @@ rule fit_windows:
     log:
         log_of("fit_windows"),
     threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -42,6 +53,10 @@ rule gather:
         cached("gather"),
     log:
         log_of("gather"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -54,5 +69,9 @@ rule compare:
         cached("compare"),
     log:
         log_of("compare"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB

@@ -7,6 +7,10 @@ rule simulate:
         cached("simulate"),
     log:
         log_of("simulate"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -20,6 +24,9 @@ rule fit_realisations:
     log:
         log_of("fit_realisations"),
     threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
 
@@ -32,5 +39,9 @@ rule score:
         cached("score"),
     log:
         log_of("score"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
     shell:
         RUN_JOB
