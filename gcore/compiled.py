@@ -17,12 +17,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+# Unless it is inlined, a helper exists in two builds whose sums round differently, and a freshly
+# compiled kernel would call the one and a cached kernel the other.
+_HELPER_OPTIONS = _OPTIONS | {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_it(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inner(function: Function) -> Function:
@@ -30,8 +36,7 @@ def inner(function: Function) -> Function:
 
     In a function called once per candidate, counting references would cost more than the work.
     """
-    compile_it = numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_it(function))
+    return cast(Function, numba.njit(_nrt=False, **_HELPER_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

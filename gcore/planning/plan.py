@@ -23,7 +23,7 @@ CACHE = RESULTS / "cache"
 LOGS = RESULTS / "logs"
 PLAN_FILE = CACHE / "plan.json"
 
-# Snakemake holds every job in memory and needs about a millisecond for each.
+# Snakemake holds every job in memory and needs over a millisecond for each.
 MAX_JOBS = 50_000
 
 

@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+from snakemake.jobs import Job as SnakemakeJob
+from snakemake.settings.enums import Quietness
 from snakemake.utils import available_cpu_count
 
 from gcore.errors import InputError
@@ -65,6 +67,11 @@ def planned_megabytes(wildcards, attempt):
 
 def planned_minutes(wildcards, attempt):
     return plan.jobs[wildcards.key].cost.minutes * 2 ** (attempt - 1)
+
+
+# A quiet dry run would spend two fifths of its time on describing each job, only to print none.
+if workflow.output_settings.dryrun and Quietness.RULES in (workflow.output_settings.quiet or ()):
+    SnakemakeJob.log_info = lambda *_, **__: None
 
 
 wildcard_constraints:
