@@ -69,9 +69,10 @@ def planned_minutes(wildcards, attempt):
     return plan.jobs[wildcards.key].cost.minutes * 2 ** (attempt - 1)
 
 
-# A quiet dry run would spend two fifths of its time on describing each job, only to print none.
+# A quiet dry run would spend half its time on sizing and describing each job, only to print none.
 if workflow.output_settings.dryrun and Quietness.RULES in (workflow.output_settings.quiet or ()):
     SnakemakeJob.log_info = lambda *_, **__: None
+    planned_threads = planned_megabytes = planned_minutes = 1
 
 
 wildcard_constraints:
