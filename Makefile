@@ -23,6 +23,7 @@ lint: $(VENV)/.tools-installed
 	$(BIN)/mypy
 
 bench: $(VENV)/.tools-installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Bytecode is compiled here because PYTHONDONTWRITEBYTECODE would make every job compile it again.

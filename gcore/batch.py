@@ -12,6 +12,7 @@ from gcore.arrays import Bools, Floats
 from gcore.errors import InputError
 from gcore.options import Options
 from gcore.parallel import map_in_threads
+from gcore.selectors import SELECTORS
 from gcore.series import Series
 
 
@@ -63,9 +64,17 @@ def estimate_batch(
         batch.cgci[index] = batch.pvalue[index] = batch.coefficients[index] = np.nan
         return []
 
+    if len(inputs) and _is_tiny(*inputs[0].shape, options):
+        threads = 1
     for notes in map_in_threads(fit, range(len(inputs)), threads):
         batch.notes.update(notes)
     return batch
+
+
+def _is_tiny(samples: int, channels: int, options: Options) -> bool:
+    """Such a fit is mostly Python, and handing its lock between threads makes it slower."""
+    searches = SELECTORS[options.selector].work == "search"
+    return searches and channels * (options.pmax + 1) < 90 and samples * channels < 20_000
 
 
 def batch_slices(count: int, samples: int, channels: int, pmax: int, threads: int) -> list[slice]:

@@ -10,7 +10,7 @@ from tests.data import coupled
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_each_window_equals_a_fit_of_its_samples(threads):
-    x = coupled(0, samples=530)
+    x = coupled(0, samples=530, channels=30)
     w = gcore.sliding_granger(x, window=200, step=100, pmax=2, threads=threads)
     assert w.starts.tolist() == [0, 100, 200, 300]
     for index, start in enumerate(w.starts):

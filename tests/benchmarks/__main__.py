@@ -1,18 +1,19 @@
-"""Time `granger` against one product of its lag matrix, on one thread."""
+"""Run the benchmarks: all, or those named. docs/performance.md holds the figures."""
 
-import timeit
+import subprocess
+import sys
 
-import numpy as np
-from threadpoolctl import threadpool_limits
+from tests.data import SHARED
 
-import gcore
-from tests.data import reference_series
+NAMES = ["speed", "growth", "start_up", "dry_run", "long_recording", "viewer_speed", "accuracy"]
 
-x, z = reference_series("eeg44_n400_p3"), np.random.default_rng(0).standard_normal((397, 176))
-gcore.granger(x, 3)
-with threadpool_limits(1):
-    ours, floor = (
-        min(timeit.repeat(call, number=10, repeat=30)) / 10
-        for call in (lambda: gcore.granger(x, 3), lambda: z.T @ z)
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+if not SHARED.is_dir():
+    sys.exit("The benchmarks read their inputs from ../shared, which is not there.")
+for name in sys.argv[1:] or NAMES:
+    print(f"\n== {name}", flush=True)
+    # A process each, so that none inherits another's memory or threads.
+    subprocess.run(
+        [sys.executable, "-c", f"from tests.benchmarks.{name} import main; main()"], check=True
     )
-print(f"mbts {ours * 1e3:.2f} ms, floor {floor * 1e3:.2f} ms, ratio {ours / floor:.1f}")

@@ -7,6 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.benchmarks.timing import peak_megabytes
+
 
 def measure(results, began):
     from PySide6.QtWidgets import QApplication
@@ -30,12 +32,10 @@ def measure(results, began):
 
     steps = sorted(timed(lambda: window.page.step(1)) for _ in range(300))
     link = timed(lambda: window.page.selection.focus(link=(0, 1)))
-    status = Path("/proc/self/status").read_text()
-    peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
     print(
         f"viewer on {app.platformName()}: opens in {opened:.2f} s; a cursor step takes"
         f" {steps[150]:.0f} ms (95%: {steps[285]:.0f} ms), a link's course {link:.0f} ms;"
-        f" peak {peak:.0f} MB"
+        f" peak {peak_megabytes():.0f} MB"
     )
 
 
