@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from gcore.analysis import granger
     from gcore.recordings.reading import read_recording
     from gcore.recordings.recording import Recording
-    from gcore.results import GrangerResult, SlidingResult
+    from gcore.results import GrangerResult, ModelHealth, SlidingResult
     from gcore.sliding import sliding_granger
 
 __version__ = "1.0.0"
@@ -20,6 +20,7 @@ __all__ = [
     "GrangerResult",
     "InputError",
     "InputWarning",
+    "ModelHealth",
     "Recording",
     "SlidingResult",
     "granger",
@@ -30,6 +31,7 @@ __all__ = [
 # Loaded on first use: Snakemake and the viewer import this package but need neither numba nor MNE.
 _MODULE_OF = {
     "GrangerResult": "gcore.results",
+    "ModelHealth": "gcore.results",
     "Recording": "gcore.recordings.recording",
     "SlidingResult": "gcore.results",
     "granger": "gcore.analysis",

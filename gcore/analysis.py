@@ -2,16 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from itertools import pairwise
 from typing import Any
 
-from gcore.decisions import check_rule, decide, rule_notes
-from gcore.errors import InputError, InputWarning
+from gcore.decisions import check_rule, rule_notes
+from gcore.errors import InputWarning
+from gcore.estimation import estimate
+from gcore.inputs import as_trials
 from gcore.options import Options
-from gcore.results import Estimate, GrangerResult
-from gcore.selectors import SELECTORS
-from gcore.series import Series, as_series
+from gcore.results import GrangerResult, result_fields
+from gcore.series import Series
 
 
 def granger(
@@ -27,6 +26,9 @@ def granger(
     seed: int = 0,
     surrogates: int = 100,
     embedding: int | None = None,
+    sweeps: int | None = None,
+    health: bool = False,
+    time_reversal: bool = False,
 ) -> GrangerResult:
     """Estimate which channels drive which.
 
@@ -34,55 +36,45 @@ def granger(
     ----------
     x : (samples, channels) array, DataFrame, Recording or MNE Raw
         Each channel's mean is removed. No lag crosses a recording's boundary, and what is
-        annotated as bad is left out.
+        annotated as bad is left out. Many trials are fitted as one model if x is a list of those,
+        a (trials, samples, channels) array or MNE Epochs; no lag crosses from one to the next.
     pmax : the largest lag considered, in samples
     selector : how each response's terms are chosen; see docs/method.md
     alpha : the level of the decision rule
-    correction : "fdr" (Benjamini-Hochberg), "none" (p <= alpha) or "positive" (CGCI > 0).
-        The tests ignore the selection before them, so "fdr" lets more than alpha false links pass.
+    correction : "fdr", "none" (uncorrected), "positive" (CGCI > 0), or for "bayes" also "half"
+        (probability > 0.5). F-tests ignore the selection before them, so among the linear
+        selectors only "bayes" and "full" keep the share of false links near alpha.
     criterion : "bic", "aic", "fpe", or "ebic" when channels × pmax exceeds the number of samples
     intercept : give every model a constant, as R and statsmodels do
     names : channel names, in place of those of x
     seed : for the selectors that draw random numbers
     surrogates, embedding : of "pte": its time shifts, and its lags (by default pmax)
+    sweeps : of each chain of "bayes"; by default 150 to 500, more for smaller networks
+    health : add a `ModelHealth`, and warn of what it finds
+    time_reversal : fit the reversed series too, to flag links that mixing may have caused
 
     Raises
     ------
     InputError
         If the data or a setting cannot be used. Caveats are issued as `InputWarning`.
     """
-    options = Options(pmax, selector, criterion, intercept, seed, surrogates, embedding)
-    check_rule(correction, alpha)
-    series = as_series(x, names).without_bad()
+    options = Options(
+        pmax,
+        selector,
+        criterion,
+        intercept,
+        seed,
+        surrogates,
+        embedding,
+        sweeps,
+        health,
+        time_reversal,
+    )
+    check_rule(selector, correction, alpha)
+    series = Series.joined([trial.without_bad() for trial in as_trials(x, names)])
     found = estimate(series, options)
     for note in found.notes + rule_notes(vars(options), len(series.names), correction, alpha):
         warnings.warn(note, InputWarning, stacklevel=2)
     return GrangerResult(
-        cgci=found.cgci,
-        pvalue=found.pvalue,
-        significant=decide(vars(found), selector, correction, alpha),
-        selected=found.selected,
-        coefficients=found.coefficients,
-        names=series.names,
-        measure=SELECTORS[selector].measure,
-    )
-
-
-def estimate(series: Series, options: Options) -> Estimate:
-    """Run the selector. Caveats come back as notes, because warnings do not suit threads."""
-    samples, channels = series.data.shape
-    lengths = [stop - start for start, stop in pairwise(series.bounds.tolist())]
-    usable = [length for length in lengths if length > options.pmax] or [max(lengths)]
-    if problem := options.size_problem(sum(usable), channels, len(usable)):
-        raise InputError(problem + transposition_hint(samples, channels))
-    selector = SELECTORS[options.selector]
-    return getattr(import_module(selector.module), selector.function)(series, options)
-
-
-def transposition_hint(samples: int, channels: int) -> str:
-    if channels <= samples or samples < 2:
-        return ""
-    return (
-        f" The data looks transposed: it has {samples} rows (samples) and {channels} columns"
-        " (channels). If the rows are channels, pass x.T."
+        **result_fields(vars(found), selector, correction, alpha), names=series.names
     )

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from gcore.errors import require_choice, suggest
-from gcore.options import CORRECTIONS, CRITERIA
+from gcore.options import CORRECTIONS, CRITERIA, half_rule_problem, rules_for
 from gcore.selectors import SELECTORS
 
 # Each kind of system, with the options that it takes and their defaults.
@@ -85,7 +85,7 @@ class Analysis(Section):
     intercept: bool = False
     """Give every model a constant."""
     correction: Annotated[str, _one_of("correction", CORRECTIONS)] = "fdr"
-    """The decision rule: `fdr`, `none` (uncorrected tests) or `positive` (CGCI > 0)."""
+    """The decision rule: `fdr`, `none`, `positive`, or `half` if the only selector is `bayes`."""
     alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
     """The level of the decision rule."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
@@ -94,6 +94,8 @@ class Analysis(Section):
     """Time shifts of each driver in the test of `pte`."""
     embedding: Count | None = None
     """Lags of each channel in `pte`, at most pmax. By default, pmax."""
+    sweeps: Count | None = None
+    """The length of each chain of `bayes`. By default 150 to 500, more for smaller networks."""
 
 
 class Realisations(Section):
@@ -248,6 +250,14 @@ class Study(Analysis):
     """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
     states: States = Field(default_factory=States)
     """See below."""
+    pool_states: bool = False
+    """Also fit one model to all stretches of each state of a recording."""
+    health: bool = False
+    """Store each linear model's stability, whiteness and explained variance, and warn of them."""
+    time_reversal: bool = False
+    """Fit the reversed series too, to flag links that mixing may have caused."""
+    bands: dict[str, tuple[Span, Positive]] = {}
+    """Bands in Hz in which to store GPDC: `{alpha: [8, 13]}`."""
     chunk_minutes: Positive = 120.0
     """Minutes of a recording per job. It changes no number."""
 
@@ -255,6 +265,10 @@ class Study(Analysis):
     def _one_source(self) -> Self:
         if bool(self.files) == bool(self.synthetic_episodes):
             raise ValueError("Give either 'files' or 'synthetic_episodes'.")
+        for name, (low, high) in self.bands.items():
+            if low >= high:
+                raise ValueError(f"The band '{name}' must be written as [low, high].")
+        self.bands = dict(sorted(self.bands.items(), key=lambda band: band[::-1]))
         if self.synthetic_episodes and (self.events or self.bad_channels):
             raise ValueError("Synthetic episodes take no 'events' or 'bad_channels'. Remove them.")
         return self
@@ -301,6 +315,8 @@ class Config(Analysis, Realisations):
     def _consistent_entries(self) -> Self:
         entries: dict[str, Analysis] = {**self.simulations, **self.studies}
         for name, entry in entries.items():
+            if others := [s for s in entry.selectors if entry.correction not in rules_for(s)]:
+                raise ValueError(f"In '{name}': {half_rule_problem(others[0])}")
             if "pte" in entry.selectors and (entry.embedding or 0) > min(entry.pmax):
                 raise ValueError(f"In '{name}', 'embedding' exceeds a pmax. Lower it.")
         for name, simulation in self.simulations.items():

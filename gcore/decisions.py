@@ -9,30 +9,44 @@ import numpy as np
 
 from gcore.arrays import Bools, Floats
 from gcore.errors import InputError, require_choice
-from gcore.options import CORRECTIONS
+from gcore.options import CORRECTIONS, half_rule_problem, rules_for
 from gcore.selectors import SELECTORS
 
 # The arrays of an estimate that a decision may need.
-EVIDENCE = ("cgci", "pvalue")
+EVIDENCE = ("cgci", "pvalue", "probability")
 
 
-def check_rule(correction: str, alpha: float) -> None:
+def check_rule(selector: str, correction: str, alpha: float) -> None:
     require_choice("correction", correction, CORRECTIONS)
+    if correction not in rules_for(selector):
+        raise InputError(half_rule_problem(selector))
     if not isinstance(alpha, Real) or not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
 
 
 def decide(found: Mapping[str, Any], selector: str, correction: str, alpha: float) -> Bools:
     """Mark the links in (..., K, K) matrices, each matrix by itself. NaN is never a link."""
-    if correction == "positive" or SELECTORS[selector].evidence == "index":
+    evidence = SELECTORS[selector].evidence
+    if correction == "positive" or evidence == "index":
         return found["cgci"] > 0
-    pvalue = found["pvalue"]
+    if correction == "half":
+        return found["probability"] > 0.5
+    doubt = found["pvalue"] if evidence == "pvalue" else 1 - found["probability"]
     if correction == "none":
-        return pvalue <= alpha
-    significant = np.empty(pvalue.shape, dtype=bool)
-    for index in np.ndindex(pvalue.shape[:-2]):
-        significant[index] = benjamini_hochberg(pvalue[index], alpha)
+        return doubt <= alpha
+    control = benjamini_hochberg if evidence == "pvalue" else _expected_share_at_most
+    significant = np.empty(doubt.shape, dtype=bool)
+    for index in np.ndindex(doubt.shape[:-2]):
+        significant[index] = control(doubt[index], alpha)
     return significant
+
+
+def _expected_share_at_most(doubt: Floats, alpha: float) -> Bools:
+    """The largest set whose members' chances of being false average at most alpha."""
+    order = np.argsort(doubt, axis=None, kind="stable")
+    taken = np.empty(doubt.size, dtype=bool)
+    taken[order] = np.cumsum(doubt.flat[order]) <= alpha * np.arange(1, doubt.size + 1)
+    return taken.reshape(doubt.shape)
 
 
 def rule_notes(

@@ -7,7 +7,7 @@ from gcore.errors import InputError, require_choice
 from gcore.selectors import SELECTORS
 
 CRITERIA = ("bic", "ebic", "aic", "fpe")
-CORRECTIONS = ("fdr", "none", "positive")
+CORRECTIONS = ("fdr", "none", "positive", "half")
 
 MIN_ROWS = 10
 # The cross-products of this many columns take 1.2 GB on each thread.
@@ -25,6 +25,9 @@ class Options:
     seed: int = 0
     surrogates: int = 100
     embedding: int | None = None
+    sweeps: int | None = None
+    health: bool = False
+    time_reversal: bool = False
 
     def __post_init__(self) -> None:
         require_count("pmax", self.pmax)
@@ -32,14 +35,19 @@ class Options:
         require_choice("criterion", self.criterion, CRITERIA)
         require_count("seed", self.seed, least=0)
         require_count("surrogates", self.surrogates)
+        if self.sweeps is not None:
+            require_count("sweeps", self.sweeps)
         if self.embedding is not None:
             require_count("embedding", self.embedding)
             if self.embedding > self.pmax:
                 raise InputError(
                     f"embedding ({self.embedding}) must not exceed pmax ({self.pmax})."
                 )
-        if self.intercept not in (True, False):
-            raise InputError(f"intercept must be True or False, not {self.intercept!r}.")
+        for switch in ("intercept", "health", "time_reversal"):
+            if getattr(self, switch) not in (True, False):
+                raise InputError(f"{switch} must be True or False, not {getattr(self, switch)!r}.")
+        if self.health and SELECTORS[self.selector].measure != "CGCI":
+            raise InputError(f"'{self.selector}' fits no linear model, so it has no health report.")
 
     def size_problem(self, samples: int, channels: int, segments: int = 1) -> str:
         """Say why data of this size cannot be fitted, or return an empty string."""
@@ -74,3 +82,21 @@ def memory_problem(channels: int, pmax: int) -> str:
 def require_count(name: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def rules_for(selector: str) -> tuple[str, ...]:
+    gives_probabilities = SELECTORS[selector].evidence == "probability"
+    return tuple(rule for rule in CORRECTIONS if rule != "half" or gives_probabilities)
+
+
+def half_rule_problem(selector: str) -> str:
+    return f"The rule 'half' needs probabilities, which 'bayes' gives and '{selector}' does not."
+
+
+def transposition_hint(samples: int, channels: int) -> str:
+    if channels <= samples or samples < 2:
+        return ""
+    return (
+        f" The data looks transposed: it has {samples} rows (samples) and {channels} columns"
+        " (channels). If the rows are channels, pass x.T."
+    )

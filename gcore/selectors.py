@@ -13,7 +13,7 @@ class Selector:
     # The fields of Options, beside pmax, that can change its result.
     options: tuple[str, ...] = ("criterion", "intercept")
     measure: str = "CGCI"
-    # What decision rules look at: "pvalue", or the "index" itself where there is no test.
+    # What decision rules look at: "pvalue", "probability", or the "index" itself.
     evidence: str = "pvalue"
     # How its time grows; see gcore.planning.costs.
     work: str = "search"
@@ -29,6 +29,14 @@ SELECTORS = {
     "tdlag": Selector("gcore.linear.stepwise", "tdlag", True),
     "tdvar": Selector("gcore.linear.stepwise", "tdvar", True),
     "full": Selector("gcore.linear.full", "full", True, ("intercept",)),
+    "bayes": Selector(
+        "gcore.bayes.selector",
+        "bayes",
+        False,
+        ("intercept", "seed", "sweeps"),
+        evidence="probability",
+        work="sampling",
+    ),
     "pmime": Selector(
         "gcore.nonlinear.pmime", "pmime", False, ("seed",), "PMIME", "index", "neighbours"
     ),

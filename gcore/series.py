@@ -1,16 +1,13 @@
-"""Turn what users pass as x into one checked form."""
+"""The form in which selectors get their data."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-import gcore
 from gcore.arrays import Floats, Ints
-from gcore.errors import InputError, listing
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,18 @@ class Series:
     def continuous(cls, data: Floats, names: list[str]) -> "Series":
         return cls(data, names, np.array([0, len(data)]))
 
+    @classmethod
+    def joined(cls, parts: Sequence["Series"]) -> "Series":
+        """End to end, with a boundary at each join."""
+        if len(parts) == 1:
+            return parts[0]
+        offsets = np.cumsum([0, *(len(part.data) for part in parts)])
+        edges = [part.bounds[1:] + offset for part, offset in zip(parts, offsets, strict=False)]
+        return cls(np.vstack([part.data for part in parts]), parts[0].names, np.r_[0, *edges])
+
+    def reversed(self) -> "Series":
+        return Series(self.data[::-1].copy(), self.names, len(self.data) - self.bounds[::-1])
+
     def without_bad(self) -> "Series":
         """Cut the bad stretches out, leaving a boundary in place of each."""
         if not self.bad:
@@ -40,29 +49,6 @@ class Series:
     def times_with_past(self, lags: int) -> Ints:
         """The samples that have that many before them in their own segment."""
         return np.concatenate([np.arange(a + lags, b) for a, b in pairwise(self.bounds)])
-
-
-def as_series(x: Any, names: Sequence[str] | None = None) -> Series:
-    if hasattr(type(x), "annotations") and hasattr(type(x), "n_times"):
-        x = gcore.read_recording(x)
-    boundaries: tuple[int, ...] = ()
-    bad = []
-    if hasattr(x, "columns"):
-        own_names, data = list(x.columns), _frame_values(x)
-    elif hasattr(x, "boundaries"):
-        own_names, data, boundaries, bad = x.names, _as_matrix(x.data), x.boundaries, x._bad_runs()
-    else:
-        data = _as_matrix(x)
-        own_names = default_names(data.shape[1])
-    chosen = [str(name) for name in (own_names if names is None else names)]
-    if len(chosen) != data.shape[1]:
-        raise InputError(
-            f"There are {len(chosen)} names for {data.shape[1]} channels. Give one name per column"
-            " of x, which is (samples, channels)."
-        )
-    return Series(
-        data, distinct(chosen), np.array([0, *boundaries, len(data)], dtype=np.int64), bad
-    )
 
 
 def window_starts(bounds: Ints, window: int, step: int) -> Ints:
@@ -89,28 +75,3 @@ def distinct(names: list[str]) -> list[str]:
             seen[name] += 1
         result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return result
-
-
-def _frame_values(frame: Any) -> Floats:
-    other = [name for name, dtype in frame.dtypes.items() if dtype.kind not in "fiub"]
-    if other:
-        raise InputError(
-            f"Column {listing(other)} of x does not hold real numbers. Drop it, or convert it."
-        )
-    return _as_matrix(frame.to_numpy(dtype=float, na_value=np.nan))
-
-
-def _as_matrix(x: Any) -> Floats:
-    expected = "x must be an array of real numbers with the shape (samples, channels)"
-    try:
-        if np.iscomplexobj(x):
-            raise TypeError("it is complex")
-        if isinstance(x, np.ma.MaskedArray):
-            x = np.ma.filled(x.astype(float), np.nan)
-        # Kernels are compiled for one kind of array only.
-        data = np.require(x, dtype=np.float64, requirements=["C", "A", "W", "E"])
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{expected}, but {error}.") from None
-    if data.ndim != 2:
-        raise InputError(f"{expected}, but its shape is {data.shape}.")
-    return data

@@ -22,6 +22,7 @@ class Selection(QObject):
         self.origin = float(onsets[0]) if len(onsets) else 0.0  # the time that is shown as zero
         self.time, self.window = 0.0, 0
         self.go_to_onset()
+        self.quantity = self.analysis.stored.measure
         self.link: tuple[int, int] | None = None
         self.channel: int | None = None
 
@@ -46,6 +47,13 @@ class Selection(QObject):
     def choose_analysis(self, index: int) -> None:
         self.analysis = self.analyses[index]
         self.window = self.analysis.nearest(self.time)
+        if self.quantity not in self.analysis.quantities:
+            self.quantity = self.analysis.stored.measure
+        self.analysis_changed.emit()
+        self.window_changed.emit()
+
+    def choose_quantity(self, quantity: str) -> None:
+        self.quantity = quantity
         self.analysis_changed.emit()
         self.window_changed.emit()
 

@@ -39,6 +39,13 @@ def analyse(file: Path, **arguments: Any) -> int:
             raise InputError(f"'{file.name}': {error}") from None
     for warning in caught:
         _warn(str(warning.message))
+    if health := result.health:
+        print(
+            f"Spectral radius {health.spectral_radius:.3f}, whiteness p"
+            f" {health.whiteness_pvalue:.3g}, mean explained variance"
+            f" {health.explained_variance.mean():.1%}.",
+            file=sys.stderr,
+        )
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, names must survive
     write_csv(sys.stdout, _rows(result))
@@ -72,15 +79,20 @@ def _read(file: Path, options: ReadOptions) -> Recording:
 
 
 def _rows(result: GrangerResult) -> list[list[Any]]:
-    rows: list[list[Any]] = [
-        ["driver", "response", "lags", result.measure.lower(), "pvalue", "significant"]
-    ]
+    """The first six columns are always there; those of further results follow."""
+    columns = {
+        result.measure.lower(): result.cgci,
+        "pvalue": result.pvalue,
+        "significant": result.significant,
+        "probability": result.probability,
+        "reversal_contrast": result.reversal_contrast,
+        "reversal_suspect": result.reversal_suspect,
+    }
+    matrices = {name: matrix.tolist() for name, matrix in columns.items() if matrix is not None}
+    rows: list[list[Any]] = [["driver", "response", "lags", *matrices]]
     for i, j in np.argwhere(~np.eye(len(result.names), dtype=bool)):
         lags = " ".join(str(lag + 1) for lag in np.flatnonzero(result.selected[i, j]))
-        numbers = [float(result.cgci[i, j]), float(result.pvalue[i, j])]
-        rows.append(
-            [result.names[i], result.names[j], lags, *numbers, bool(result.significant[i, j])]
-        )
+        rows.append([result.names[i], result.names[j], lags, *(m[i][j] for m in matrices.values())])
     return rows
 
 

@@ -8,6 +8,7 @@ from gcore.jobs.task import Task
 from gcore.options import Options
 from gcore.recordings.recording import Event
 from gcore.recordings.windows import Windows, annotation_reasons, detrended, skip_reasons
+from gcore.series import Series
 from gcore.store.files import load
 from gcore.store.parts import PreparedSeries, write_fits
 from gcore.store.records import ALIGNED_ROWS
@@ -42,6 +43,5 @@ def _fit(
         if len(starts):
             data = series.data[starts[0] : starts[-1] + windows.length]
             inputs = [data[first : first + windows.length] for first in starts - starts[0]]
-        if detrend:
-            inputs = [detrended(window) for window in inputs]
-        yield estimate_batch(inputs, series.names, options, threads, reasons[rows])
+        ready = [Series.continuous(detrended(x) if detrend else x, series.names) for x in inputs]
+        yield estimate_batch(ready, series.names, options, threads, reasons[rows])

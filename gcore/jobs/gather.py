@@ -6,26 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from gcore.decisions import EVIDENCE, decide, rule_notes
-from gcore.errors import InputError, listing, summarise_notes
+from gcore.decisions import rule_notes
+from gcore.errors import InputError, summarise_notes
+from gcore.jobs.labelling import SheetRows, label_series, state_names
+from gcore.jobs.networks import Reading, network_fields
 from gcore.jobs.task import Task
-from gcore.recordings.recording import Event
-from gcore.recordings.states import (
-    Interval,
-    StateRule,
-    assign_windows,
-    derive_states,
-    episode_onsets,
-    from_annotations,
-)
-from gcore.recordings.times import end_time
+from gcore.recordings.states import Interval, StateRule, assign_windows, episode_onsets
 from gcore.recordings.windows import Windows
-from gcore.results import in_strength, out_strength
-from gcore.selectors import SELECTORS
 from gcore.store.files import load, save
 from gcore.store.parts import Fits, PreparedSeries
-from gcore.store.recording import RecordingResult, WindowAnalysis
+from gcore.store.recording import PooledAnalysis, RecordingResult, WindowAnalysis
 from gcore.store.records import Blocks, row_blocks, text
+from gcore.strengths import in_strength, out_strength
 
 
 def run(
@@ -35,26 +27,34 @@ def run(
     analyses: list[dict[str, Any]],
     correction: str,
     alpha: float,
+    bands: dict[str, tuple[float, float]],
     states: dict[str, Any],
-    events: list[tuple[float, float | None, str, str]] | None = None,
+    events: SheetRows | None = None,
 ) -> None:
+    """The inputs are the series, the chunks of each analysis, and then any pooled fits."""
     paths = iter(task.inputs)
     with load(next(paths), PreparedSeries) as series:
-        rule = StateRule(**states)
-        end = end_time(series.bounds, series.onsets, series.sfreq)
-        labelled = _events(series, events, end)
-        intervals = derive_states(labelled, rule, name, end)
-        onsets = episode_onsets(intervals, rule)
-        notes = series.notes + _state_notes(labelled, intervals, rule)
-
-        gathered = []
+        reading, channels = Reading(correction, alpha, bands, series.sfreq or 1), len(series.names)
+        intervals, notes = label_series(series, name, states, events)
+        gathered, pooled = [], []
         for spec in analyses:
             fits = Fits(islice(paths, spec["chunks"]))
-            gathered.append(_analysis(fits, spec, series, intervals, correction, alpha))
+            gathered.append(_analysis(fits, spec, series, intervals, reading))
             notes += _window_notes(gathered[-1], fits)
-            notes += rule_notes(spec["options"], len(series.names), correction, alpha)
+            notes += rule_notes(spec["options"], channels, correction, alpha)
         _require_a_fit(gathered)
+        for fits in (Fits([path]) for path in paths):
+            pooled_states = state_names(intervals) or ["whole recording"]
+            pooled.append(
+                PooledAnalysis(**network_fields(fits, channels, reading), states=pooled_states)
+            )
+            caveats = fits.notes + Counter(filter(None, fits.skipped))
+            notes += summarise_notes(
+                caveats, len(pooled_states), f"pooled {pooled[-1].selector} models"
+            )
 
+        onsets = episode_onsets(intervals, StateRule(**states))
+        detrended = gathered[0].provenance["settings"]["detrend"]
         # The traces are for looking at; the fits used double precision.
         pieces = (series.data[rows].astype(np.float32) for rows in row_blocks(series.data))
         result = RecordingResult(
@@ -67,43 +67,33 @@ def run(
             alpha=alpha,
             names=series.names,
             positions=series.positions,
-            traces=Blocks((len(series.names),), np.float32, pieces, compress=False),
+            traces=Blocks((channels,), np.float32, pieces, compress=False),
             bounds=series.bounds,
             onsets=series.onsets,
-            states=_state_names(intervals),
+            states=state_names(intervals),
             intervals={
-                "start": np.array([interval.start for interval in intervals]),
-                "end": np.array([interval.end for interval in intervals]),
+                "start": np.array([interval.start for interval in intervals], dtype=float),
+                "end": np.array([interval.end for interval in intervals], dtype=float),
                 "state": text(interval.state for interval in intervals),
                 "episode": text(interval.episode for interval in intervals),
             },
-            episodes={"episode": text(onsets), "onset": np.array(list(onsets.values()))},
+            episodes={
+                "episode": text(onsets),
+                "onset": np.array(list(onsets.values()), dtype=float),
+            },
+            bands={
+                "band": text(bands),
+                "low": np.array([low for low, _ in bands.values()]),
+                "high": np.array([high for _, high in bands.values()]),
+            },
             analyses=gathered,
+            pooled=pooled,
             left_out=series.left_out,
-            steps=series.steps
-            + ["each window detrended"] * gathered[0].provenance["settings"]["detrend"],
-            notes=list(dict.fromkeys(notes)),
+            steps=series.steps + (["each window detrended"] if detrended else []),
+            notes=list(dict.fromkeys(series.notes + notes)),
             provenance=task.provenance(series=series.provenance),
         )
         save(task.output, result)
-
-
-def _events(
-    series: PreparedSeries, sheet: list[tuple[float, float | None, str, str]] | None, end: float
-) -> list[Interval]:
-    if sheet is None:
-        return from_annotations([Event(*event) for event in series.events])
-    for start, _, label, _ in sheet:
-        if start >= end:
-            raise InputError(
-                f"The sheet's event '{label}' begins at {start:g}, but the recording ends at"
-                f" {end:g}. Give times in seconds from the recording's start."
-            )
-    return [Interval(start, end if stop is None else stop, *names) for start, stop, *names in sheet]
-
-
-def _state_names(intervals: list[Interval]) -> list[str]:
-    return list(dict.fromkeys(interval.state for interval in intervals))
 
 
 def _analysis(
@@ -111,15 +101,14 @@ def _analysis(
     spec: dict[str, Any],
     series: PreparedSeries,
     intervals: list[Interval],
-    correction: str,
-    alpha: float,
+    reading: Reading,
 ) -> WindowAnalysis:
     windows = Windows.over(series.bounds, series.onsets, series.sfreq, spec["window"], spec["step"])
     interval = assign_windows(windows.begin, windows.end, intervals)
-    states = _state_names(intervals)
+    states = state_names(intervals)
     # The last entry serves the windows of interval -1.
     state = np.array([states.index(i.state) for i in intervals] + [-1])[interval]
-    state[[bool(reason) for reason in fits.skipped]] = -1
+    state[np.flatnonzero([bool(reason) for reason in fits.skipped])] = -1
 
     channels = len(series.names)
     outgoing, incoming = np.empty((2, len(state), channels))
@@ -134,43 +123,20 @@ def _analysis(
                 sums[index] += network
         done = rows.stop
     counts = np.bincount(state[state >= 0], minlength=len(states))
-    decisions = (
-        decide(block, spec["options"]["selector"], correction, alpha)
-        for block in fits.blocks(*EVIDENCE)
-    )
     return WindowAnalysis(
-        selector=spec["options"]["selector"],
-        measure=SELECTORS[spec["options"]["selector"]].measure,
-        pmax=spec["options"]["pmax"],
-        window=windows.length / (series.sfreq or 1),
-        step=windows.step / (series.sfreq or 1),
+        **network_fields(fits, channels, reading),
+        window=windows.length / reading.sfreq,
+        step=windows.step / reading.sfreq,
         window_samples=windows.length,
         start=windows.begin,
         first_sample=windows.starts,
-        skipped=fits.skipped,
         interval=interval,
-        cgci=fits.stack("cgci"),
-        pvalue=fits.stack("pvalue"),
-        significant=Blocks((channels, channels), bool, decisions),
-        selected=fits.stack("selected"),
-        coefficients=fits.stack("coefficients"),
         out_strength=outgoing,
         in_strength=incoming,
         mean_strength=outgoing.mean(axis=1),
         state_cgci=sums / np.where(counts, counts, np.nan)[:, None, None],
         state_windows=counts,
-        provenance=fits.provenance,
     )
-
-
-def _state_notes(events: list[Interval], intervals: list[Interval], rule: StateRule) -> list[str]:
-    wanted = rule.around or rule.named
-    if intervals or not wanted:
-        return []
-    labels = listing(dict.fromkeys(event.state for event in events)) or "none"
-    return [
-        f"No event is labelled {listing(wanted)}, so there are no states. Labels here: {labels}."
-    ]
 
 
 def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:
@@ -189,3 +155,5 @@ def _require_a_fit(analyses: list[WindowAnalysis]) -> None:
         raise InputError("No continuous stretch is as long as the window. Set a shorter 'window'.")
     if "" not in reasons:
         raise InputError(f"No window could be fitted. {reasons.most_common(1)[0][0]}")
+    if len({analysis.key for analysis in analyses}) < len(analyses):
+        raise InputError("Two window lengths round to the same number of samples. Remove one.")

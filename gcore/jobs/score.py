@@ -9,7 +9,7 @@ import numpy as np
 from gcore.decisions import EVIDENCE, decide, rule_notes
 from gcore.errors import summarise_notes
 from gcore.jobs.task import Task
-from gcore.options import CORRECTIONS
+from gcore.options import rules_for
 from gcore.selectors import SELECTORS
 from gcore.series import default_names
 from gcore.simulation.comparisons import compare_with_reference
@@ -71,19 +71,21 @@ def _score_cell(fits: Fits, system: System, spec: dict[str, Any], alpha: float) 
     )
     if cell.not_applicable:
         return cell
-    for name in ("cgci", "pvalue", "selected", "coefficients"):
+    for name in ("cgci", "pvalue", "selected", "coefficients", "probability", "disagreement"):
         setattr(cell, name, fits.stack(name))
     cell.seconds = fits.seconds
 
     chosen, total = np.zeros((2, system.channels, system.channels, cell.pmax))
-    detections = {rule: np.zeros(cell.truth.shape, dtype=np.int64) for rule in CORRECTIONS}
-    scores: dict[str, list[dict[str, Any]]] = {rule: [] for rule in CORRECTIONS}
+    detections = {
+        rule: np.zeros(cell.truth.shape, dtype=np.int64) for rule in rules_for(cell.selector)
+    }
+    scores: dict[str, list[dict[str, Any]]] = {rule: [] for rule in rules_for(cell.selector)}
     for block in fits.blocks(*EVIDENCE, "selected", "coefficients"):
         chosen += block["selected"].sum(axis=0)
         # One at a time, so that the sum's rounding does not depend on the chunks.
         for coefficients in block["coefficients"]:
             total += np.nan_to_num(coefficients)
-        for rule in CORRECTIONS:
+        for rule in rules_for(cell.selector):
             detected = decide(block, cell.selector, rule, alpha)
             detections[rule] += detected.sum(axis=0)
             scores[rule].append(score_links(detected, cell.truth))

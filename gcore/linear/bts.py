@@ -4,6 +4,7 @@ import numpy as np
 
 from gcore.arrays import Bools, Floats, Ints
 from gcore.compiled import inner, kernel
+from gcore.estimates import Estimate
 from gcore.linear.criteria import score
 from gcore.linear.design import Basis, term_column
 from gcore.linear.fitting import Selection, fit_by_search
@@ -17,7 +18,6 @@ from gcore.linear.growing import (
     sse_with_lags,
 )
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 

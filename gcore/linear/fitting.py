@@ -6,15 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from gcore.analysis import transposition_hint
 from gcore.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
+from gcore.estimates import Estimate
 from gcore.linear.criteria import penalties
 from gcore.linear.dependence import dependent_channels, describe_dependence
 from gcore.linear.design import Basis, Design
 from gcore.linear.refit import NO_RESIDUAL, SOLVED, Fit, refit
-from gcore.options import Options
-from gcore.results import Estimate
+from gcore.options import Options, transposition_hint
 from gcore.selectors import SELECTORS
 from gcore.series import Series
 
@@ -25,6 +24,11 @@ class Selection(NamedTuple):
     terms: Bools  # [response, term's column]
     trusted: Bools  # false where the search needs the orthogonal basis
     capped: Bools  # true where the model could grow no further
+
+    @classmethod
+    def blank(cls, channels: int, pmax: int) -> "Selection":
+        flags = np.zeros((2, channels), dtype=bool)
+        return cls(np.zeros((channels, channels * pmax), dtype=bool), *flags)
 
 
 Select = Callable[[Design, Basis, Ints, Selection], None]
@@ -46,11 +50,7 @@ def fit_selected(series: Series, options: Options, select: Select) -> Estimate:
     design = Design(series, options)
     channels, pmax = design.fast.channels, design.fast.pmax
     notes = _check_dependence(design, series, options)
-    selection = Selection(
-        np.zeros((channels, channels * pmax), dtype=bool),
-        np.zeros(channels, dtype=bool),
-        np.zeros(channels, dtype=bool),
-    )
+    selection = Selection.blank(channels, pmax)
     fit = Fit.blank(channels, pmax)
     pending = np.arange(channels)
     if not notes:
@@ -70,6 +70,7 @@ def fit_selected(series: Series, options: Options, select: Select) -> Estimate:
         pvalue=pvalue,
         selected=selection.terms.reshape(channels, pmax, channels).transpose(2, 0, 1).copy(),
         coefficients=fit.coefficients * (design.spread / design.spread[:, None])[:, :, None],
+        noise_variance=fit.noise_variance * design.spread**2,
         notes=notes + _overfitting_notes(design, options, selection),
     )
 
@@ -119,7 +120,8 @@ def _require_solved(fit: Fit, names: list[str], options: Options) -> None:
 
 
 def _overfitting_notes(design: Design, options: Options, selection: Selection) -> list[str]:
-    if SELECTORS[options.selector].starts_from_full_model:
+    selector = SELECTORS[options.selector]
+    if selector.starts_from_full_model or "criterion" not in selector.options:
         return []
     basis = design.fast
     terms = basis.channels * basis.pmax

@@ -1,10 +1,10 @@
 """The unrestricted VAR: every term of every driver."""
 
 from gcore.arrays import Ints
+from gcore.estimates import Estimate
 from gcore.linear.design import Basis, Design
 from gcore.linear.fitting import Selection, fit_selected
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 

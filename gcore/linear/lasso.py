@@ -6,12 +6,12 @@ from scipy.special import fdtrc
 from gcore.arrays import Floats, Ints
 from gcore.compiled import kernel
 from gcore.errors import InputError
+from gcore.estimates import Estimate
 from gcore.linear.design import Basis, Design, negligible
 from gcore.linear.fitting import Selection, fit_selected
 from gcore.linear.lars import entry_tests
 from gcore.linear.triangle import invert, regressors_trusted, triangulate
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 # Part of the selector's definition, so that alpha can change without a new fit.

@@ -10,6 +10,7 @@ import numpy as np
 from gcore.arrays import Bools, Floats, Ints
 from gcore.compiled import helper, kernel
 from gcore.errors import InputError
+from gcore.estimates import Estimate
 from gcore.linear.criteria import penalties, score
 from gcore.linear.design import Basis, Design, EarlyRows, term_column
 from gcore.linear.fitting import Selection, fit_selected
@@ -24,7 +25,6 @@ from gcore.linear.growing import (
 )
 from gcore.linear.vectors import copy_into, subtract_multiple
 from gcore.options import MAX_COLUMNS, Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 

@@ -28,6 +28,7 @@ class Fit(NamedTuple):
     driver_terms: Ints  # [driver, response]
     coefficients: Floats  # [driver, response, lag - 1]
     freedom: Ints  # each response's residual degrees of freedom
+    noise_variance: Floats
     status: Ints  # per response: SOLVED, NO_RESIDUAL, or a column that the basis cannot resolve
 
     @classmethod
@@ -37,6 +38,7 @@ class Fit(NamedTuple):
             np.zeros((channels, channels), dtype=np.int64),
             np.zeros((channels, channels, pmax)),
             np.zeros(channels, dtype=np.int64),
+            np.zeros(channels),
             np.zeros(channels, dtype=np.int64),
         )
 
@@ -90,6 +92,7 @@ def _refit_group(basis: Basis, early: EarlyRows, chosen: Bools, responses: Ints,
             if not basis.orthogonal:
                 amplification += weight**2
         fit.freedom[response] = rows - size
+        fit.noise_variance[response] = sse[index] / (rows - size)
         solved = trusted and sse[index] > negligible(basis) * amplification
         fit.status[response] = SOLVED if solved else NO_RESIDUAL
 

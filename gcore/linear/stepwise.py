@@ -4,13 +4,13 @@ from functools import partial
 
 from gcore.arrays import Bools, Floats, Ints
 from gcore.compiled import inner, kernel
+from gcore.estimates import Estimate
 from gcore.linear.criteria import score
 from gcore.linear.design import Basis, term_column
 from gcore.linear.fitting import Selection, fit_by_search
 from gcore.linear.growing import Model, add_column, most_terms, new_model, restart, sse_with_lags
 from gcore.linear.pruning import prune
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 

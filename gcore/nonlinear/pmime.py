@@ -3,10 +3,10 @@
 import numpy as np
 
 from gcore.arrays import Floats
+from gcore.estimates import Estimate
 from gcore.nonlinear.embedding import embed
 from gcore.nonlinear.information import information, information_of_each
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 # A term is added while it brings more than this share of all the information on the response.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gcore.estimates import Estimate
 from gcore.nonlinear.embedding import embed
 from gcore.nonlinear.information import information_of_each
 from gcore.options import Options
-from gcore.results import Estimate
 from gcore.series import Series
 
 # Surrogates are estimated this many at a time, which bounds memory.

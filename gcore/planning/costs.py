@@ -34,13 +34,15 @@ def fitting_cost(fits: float, samples: float, channels: int, options: dict[str, 
     cross_products = 2e-10 * samples * channels * (terms + channels)
     work = {
         "search": 2e-9 * channels * terms * min(terms, samples),
+        "sampling": 1e-6 * channels * terms * (options.get("sweeps") or 300) * (1 + terms / 500),
         "path": 6e-10 * channels * terms**3 if terms < samples else 0,
         "neighbours": 3e-9
         * samples**2
         * channels
         * (terms + channels * options.get("surrogates", 0) / 20),
     }[SELECTORS[options["selector"]].work]
-    seconds = fits * (3e-4 + cross_products + work)
+    work = (work + cross_products) * (2 if options.get("time_reversal") else 1)
+    seconds = fits * (3e-4 + work + (3e-9 * terms**3 if options.get("health") else 0))
     threads = max(min(int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, int(fits)), 1)
     copies = 6 + options["pmax"] * (options["selector"] == "mbts-matlab")
     per_thread = 8e-6 * copies * (terms + channels) * (terms + channels + min(samples, 8192))

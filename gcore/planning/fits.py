@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gcore.config import Analysis
+from gcore.config import Analysis, Study
 from gcore.selectors import SELECTORS
 
 
@@ -13,4 +13,7 @@ def fit_options(analysis: Analysis) -> Iterator[dict[str, Any]]:
         for name, selector in SELECTORS.items():
             if name in analysis.selectors:
                 used = {option: getattr(analysis, option) for option in selector.options}
+                if isinstance(analysis, Study):
+                    used["time_reversal"] = analysis.time_reversal
+                    used["health"] = analysis.health and selector.measure == "CGCI"
                 yield {"selector": name, "pmax": pmax} | used

@@ -40,14 +40,17 @@ def plan_study(
     stems = file_stems(list(series))
     gathered = []
     for recording, (job, probe) in series.items():
-        analyses, fits = _plan_fits(plan, study, job, probe)
-        settings = study.model_dump(include={"correction", "alpha", "states"})
-        settings |= {"name": recording, "study": name, "analyses": analyses}
+        _check_bands(study, job.title, probe)
+        labels = study.model_dump(include={"states"})
         if study.events:
             usable = [event for event in events.get(recording, []) if not _is_mark(event)]
-            settings["events"] = sorted(
+            labels["events"] = sorted(
                 ([e.start, e.end, e.label, e.episode] for e in usable), key=str
             )
+        analyses, fits = _plan_fits(plan, study, job, probe)
+        fits += _plan_pooled_fits(plan, study, job, probe, labels)
+        settings = study.model_dump(include={"correction", "alpha", "bands"}) | labels
+        settings |= {"name": recording, "study": name, "analyses": analyses}
         by_channel = len(analyses) * probe.duration / study.step * probe.channels
         cost = streaming_cost((probe.samples + 2 * by_channel) * probe.channels, 4 * by_channel)
         gathered.append(plan.add("gather", recording, job.title, settings, [job, *fits], cost=cost))
@@ -166,3 +169,31 @@ def _plan_fits(
                 for chunk in range(chunks)
             ]
     return analyses, fits
+
+
+def _plan_pooled_fits(
+    plan: Plan, study: Study, series: Job, probe: Probe, labels: dict[str, Any]
+) -> list[Job]:
+    return [
+        plan.add(
+            "fit_states",
+            f"{series.key.rpartition('.')[0]}_{options['selector']}_p{options['pmax']}",
+            f"{series.title}, {options['selector']}, pmax {options['pmax']}, pooled",
+            {"options": options, "detrend": study.preprocessing.detrend} | labels,
+            [series],
+            [SELECTORS[options["selector"]].module],
+            fitting_cost(1, probe.samples, probe.channels, options),
+        )
+        for options in fit_options(study)
+        if study.pool_states
+    ]
+
+
+def _check_bands(study: Study, file: str, probe: Probe) -> None:
+    limit = (study.preprocessing.resample or probe.sfreq or 1) / 2
+    for name, (_, high) in study.bands.items():
+        if probe.channels and high > limit:
+            raise InputError(
+                f"The band '{name}' ends above {limit:g}, half the sampling rate of '{file}'."
+                " Lower it, or for a table give 'sfreq'."
+            )

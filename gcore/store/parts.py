@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -55,15 +55,29 @@ class PreparedSeries:
 
 
 @dataclass(kw_only=True)
-class FitRows:
-    """One row for each window or realisation."""
+class Estimates:
+    """The arrays of `gcore.estimates.Estimate`, with a row for each fit."""
 
-    cgci: Lazy = array("fit", *PAIR, lazy=True)
-    pvalue: Lazy = array("fit", *PAIR, lazy=True)
-    selected: Lazy = array("fit", *TERM, lazy=True)
-    coefficients: Lazy = array("fit", *TERM, lazy=True)
-    seconds: Floats = array("fit")
-    skipped: list[str] = array("fit")
+    cgci: Lazy = array("*", *PAIR, lazy=True)
+    pvalue: Lazy = array("*", *PAIR, lazy=True)
+    selected: Lazy = array("*", *TERM, lazy=True)
+    coefficients: Lazy = array("*", *TERM, lazy=True)
+    noise_variance: Lazy = array("*", "channel", lazy=True)
+    probability: Lazy = array("*", *PAIR, lazy=True, optional=True)
+    disagreement: Lazy = array("*", lazy=True, optional=True)
+    reversal_contrast: Lazy = array("*", *PAIR, lazy=True, optional=True)
+    spectral_radius: Lazy = array("*", lazy=True, optional=True)
+    whiteness_pvalue: Lazy = array("*", lazy=True, optional=True)
+    explained_variance: Lazy = array("*", "channel", lazy=True, optional=True)
+    pmax_share: Lazy = array("*", lazy=True, optional=True)
+
+
+@dataclass(kw_only=True)
+class FitRows(Estimates):
+    FIRST_AXIS = "fit"
+
+    seconds: Floats = array("*")
+    skipped: list[str] = array("*")
 
 
 def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -> None:
@@ -72,8 +86,9 @@ def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -
     with create_file(path, "fits") as file:
         for batch in batches:
             notes += batch.notes
-            rows = {spec.name: getattr(batch, spec.name) for spec in fields(FitRows)}
-            append_record(file, FitRows(**rows))
+            append_record(
+                file, FitRows(**batch.arrays, seconds=batch.seconds, skipped=batch.skipped)
+            )
         file.attrs.update(notes=json.dumps(notes), provenance=json.dumps(provenance))
 
 

@@ -4,35 +4,54 @@ from dataclasses import dataclass
 from typing import Any
 
 from gcore.arrays import Floats, Ints
-from gcore.store.parts import PAIR, TERM
+from gcore.store.parts import PAIR, Estimates
 from gcore.store.records import Lazy, Table, array, as_json, children, table
 
 
 @dataclass(kw_only=True)
-class WindowAnalysis:
-    """One selector × pmax × window length. Times are in seconds, or in samples without a rate."""
+class Networks(Estimates):
+    """The fits of one selector and pmax, with the decision rule and the bands applied."""
 
     selector: str
     measure: str
     pmax: int
+    skipped: list[str] = array("*")
+    significant: Lazy = array("*", *PAIR, lazy=True)
+    reversal_suspect: Lazy = array("*", *PAIR, lazy=True, optional=True)
+    gpdc: Lazy = array("*", "band", *PAIR, lazy=True, optional=True)
+    provenance: dict[str, Any] = as_json()
+
+
+@dataclass(kw_only=True)
+class PooledAnalysis(Networks):
+    """One model for each state, of all its stretches."""
+
+    FIRST_AXIS = "state"
+
+    states: list[str] = array("state")
+
+    @property
+    def key(self) -> str:
+        return f"{self.selector}_p{self.pmax}"
+
+
+@dataclass(kw_only=True)
+class WindowAnalysis(Networks):
+    """One model for each window. Times are in seconds, or in samples without a rate."""
+
+    FIRST_AXIS = "window"
+
     window: float
     step: float
     window_samples: int
     start: Floats = array("window")
     first_sample: Ints = array("window")
-    skipped: list[str] = array("window")
     interval: Ints = array("window")  # a row of the recording's intervals, or -1
-    cgci: Lazy = array("window", *PAIR, lazy=True)
-    pvalue: Lazy = array("window", *PAIR, lazy=True)
-    significant: Lazy = array("window", *PAIR, lazy=True)
-    selected: Lazy = array("window", *TERM, lazy=True)
-    coefficients: Lazy = array("window", *TERM, lazy=True)
     out_strength: Lazy = array("window", "channel", lazy=True)
     in_strength: Lazy = array("window", "channel", lazy=True)
     mean_strength: Floats = array("window")
     state_cgci: Lazy = array("state", *PAIR, lazy=True)
     state_windows: Ints = array("state")
-    provenance: dict[str, Any] = as_json()
 
     @property
     def key(self) -> str:
@@ -62,7 +81,9 @@ class RecordingResult:
     states: list[str] = array("state")
     intervals: Table = table()  # start, end, state, episode
     episodes: Table = table()  # episode, onset
+    bands: Table = table()  # band, low, high
     analyses: list[WindowAnalysis] = children(WindowAnalysis)
+    pooled: list[PooledAnalysis] = children(PooledAnalysis)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()

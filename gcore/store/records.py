@@ -5,7 +5,7 @@ A field without a helper is a scalar attribute. A field that is None is not stor
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, Field, dataclass, field, fields
 from typing import Any, TypeVar
 
 import h5py
@@ -41,7 +41,7 @@ class Stack:
 
 
 def array(*axes: str, lazy: bool = False, optional: bool = False) -> Any:
-    """A dataset with labelled axes. It may hold text."""
+    """A dataset with labelled axes. It may hold text. The label * stands for FIRST_AXIS."""
     metadata = {"as": "lazy" if lazy else "array", "axes": axes}
     return field(default=None, metadata=metadata) if optional else field(metadata=metadata)
 
@@ -79,7 +79,7 @@ def write_record(group: h5py.Group, record: Any) -> None:
             for child in value:
                 write_record(parent.create_group(child.key), child)
         else:
-            _write_array(group, spec.name, value, spec.metadata["axes"])
+            _write_array(group, spec.name, value, _axes(record, spec))
 
 
 def append_record(group: h5py.Group, record: Any) -> None:
@@ -89,7 +89,7 @@ def append_record(group: h5py.Group, record: Any) -> None:
         if rows is not None:
             rows = _storable(rows)
             if spec.name not in group:
-                _create(group, spec.name, rows.shape[1:], rows.dtype, spec.metadata["axes"])
+                _create(group, spec.name, rows.shape[1:], rows.dtype, _axes(record, spec))
             _append(group[spec.name], rows)
 
 
@@ -126,6 +126,10 @@ def row_blocks(*datasets: Lazy) -> Iterable[slice]:
     row_bytes = sum(np.prod(d.shape[1:], dtype=int) * d.dtype.itemsize for d in datasets)
     rows = max(int(_COPY_BYTES // max(row_bytes, 1)), 1)
     return [slice(first, first + rows) for first in range(0, len(datasets[0]), rows)]
+
+
+def _axes(record: Any, spec: Field[Any]) -> list[str]:
+    return [record.FIRST_AXIS if axis == "*" else axis for axis in spec.metadata["axes"]]
 
 
 def _storable(values: Any) -> NDArray[Any]:

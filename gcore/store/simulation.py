@@ -38,6 +38,8 @@ class Cell:
     pvalue: Lazy = array("realisation", *PAIR, lazy=True, optional=True)
     selected: Lazy = array("realisation", *TERM, lazy=True, optional=True)
     coefficients: Lazy = array("realisation", *TERM, lazy=True, optional=True)
+    probability: Lazy = array("realisation", *PAIR, lazy=True, optional=True)
+    disagreement: Lazy = array("realisation", lazy=True, optional=True)
     seconds: Floats | None = array("realisation", optional=True)
     term_frequency: Floats | None = array(*TERM, optional=True)
     mean_coefficients: Floats | None = array(*TERM, optional=True)

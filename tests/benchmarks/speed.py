@@ -42,7 +42,8 @@ def against_the_floor():
     ):
         ours, floor = best_times(partial(gcore.granger, x, 3, selector), lambda: z.T @ z)
         print(
-            f"{selector}, eeg44: {1e3 * ours:.2f} ms = {ours / floor:.1f} × floor ({1e3 * floor:.2f} ms)"
+            f"{selector}, eeg44: {1e3 * ours:.2f} ms = {ours / floor:.1f} × floor"
+            f" ({1e3 * floor:.2f} ms)"
         )
 
 
@@ -57,7 +58,8 @@ def against_peers():
         (theirs,) = best_times(partial(peer, x, pmax))
         print(
             f"{selector}, {case}: {1e3 * ours:.2f} ms;"
-            f" {peer.__name__} {theirs:.3g} s = {theirs / ours:.0f} ×"
+            f" {peer.__name__} {theirs:.3g} s"
+            f" = {theirs / ours:.0f} ×"
         )
 
 

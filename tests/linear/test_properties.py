@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gcore
-from gcore.analysis import estimate
+from gcore.estimation import estimate
 from gcore.options import CRITERIA, Options
 from gcore.series import Series, default_names
 from tests.data import coupled, off_diagonal

@@ -18,7 +18,16 @@ def one_way(tmp_path_factory):
     pd.DataFrame(x, columns=["Fz", "T7", "Oz", MARKUP]).to_csv(folder / "one-way.csv", index=False)
     (folder / "events.csv").write_text("onset,duration,label\n0,10,rest\n10,20,=task\n")
     study = {"files": "one-way.csv", "events": "events.csv", "sfreq": 100}
-    run(folder, {"selectors": ["mbts", "full"], "criterion": "ebic", "studies": {"s": study}})
+    study |= {
+        "pool_states": True,
+        "health": True,
+        "time_reversal": True,
+        "bands": {"alpha": [8, 13]},
+    }
+    run(
+        folder,
+        {"selectors": ["mbts", "full", "bayes"], "criterion": "ebic", "studies": {"s": study}},
+    )
     return folder / "results"
 
 

@@ -39,9 +39,8 @@ def test_matrix_tooltip_and_arrow_all_point_from_driver_to_response(window, stor
     assert colour_at(matrix, FZ + 0.5, OZ + 0.5) == viridis(0)
 
     tip = hover(matrix, OZ + 0.5, FZ + 0.5)
-    assert (
-        f"Fz → Oz<br>CGCI {value:.4g}<br>p = {stored['pvalue'][10, FZ, OZ]:.3g}, significant" in tip
-    )
+    assert f"Fz → Oz<br>CGCI {value:.4g}<br>" in tip
+    assert f"<br>p = {stored['pvalue'][10, FZ, OZ]:.3g}, significant" in tip
     assert "Lags: 2<" in tip
 
     # The arrow runs down the head, so its painted width must peak near its lower end.
@@ -150,3 +149,25 @@ def test_state_networks_and_their_difference(window, stored):
     first, _, difference = (matrix.image.image for matrix in window.page.states.matrices)
     assert_allclose(first, rest)
     assert difference[FZ, OZ] == pytest.approx(task - rest[FZ, OZ])
+
+
+def test_further_results_are_shown(window, stored):
+    page, bayes = window.page, stored.parent["bayes_p3_w200"]
+    click_item(window, "bayes, pmax 3, N 200")
+    for expected in (
+        bayes["probability"][10],
+        bayes["reversal_contrast"][10],
+        bayes["gpdc"][10, 0],
+    ):
+        QTest.keyClick(page.network.quantity, Key.Key_Down)
+        assert_array_equal(page.network.matrix.image.image, expected)
+    assert f"Probability {bayes['probability'][10, FZ, OZ]:.4g}" in hover(
+        page.network.matrix, OZ + 0.5, FZ + 0.5
+    )
+    click_tab(page.courses, "Model health")
+    assert_array_equal(page.health.curves["spectral radius"][1], bayes["spectral_radius"][()])
+    click_tab(page.tabs, "One model per state")
+    assert_array_equal(
+        page.pooled.matrices[1].image.image, stored.file["pooled/bayes_p3/gpdc"][1, 0]
+    )
+    assert page.pooled.heads[0].drawing.links.tolist() == [[FZ, OZ]]

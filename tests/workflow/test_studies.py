@@ -1,4 +1,5 @@
 import re
+import warnings
 
 import h5py
 import numpy as np
@@ -147,3 +148,25 @@ def test_impossible_requests_are_refused_at_once(tmp_path, config, message):
     write_edf(tmp_path / "a.edf")
     assert re.search(message, run(tmp_path, config, succeeds=False).output)
     assert not list(tmp_path.rglob("*.h5"))
+
+
+def test_further_results_equal_the_librarys(tmp_path):
+    events = [(0, 5, "rest"), (5, 5, "task"), (10, 6, "rest"), (12, 1, "BAD")]
+    x = gcore.read_recording(write_edf(tmp_path / "a.edf", events=events)).data
+    checks = {"health": True, "time_reversal": True}
+    study = {"files": "a.edf", "pool_states": True, "bands": {"beta": [13, 30], "alpha": [8, 13]}}
+    run(tmp_path, {"selectors": "bayes", "correction": "half", "studies": {"s": study | checks}})
+    with warnings.catch_warnings(action="ignore"):
+        window = gcore.granger(x[300:500], 3, "bayes", correction="half", **checks)
+        pooled = gcore.granger(
+            [x[:500], x[1000:1200], x[1300:1600]], 3, "bayes", correction="half", **checks
+        )
+    with h5py.File(tmp_path / "results/recordings/s/a.h5") as file:
+        for group, row, r in (
+            ("analyses/bayes_p3_w200", 3, window),
+            ("pooled/bayes_p3", 0, pooled),
+        ):
+            expected = vars(r) | vars(r.health)
+            for name in set(expected) - {"names", "measure", "health"}:
+                assert_allclose(file[group][name][row], expected[name], atol=1e-9, err_msg=name)
+            assert_allclose(file[group]["gpdc"][row, 1], r.band_gpdc(13, 30, sfreq=100))

@@ -3,7 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
-from viewer.layout import row, split, stack
+from viewer.layout import chooser, row, split, stack
+from viewer.model.links import describe_link
 from viewer.plots.head_map import HeadMap
 from viewer.plots.matrix import MatrixPlot
 from viewer.selection import Selection
@@ -28,6 +29,8 @@ class NetworkPanel(QWidget):
             link_limiter(),
         )
         self.significant_only.setChecked(True)
+        self.quantity = chooser([])
+        self.quantity.textActivated.connect(selection.choose_quantity)
         on_head = stack(
             QWidget(), self.head, row(None, self.significant_only, self.limit, None), grows=0
         )
@@ -43,7 +46,10 @@ class NetworkPanel(QWidget):
         self._set_scale()
 
     def _describe(self, driver: int, response: int) -> str:
-        return self.selection.analysis.describe_link(self.selection.window, driver, response)
+        selection = self.selection
+        return describe_link(
+            selection.recording, selection.analysis.stored, selection.window, driver, response
+        )
 
     def _pick(self, driver: int, response: int) -> None:
         if driver != response:
@@ -52,20 +58,30 @@ class NetworkPanel(QWidget):
             self.selection.focus(channel=None if self.selection.channel == driver else driver)
 
     def _set_scale(self) -> None:
-        analysis = self.selection.analysis
+        analysis, quantity = self.selection.analysis, self.selection.quantity
         for plot in (self.matrix, self.head):
-            plot.set_scale(analysis.link_scale, analysis.stored.measure)
+            plot.set_scale(
+                analysis.link_scale(quantity), quantity, analysis.quantities[quantity].signed
+            )
+        self.quantity.clear()
+        self.quantity.addItems(list(analysis.quantities))
+        self.quantity.setCurrentText(quantity)
+        self.quantity.setEnabled(self.quantity.count() > 1)
 
     def _show_window(self) -> None:
         selection = self.selection
         stored, window = selection.analysis.stored, selection.window
-        values, significant = stored.cgci[window], stored.significant[window]
+        values = selection.analysis.quantities[selection.quantity].read(window)
+        significant = stored.significant[window]
         reason = stored.skipped[window]
         self.matrix.set_title(selection.describe_window())
         self.matrix.show_matrix(values, reason and f"Window skipped. {reason}")
         self.matrix.outline(selection.link, selection.channel)
         only = self.significant_only.isChecked()
         allowed = significant if only else np.ones_like(significant)
+        suspect = None if stored.reversal_suspect is None else stored.reversal_suspect[window]
+        self.head.drawing.suspect = suspect
         self.head.show_links(values, allowed, self.limit.value(), selection.link, selection.channel)
         kind = "significant links" if only else "links"
+        kind += "" if suspect is None else " (hollow: may be mixing)"
         self.head.set_title("Window skipped" if reason else f"{self.head.count_text()} {kind}")

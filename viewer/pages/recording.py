@@ -10,10 +10,10 @@ from viewer.layout import chooser, row, split, stack
 from viewer.model.recording import STRENGTHS
 from viewer.pages.network import NetworkPanel
 from viewer.pages.page import Page
-from viewer.pages.states import StateNetworks
-from viewer.plots.courses import LinkCourse, MeanStrength
+from viewer.pages.states import PooledNetworks, StateNetworks
+from viewer.plots.courses import HealthCourse, LinkCourse, MeanStrength
 from viewer.plots.strength_map import StrengthMap
-from viewer.plots.timeline import link_timelines
+from viewer.plots.timeline import Timeline, link_timelines
 from viewer.plots.traces import Traces
 from viewer.selection import Selection
 from viewer.text import plain_label
@@ -32,13 +32,22 @@ class RecordingPage(Page):
         self.courses = QTabWidget(documentMode=True, tabPosition=QTabWidget.TabPosition.South)
         self.courses.addTab(self.mean_strength, "Mean strength")
         self.courses.addTab(self.link_course, "Chosen link or channel")
-        link_timelines([self.strength_map, self.mean_strength, self.link_course], self.traces)
+        zoomed_together: list[Timeline] = [self.strength_map, self.mean_strength, self.link_course]
+        if any(a.spectral_radius is not None or a.disagreement is not None for a in self.parts):
+            self.health = HealthCourse(selection)
+            self.courses.addTab(self.health, "Model health")
+            zoomed_together.append(self.health)
+        link_timelines(zoomed_together, self.traces)
         timelines = split("time", True, (self.traces, 8), (self.strength_map, 9), (self.courses, 6))
         self.tabs.addTab(split("recording", False, (timelines, 8), (self.network, 5)), "Over time")
         self.states: StateNetworks | None = None
         if recording.states:
             self.states = StateNetworks(recording.names, recording.positions, recording.states)
             self.tabs.addTab(self.states, "States")
+        self.pooled: PooledNetworks | None = None
+        if recording.pooled:
+            self.pooled = PooledNetworks(recording)
+            self.tabs.addTab(self.pooled, "One model per state")
         stack(self, self._controls(recording), self.tabs)
 
         self._player = QTimer(self, interval=_FRAME_MILLISECONDS)
@@ -62,7 +71,15 @@ class RecordingPage(Page):
         )
         rule = f"Rule: {recording.correction}, α = {recording.alpha:g}"
         label = plain_label("Synthetic data.  " * recording.synthetic + rule)
-        return row(self.part_chooser, self.strength_kind, *episodes, self.play, None, label)
+        return row(
+            self.part_chooser,
+            self.strength_kind,
+            self.network.quantity,
+            *episodes,
+            self.play,
+            None,
+            label,
+        )
 
     def step(self, windows: int) -> None:
         self.selection.step(windows)
@@ -127,4 +144,6 @@ class RecordingPage(Page):
 
     def _show_states(self) -> None:
         if self.states and self.tabs.currentWidget() is self.states:
-            self.states.show_networks(self.part.state_cgci[()], self.part.measure)
+            self.states.show_networks(self.part.state_cgci[()], f"Mean {self.part.measure}")
+        if self.pooled and self.tabs.currentWidget() is self.pooled:
+            self.pooled.show_models(self.part, self.selection.quantity)

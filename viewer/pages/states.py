@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from gcore.arrays import Floats
+from gcore.arrays import Bools, Floats
+from gcore.store.recording import RecordingResult, WindowAnalysis
 from viewer.layout import chooser, row, stack
+from viewer.model.links import describe_link, quantities
 from viewer.model.recording import top_of_scale
 from viewer.pages.network import link_limiter
 from viewer.plots.head_map import HeadMap
@@ -42,9 +44,12 @@ class StateNetworks(QWidget):
         ):
             signal.connect(self._draw)
 
-    def show_networks(self, networks: Floats, measure: str) -> None:
-        """(states, K, K), NaN for a state without a fitted window."""
-        self._networks, self._measure = networks, measure
+    def show_networks(
+        self, networks: Floats, label: str, signed: bool = False, significant: Bools | None = None
+    ) -> None:
+        """(states, K, K), NaN for a state without a fit. The heads show significant links only."""
+        self._networks, self._measure, self._signed = networks, label, signed
+        self._significant = np.isfinite(networks) if significant is None else significant
         self._draw()
 
     def _pick(self, driver: int, response: int) -> None:
@@ -56,18 +61,20 @@ class StateNetworks(QWidget):
         self.shown = np.array([first, second, second - first])
         a, b = self.first.currentText(), self.second.currentText()
         self._titles = [a, b, f"{b} − {a}"]
+        in_first, in_second = (
+            self._significant[box.currentIndex()] for box in (self.first, self.second)
+        )
+        allowed = [in_first, in_second, in_first | in_second]
         tops = [top_of_scale(self._networks)] * 2 + [top_of_scale(second - first)]
         for index, (matrix, head) in enumerate(zip(self.matrices, self.heads, strict=True)):
             values = self.shown[index]
             for plot in (matrix, head):
-                plot.set_scale(tops[index], f"Mean {self._measure}", signed=index == 2)
+                plot.set_scale(tops[index], self._measure, signed=self._signed or index == 2)
             matrix.set_title(self._titles[index])
             empty = np.isnan(values).all()
-            matrix.show_matrix(
-                values, "No fitted window lies wholly in this state." if empty else ""
-            )
+            matrix.show_matrix(values, "Nothing could be fitted in this state." if empty else "")
             matrix.outline(None, self._channel)
-            head.show_links(values, np.isfinite(values), self._limit.value(), None, self._channel)
+            head.show_links(values, allowed[index], self._limit.value(), None, self._channel)
             head.set_title(f"{self._titles[index]}: {head.count_text()} links")
 
     def _describe(self, index: int, driver: int, response: int) -> str:
@@ -77,4 +84,26 @@ class StateNetworks(QWidget):
             f"{self._names[driver]} → {self._names[response]}",
             self.shown[index, driver, response],
         )
-        return f"{pair}\n{self._titles[index]}: mean {self._measure} {value:.4g}"
+        return f"{pair}\n{self._titles[index]}: {self._measure} {value:.4g}"
+
+
+class PooledNetworks(StateNetworks):
+    """One model for each state, of all its stretches."""
+
+    def __init__(self, recording: RecordingResult) -> None:
+        super().__init__(recording.names, recording.positions, recording.pooled[0].states)
+        self._recording, self._stored = recording, recording.pooled[0]
+
+    def show_models(self, like: WindowAnalysis, quantity: str) -> None:
+        alike = (
+            p for p in self._recording.pooled if (p.selector, p.pmax) == (like.selector, like.pmax)
+        )
+        self._stored = next(alike)
+        read, signed = quantities(self._recording, self._stored)[quantity]
+        self.show_networks(read(slice(None)), quantity, signed, self._stored.significant[()])
+
+    def _describe(self, index: int, driver: int, response: int) -> str:
+        if index == 2:
+            return super()._describe(index, driver, response)
+        state = (self.first, self.second)[index].currentIndex()
+        return describe_link(self._recording, self._stored, state, driver, response)

@@ -74,4 +74,4 @@ class StudyPage(Page):
         rows = [[plain(episode), *map(plain, means)] for episode, means in by_episode]
         self.episodes.show_grid(Grid(["Episode", *study.states], rows))
         if self.networks:
-            self.networks.show_networks(part.state_cgci[()], part.measure)
+            self.networks.show_networks(part.state_cgci[()], f"Mean {part.measure}")

@@ -1,4 +1,4 @@
-"""Single numbers against time: the mean strength, and a chosen link or channel."""
+"""Single numbers against time: the mean strength, a chosen link or channel, and health."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -103,8 +103,23 @@ class LinkCourse(Courses):
             return "Click a link or a channel in the matrix or on the head", stored.measure
         i, j = self.selection.link
         with pg.BusyCursor():
-            both, significant = analysis.link_courses(i, j), stored.significant[:, i, j]
+            both, significant = (
+                analysis.link_courses(self.selection.quantity, i, j),
+                stored.significant[:, i, j],
+            )
         self.add_curve(f"{names[i]} → {names[j]}", analysis, both[0], 0)
         self.add_curve(f"{names[j]} → {names[i]}", analysis, both[1], 1)
         self.add_dots(analysis.centres[significant], both[0][significant], 0)
-        return "Dots: significant", stored.measure
+        return "Dots: significant", self.selection.quantity.split(" (")[0]
+
+
+class HealthCourse(Courses):
+    def __init__(self, selection: Selection) -> None:
+        super().__init__(selection)
+        self._redraw()
+
+    def draw(self) -> tuple[str, str]:
+        analysis = self.selection.analysis
+        for index, (name, values) in enumerate(analysis.health().items()):
+            self.add_curve(name, analysis, values, index)
+        return "Health" if self.curves else "No checks are stored for this selector", "Value"

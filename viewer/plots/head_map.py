@@ -109,6 +109,7 @@ class _Drawing(pg.GraphicsObject):
         self.extent = QRectF(-reach, -below, 2 * reach, below + reach)
         self.links, self.values = np.empty((0, 2), dtype=np.int64), np.empty(0)
         self.colours, self.levels = pg.colormap.get(SEQUENTIAL), (0.0, 1.0)
+        self.suspect: Bools | None = None  # these are drawn hollow
         self.link: tuple[int, int] | None = None
         self.channel: int | None = None
 
@@ -152,7 +153,8 @@ class _Drawing(pg.GraphicsObject):
         for link, outline, colour in zip(self.links.tolist(), outlines, colours, strict=True):
             chosen = tuple(link) == self.link
             painter.setPen(QPen(QColor(current_theme().accent), 2) if chosen else QPen(edge, 0))
-            painter.setBrush(colour)
+            hollow = self.suspect is not None and self.suspect[tuple(link)]
+            painter.setBrush(QColor(current_theme().canvas) if hollow else colour)
             painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in outline.tolist()]))
         self._paint_names(painter, nodes, radius)
 

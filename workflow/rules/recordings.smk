@@ -45,6 +45,22 @@ rule fit_windows:
         RUN_JOB
 
 
+rule fit_states:
+    """Fit one model to all stretches of each state of a recording."""
+    input:
+        planned_inputs,
+    output:
+        cached("fit_states"),
+    log:
+        log_of("fit_states"),
+    threads: planned_threads
+    resources:
+        mem_mb=planned_megabytes,
+        runtime=planned_minutes,
+    shell:
+        RUN_JOB
+
+
 rule gather:
     """Join a recording's fits, and apply the decision rule and the states."""
     input:

@@ -1,7 +1,7 @@
 # Edit this file, then run `cgci run` in its folder. After a change, only what it affects is
 # computed again. The manual's config page lists every option.
 
-selectors: [mbts, bts, full]
+selectors: [mbts, bts, full]   # bayes is slower, but keeps false links near alpha
 pmax: [3]            # the largest lag, in samples
 alpha: 0.05
 correction: fdr      # or none, or positive
@@ -30,3 +30,9 @@ studies:
     #   around: seizure     # each such event is an episode: before, during, after
     #   before: 10
     #   after: 10
+
+    # Further measures and checks:
+    # pool_states: true     # one model for each state, beside those of the windows
+    # health: true          # stability, whiteness, explained variance
+    # time_reversal: true   # flag links that volume conduction may have caused
+    # bands: {alpha: [8, 13], beta: [13, 30]}   # connectivity by band (GPDC)

@@ -1,0 +1,73 @@
+"""Whether a fitted VAR describes its data well enough to trust its links."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from gcore.arrays import Bools, Floats, Ints
+from gcore.estimates import Estimate
+from gcore.series import Series
+from gcore.stability import spectral_radius
+from gcore.standardise import standardise
+
+# The whiteness test looks at this many lags beyond pmax.
+EXTRA_LAGS = 10
+_WHITENESS_LEVEL = 0.01
+
+
+def add_health(found: Estimate, series: Series, intercept: bool) -> None:
+    data, spread = standardise(series)
+    coefficients = found.coefficients * (spread[:, None] / spread)[:, :, None]
+    pmax = coefficients.shape[2]
+    times = series.times_with_past(pmax)
+    residuals = data[times] - sum(
+        data[times - lag - 1] @ coefficients[:, :, lag] for lag in range(pmax)
+    )
+    errors = residuals.var(axis=0) if intercept else np.mean(residuals**2, axis=0)
+    by_lag = found.selected.sum(axis=(0, 1))
+    segments = np.searchsorted(series.bounds, times, side="right")
+
+    found.spectral_radius = spectral_radius(coefficients)
+    found.explained_variance = 1 - errors / data[times].var(axis=0)
+    found.whiteness_pvalue = _portmanteau(residuals, segments, pmax + EXTRA_LAGS, by_lag.sum())
+    found.pmax_share = float(by_lag[-1] / max(by_lag.sum(), 1))
+    if found.spectral_radius >= 1:
+        found.notes.append(
+            "The fitted model is unstable, so the data is probably not stationary. Use shorter"
+            " windows, detrending or first differences."
+        )
+    if found.whiteness_pvalue < _WHITENESS_LEVEL:
+        found.notes.append(
+            f"The residuals are not white (p < {_WHITENESS_LEVEL}), so the model misses some"
+            " dependence and the tests are unreliable. Raise pmax, or filter less."
+        )
+    if _piles_up(found.selected):
+        found.notes.append(
+            f"Selected lags pile up at pmax ({pmax}), so longer ones may matter. Raise pmax."
+        )
+
+
+def _portmanteau(residuals: Floats, segments: Ints, lags: int, terms: int) -> float:
+    """Hosking's multivariate test, with one degree of freedom less for each fitted term.
+
+    NaN where the residuals are too few or too dependent to be tested.
+    """
+    rows, channels = residuals.shape
+    white, sizes, _ = np.linalg.svd(residuals - residuals.mean(axis=0), full_matrices=False)
+    if rows <= 2 * max(channels, lags) or sizes[-1] <= 1e-9 * sizes[0]:
+        return np.nan
+    statistic, freedom = 0.0, -terms
+    for lag in range(1, lags + 1):
+        later = lag + np.flatnonzero(segments[lag:] == segments[:-lag])
+        if len(later):
+            statistic += rows**2 * np.sum((white[later].T @ white[later - lag]) ** 2) / len(later)
+            freedom += channels**2
+    return float(chdtrc(freedom, statistic)) if freedom > 0 else np.nan
+
+
+def _piles_up(selected: Bools) -> bool:
+    """Most channels need their own last lag, or the count of terms does not fall towards it."""
+    channels, _, pmax = selected.shape
+    if pmax == 1 or selected.all():
+        return False
+    before_last, last = selected[:, :, -2:].sum(axis=(0, 1))
+    return bool(2 * selected[:, :, -1].trace() > channels or last >= max(before_last, channels))

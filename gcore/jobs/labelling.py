@@ -1,0 +1,41 @@
+"""The episodes and states of a prepared recording."""
+
+from typing import Any
+
+from gcore.errors import InputError, listing
+from gcore.recordings.recording import Event
+from gcore.recordings.states import Interval, StateRule, derive_states, from_annotations
+from gcore.recordings.times import end_time
+from gcore.store.parts import PreparedSeries
+
+# (start, end or None for the recording's, label, episode)
+SheetRows = list[tuple[float, float | None, str, str]]
+
+
+def label_series(
+    series: PreparedSeries, name: str, states: dict[str, Any], sheet: SheetRows | None
+) -> tuple[list[Interval], list[str]]:
+    """Return the intervals, and notes on them. Without a sheet, the annotations are the events."""
+    rule, end = StateRule(**states), end_time(series.bounds, series.onsets, series.sfreq)
+    if sheet is None:
+        events = from_annotations([Event(*event) for event in series.events])
+    else:
+        events = [
+            Interval(start, end if stop is None else stop, *names) for start, stop, *names in sheet
+        ]
+        if late := [event for event in events if event.start >= end]:
+            raise InputError(
+                f"The sheet's event '{late[0].state}' begins at {late[0].start:g}, but the"
+                f" recording ends at {end:g}. Give times in seconds from the recording's start."
+            )
+    intervals = derive_states(events, rule, name, end)
+    labels = dict.fromkeys(event.state for event in events)
+    absent = [w for w in rule.around or rule.named if w.casefold() not in map(str.casefold, labels)]
+    note = (
+        f"No event is labelled {listing(absent)}. The labels here are: {listing(labels) or 'none'}."
+    )
+    return intervals, [note] if absent else []
+
+
+def state_names(intervals: list[Interval]) -> list[str]:
+    return list(dict.fromkeys(interval.state for interval in intervals))
