@@ -11,7 +11,7 @@ view: $(VENV)/.installed
 	$(BIN)/cgci view $(ARGS)
 
 test: $(VENV)/.tools-installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # The plugin has a folder of its own: wherever it is installed, every Snakemake start calls Slurm.
 test-slurm: $(VENV)/.slurm-installed

@@ -106,7 +106,7 @@ class Realisations(Section):
     chunk_realisations: Count = 250
     """Realisations per job. It changes no number."""
     reference_selector: SelectorName | None = None
-    """The selector that the others are tested against. By default, the first in docs/method.md."""
+    """The selector that the others are tested against. By default, the tables' first."""
 
 
 class Coefficient(Section):
@@ -123,7 +123,7 @@ class Coefficient(Section):
 
 
 class Simulation(Analysis, Realisations):
-    """An entry under `simulations:`. docs/simulations.md says which system takes which option."""
+    """An entry under `simulations:`. From `channels` on, each system takes only some options."""
 
     system: Annotated[str, _one_of("system", SYSTEM_OPTIONS)]
     """`S1` to `S4`, `example`, `random` or `var`. By default, the entry's name."""

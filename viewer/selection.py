@@ -39,9 +39,8 @@ class Selection(QObject):
         stored, state = self.analysis.stored, self.analysis.state_of(self.window)
         start = round(stored.start[self.window] - self.origin, 6)
         unit = "s" if self.recording.sfreq else "samples"
-        return (
-            f"{stored.selector}, {start:.8g} to {start + stored.window:.8g} {unit}"
-            + f", {state}" * bool(state)
+        return f"{stored.selector}, {start:.8g} to {start + stored.window:.8g} {unit}" + (
+            f", {state}" if state else ""
         )
 
     def choose_analysis(self, index: int) -> None:

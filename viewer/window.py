@@ -196,7 +196,8 @@ class MainWindow(QMainWindow):
         result = self.page.result
         self.sidebar.mark_part(self.path, self.page.part.key)
         self.provenance.setPlainText(describe(result, self.page.part))
-        self.setWindowTitle(f"{result.name}{' (synthetic data)' * self.page.synthetic} – cgci")
+        kind = " (synthetic data)" if self.page.synthetic else ""
+        self.setWindowTitle(f"{result.name}{kind} – cgci")
         self.notes_button.setText(f"Notes on this result: {len(result.notes)}")
         self.notes_button.setVisible(bool(result.notes))
 

@@ -63,9 +63,10 @@ def _read(file: Path, options: ReadOptions) -> Recording:
     if len(prepared.missing):
         channel, sample, _ = prepared.missing[prepared.missing[:, 1].argmin()]
         time = time_of(np.array([sample]), prepared.bounds, prepared.onsets, prepared.sfreq)[0]
+        when = f" ({time:g} s)" if prepared.sfreq else ""
         raise InputError(
             f"'{file.name}': channel '{source.names[channel]}' has a missing or infinite value in"
-            f" row {sample + 1} of the data{f' ({time:g} s)' * bool(prepared.sfreq)}. Fill it in,"
+            f" row {sample + 1} of the data{when}. Fill it in,"
             " leave the channel out with --drop, or use `cgci run`, which skips such windows."
         )
     return Recording(

@@ -57,4 +57,4 @@ def _cause(job: Job) -> str:
 
 def _shortened(lines: list[str], where: str) -> list[str]:
     rest = len(lines) - _MOST_SHOWN
-    return lines[:_MOST_SHOWN] + [f"And {rest} more. {where}"] * (rest > 0)
+    return lines[:_MOST_SHOWN] + ([f"And {rest} more. {where}"] if rest > 0 else [])

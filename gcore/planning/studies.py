@@ -28,6 +28,7 @@ _READ_OPTIONS = {
     "variable",
     "transpose",
 }
+# Enough to hold the episodes that a report draws.
 _MOST_RECORDINGS_DRAWN = 24
 
 

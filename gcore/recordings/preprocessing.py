@@ -49,7 +49,9 @@ class Prepared:
         lengths = np.maximum(self._chain.outputs_before(np.diff(source.bounds)) - self._lead, 0)
         self.bounds = np.r_[0, np.cumsum(lengths)]
         self.onsets = source.onsets + self._lead / (self.sfreq or 1)
-        self.steps = self._chain.steps + self._channels.steps + ["first differences"] * self._lead
+        self.steps = (
+            self._chain.steps + self._channels.steps + (["first differences"] if self._lead else [])
+        )
         self.notes = source.notes + self._channels.notes
 
         self._missing = found.missing[np.isin(found.missing[:, 0], self._channels.inputs)]

@@ -102,8 +102,10 @@ def timing_of(name: str, times: Floats, in_seconds: bool, file: str) -> Timing:
     onsets = (
         None if (steps[broken] < 0).any() else np.round((times[np.r_[0, breaks]] - times[0]) / step)
     )
-    notes = [f"Column '{name}' jumps {len(breaks)} times; no lag crosses a jump."] * bool(
-        len(breaks)
+    notes = (
+        [f"Column '{name}' jumps {len(breaks)} times; no lag crosses a jump."]
+        if len(breaks)
+        else []
     )
 
     unit = re.search(r"(?:^|[\s_(\[/.-])([a-z]+)[)\]]?$", name.lower())

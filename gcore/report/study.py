@@ -15,7 +15,7 @@ from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison, StudyResult
 from gcore.tables import Columns, from_rows, to_rows
 
-MOST_EPISODES_DRAWN = 24
+_MOST_EPISODES_DRAWN = 24
 _MOST_PAIRS_DRAWN = 10
 _ANALYSIS = ["selector", "measure", "pmax", "window"]
 
@@ -28,7 +28,7 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
         _draw_differences(study, folder / "state_differences.png")
     rows: list[tuple[Any, ...]] = []
     for number, (recording, name) in enumerate(
-        islice(_episodes(recordings), MOST_EPISODES_DRAWN), 1
+        islice(_episodes(recordings), _MOST_EPISODES_DRAWN), 1
     ):
         stem = re.sub(r"[^\w+-]+", "_", name)[:80]
         rows += _draw_episode(recording, name, folder / f"episode_{number:02}_{stem}.png")
@@ -60,7 +60,11 @@ def _draw_differences(study: StudyResult, path: Path) -> None:
     columns = min(len(study.analyses), 3)
     lines = -(-len(study.analyses) // columns)
     width = 1.2 + 1.3 * min(max(len(study.analyses[0].tests["first"]), 2), _MOST_PAIRS_DRAWN)
-    title = study.name + " (synthetic)" * study.synthetic + ": change of mean strength by episode"
+    title = (
+        study.name
+        + (" (synthetic)" if study.synthetic else "")
+        + ": change of mean strength by episode"
+    )
     with figure(path, title, max(width * columns, 6), 0.5 + 3.6 * lines) as drawn:
         for index, analysis in enumerate(study.analyses):
             axes = drawn.add_subplot(lines, columns, index + 1)
@@ -101,7 +105,9 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
     states = [*recording.intervals["state"], ""]
     rows: list[tuple[Any, ...]] = []
     height = float(np.clip(0.14 * len(recording.names), 2.5, 9))
-    with figure(path, name + " (synthetic)" * recording.synthetic, 9, height + 3) as drawn:
+    with figure(
+        path, name + (" (synthetic)" if recording.synthetic else ""), 9, height + 3
+    ) as drawn:
         top, bottom = drawn.subplots(2, sharex=True, height_ratios=[height, 2.2])
         for analysis in recording.analyses:
             centres = analysis.start + analysis.window / 2
@@ -115,7 +121,9 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
                 )
             gaps = np.flatnonzero(np.diff(times) > 1.001 * analysis.step) + 1
             course = (np.insert(v, gaps, np.nan) for v in (times, analysis.mean_strength[shown]))
-            label = analysis.title + f" ({analysis.measure})" * (analysis.measure != "CGCI")
+            label = analysis.title + (
+                f" ({analysis.measure})" if analysis.measure != "CGCI" else ""
+            )
             bottom.plot(*course, label=label, marker="." if len(shown) < 10 else "")
             rows += [
                 (
@@ -134,7 +142,10 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
         }:
             for axes in (top, bottom):
                 axes.axvline(edge, color="darkorange", linestyle="--", linewidth=1.2)
-        bottom.set(xlabel=f"Time{' from onset' * bool(intervals)} ({unit})", ylabel="Mean strength")
+        bottom.set(
+            xlabel=f"Time from onset ({unit})" if intervals else f"Time ({unit})",
+            ylabel="Mean strength",
+        )
         if rows:
             drawn.legend(loc="outside lower center", ncols=3, fontsize=8)
     return rows

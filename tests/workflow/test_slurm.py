@@ -54,8 +54,8 @@ def test_slurm_gives_the_local_numbers_without_qt_and_despite_a_bad_file(slurm, 
 
 
 def test_a_cancelled_job_leaves_no_result_and_the_rerun_completes(slurm, tmp_path):
-    sweep = {"system": "S3", "samples": 200, "selectors": "lasso", "realisations": 1500}
-    write_config(tmp_path, {"chunk_realisations": 1500, "simulations": {"slow": sweep}})
+    sweep = {"system": "S3", "samples": 200, "selectors": "lasso", "realisations": 500}
+    write_config(tmp_path, {"chunk_realisations": 500, "simulations": {"slow": sweep}})
     command = [*CGCI, "run", *ON_SLURM, "--retries", "0"]
     with subprocess.Popen(
         command, cwd=tmp_path, env=os.environ | slurm.env, stderr=subprocess.PIPE, text=True

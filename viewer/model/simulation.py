@@ -28,8 +28,8 @@ class SimulationModel:
 
     def heading(self, selector: str) -> str:
         measure = next(cell.measure for cell in self.result.cells if cell.selector == selector)
-        remarks = ["reference"] * (selector == self.result.reference) + ["nonlinear"] * (
-            measure != "CGCI"
+        remarks = (["reference"] if selector == self.result.reference else []) + (
+            ["nonlinear"] if measure != "CGCI" else []
         )
         return selector + (f"\n({', '.join(remarks)})" if remarks else "")
 

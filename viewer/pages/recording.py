@@ -70,7 +70,7 @@ class RecordingPage(Page):
             ["Time zero", self.episode] if self.episode.count() > 1 else []
         )
         rule = f"Rule: {recording.correction}, α = {recording.alpha:g}"
-        label = plain_label("Synthetic data.  " * recording.synthetic + rule)
+        label = plain_label(("Synthetic data.  " if recording.synthetic else "") + rule)
         return row(
             self.part_chooser,
             self.strength_kind,

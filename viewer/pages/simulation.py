@@ -90,7 +90,8 @@ class SimulationPage(Page):
         channels, before = self.part.channels, self.response.currentText()
         self.response.clear()
         self.response.addItems(
-            ["All"] * (channels <= _MOST_CHANNELS_AT_ONCE) + self.model.result.names[:channels]
+            (["All"] if channels <= _MOST_CHANNELS_AT_ONCE else [])
+            + self.model.result.names[:channels]
         )
         self.response.setCurrentText(before)
         self._show()
@@ -148,7 +149,7 @@ class SimulationPage(Page):
         names, rate = self.model.result.names, self._rates[driver, response]
         truth = "a true link" if self.part.truth[driver, response] else "no true link"
         found = "" if np.isnan(rate) else f"\nDetected in {rate:.1%} of the realisations"
-        return f"{names[driver]} → {names[response]}: {truth}{found}" * (driver != response)
+        return f"{names[driver]} → {names[response]}: {truth}{found}" if driver != response else ""
 
 
 def _with_legend(table: Table, legend: str) -> QWidget:

@@ -39,7 +39,7 @@ class StudyPage(Page):
             self.networks = StateNetworks(study.names, study.positions, study.states)
             self.tabs.addTab(self.networks, "Mean networks")
         notes = plain_label(
-            " ".join(["Synthetic data."] * study.synthetic + study.notes), wrap=True
+            " ".join((["Synthetic data."] if study.synthetic else []) + study.notes), wrap=True
         )
         stack(self, row(self.part_chooser, None), notes, self.tabs)
         self.part_changed.connect(self._show)

@@ -1,6 +1,6 @@
-# The settings of Tables 1 to 4 in Siggiridou & Kugiumtzis (2016), and bayes. See docs/paper.md.
+# The settings of Tables 1 to 4 in Siggiridou & Kugiumtzis (2016). See docs/paper.md.
 
-selectors: [mbts, bts, mbts-matlab, lasso, bulag, buvar, tdlag, tdvar, full, bayes]
+selectors: [mbts, bts, mbts-matlab, lasso, bulag, buvar, tdlag, tdvar, full]
 reference_selector: bts  # the paper's "BTS" columns are matched by bts, not by mbts
 realisations: 1000
 chunk_realisations: 1000
