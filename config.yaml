@@ -1,7 +1,7 @@
 # The default run: a small simulation sweep and a synthetic EEG study. It needs no data.
 # `cgci init` writes a config for your own recordings; docs/config.md lists every option.
 
-realisations: 250
+realisations: 200
 
 simulations:
   S1:

@@ -12,6 +12,8 @@ from gcore.standardise import standardise
 # The whiteness test looks at this many lags beyond pmax.
 EXTRA_LAGS = 10
 _WHITENESS_LEVEL = 0.01
+# With fewer rows for each term of a response, the test also rejects models that are right.
+_ROWS_PER_TERM = 20
 
 
 def add_health(found: Estimate, series: Series, intercept: bool) -> None:
@@ -35,7 +37,8 @@ def add_health(found: Estimate, series: Series, intercept: bool) -> None:
             "The fitted model is unstable, so the data is probably not stationary. Use shorter"
             " windows, detrending or first differences."
         )
-    if found.whiteness_pvalue < _WHITENESS_LEVEL:
+    dependable = by_lag.sum() * _ROWS_PER_TERM <= residuals.size
+    if dependable and found.whiteness_pvalue < _WHITENESS_LEVEL:
         found.notes.append(
             f"The residuals are not white (p < {_WHITENESS_LEVEL}), so the model misses some"
             " dependence and the tests are unreliable. Raise pmax, or filter less."

@@ -128,3 +128,9 @@ def test_time_reversal_flags_a_mixture_and_spares_a_real_link():
         real.append(r.reversal_suspect[2, 3])
     assert np.mean(mixed) > 0.9
     assert not any(real)
+
+
+def test_a_right_but_large_model_gets_no_false_alarm():
+    noise = np.random.default_rng(0).standard_normal((20, 300, 19))
+    reports = [gcore.granger(x, 3, "full", health=True).health for x in noise]  # warnings fail
+    assert min(report.whiteness_pvalue for report in reports) < 0.01

@@ -39,6 +39,7 @@ def against_the_floor():
         "buvar",
         "mbts-matlab",
         "lasso",
+        "bayes",
     ):
         ours, floor = best_times(partial(gcore.granger, x, 3, selector), lambda: z.T @ z)
         print(

@@ -47,7 +47,7 @@ class NameAxis(pg.AxisItem):
         (low, high), size = sorted(self.range), self.size()
         vertical = self.orientation == "left"
         pixels = (size.height() if vertical else size.width()) / max(high - low, 1e-9)
-        needed = self._metrics.ascent() + 1 if vertical or self.turned else self._longest + 6
+        needed = self._metrics.ascent() if vertical or self.turned else self._longest + 6
         every = max(math.ceil(needed / max(pixels, 1e-9)), 1)
         painter.setFont(small_font())
         painter.setPen(self.textPen())
