@@ -21,7 +21,7 @@ def run(configfile: Path | None, preset: str | None, profile: str, snakemake: li
     if profile == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
         raise InputError("The Slurm plugin is missing. In cgci's checkout: pip install '.[slurm]'")
     shipped = bundled("workflow/profiles") / profile
-    command = [sys.executable, "-m", "snakemake", *snakemake]
+    command = [sys.executable, "-P", "-m", "snakemake", *snakemake]
     command += ["--snakefile", str(bundled("Snakefile"))]
     command += ["--profile", str(shipped) if shipped.is_dir() else profile]
     if os.name == "posix":

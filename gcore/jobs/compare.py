@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gcore.errors import listing
 from gcore.jobs.task import Task
 from gcore.recordings.episodes import Episodes
 from gcore.selectors import SELECTORS
@@ -32,6 +33,11 @@ def run(task: Task, name: str, analyses: list[dict[str, Any]], alpha: float) -> 
     remarks = [
         str(remark) for analysis in compared for remark in analysis.tests["remark"] if remark
     ]
+    if episodes.spread_over_files:
+        remarks.append(
+            f"The episode {listing(sorted(episodes.spread_over_files))} has one state in several"
+            " recordings, which were pooled. If these are different episodes, name them apart."
+        )
     if len(episodes.states) < 2:
         remarks.append("No states were compared, because the events give fewer than two.")
     result = StudyResult(

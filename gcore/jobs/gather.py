@@ -42,7 +42,7 @@ def run(
             gathered.append(_analysis(fits, spec, series, intervals, reading))
             notes += _window_notes(gathered[-1], fits)
             notes += rule_notes(spec["options"], channels, correction, alpha)
-        _require_a_fit(gathered)
+        _require_a_fit(gathered, series.sfreq)
         for fits in (Fits([path]) for path in paths):
             pooled_states = state_names(intervals) or ["whole recording"]
             pooled.append(
@@ -149,11 +149,12 @@ def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:
     ]
 
 
-def _require_a_fit(analyses: list[WindowAnalysis]) -> None:
+def _require_a_fit(analyses: list[WindowAnalysis], sfreq: float | None) -> None:
     reasons = Counter(reason for analysis in analyses for reason in analysis.skipped)
     if not reasons:
         raise InputError("No continuous stretch is as long as the window. Set a shorter 'window'.")
     if "" not in reasons:
-        raise InputError(f"No window could be fitted. {reasons.most_common(1)[0][0]}")
+        hint = "" if sfreq else " The file has no rate, so 'window' counts samples: set 'sfreq'."
+        raise InputError(f"No window could be fitted. {reasons.most_common(1)[0][0]}{hint}")
     if len({analysis.key for analysis in analyses}) < len(analyses):
         raise InputError("Two window lengths round to the same number of samples. Remove one.")

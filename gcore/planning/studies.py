@@ -35,7 +35,11 @@ _MOST_RECORDINGS_DRAWN = 24
 def plan_study(
     plan: Plan, name: str, study: Study, folder: Path, probes: Probes, notes: list[str]
 ) -> None:
-    paths = name_recordings(find_files(study.files, folder)) if study.files else {}
+    # A pattern such as *.csv may also match the event sheet.
+    files = find_files(study.files, folder) - find_files(study.events, folder)
+    if study.files and not files:
+        raise InputError("'files' names only the event sheet. Name the recordings.")
+    paths = name_recordings(files) if files else {}
     events = events_by_recording(study, paths, folder, notes) if study.events else {}
     series = _plan_synthetic(plan, study) | _plan_files(plan, study, paths, events, folder, probes)
     stems = file_stems(list(series))

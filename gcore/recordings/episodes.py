@@ -36,7 +36,9 @@ class Episodes:
         self._state_starts: dict[str, list[float]] = defaultdict(list)
         self._common: dict[str, tuple[str, Floats]] = {}
         self._setups: set[tuple[frozenset[str], float | None]] = set()
+        self._seen: set[tuple[str, str]] = set()
         self.episodes: dict[str, None] = {}
+        self.spread_over_files: set[str] = set()  # episodes with one state in several recordings
 
     @property
     def states(self) -> list[str]:
@@ -74,6 +76,9 @@ class Episodes:
                 intervals["start"][intervals["state"] == state][0]
             )
         self.episodes |= dict.fromkeys(intervals["episode"])
+        own = {(e, spelt[s]) for e, s in zip(intervals["episode"], intervals["state"], strict=True)}
+        self.spread_over_files |= {episode for episode, _ in own & self._seen}
+        self._seen |= own
 
         for number, analysis in enumerate(recording.analyses):
             strength = analysis.out_strength[()]

@@ -170,3 +170,18 @@ def test_further_results_equal_the_librarys(tmp_path):
             for name in set(expected) - {"names", "measure", "health"}:
                 assert_allclose(file[group][name][row], expected[name], atol=1e-9, err_msg=name)
             assert_allclose(file[group]["gpdc"][row, 1], r.band_gpdc(13, 30, sfreq=100))
+
+
+def test_an_untidy_folder(tmp_path):
+    """The pattern matches the sheet, episode numbers repeat, and a script shadows a module."""
+    for seed, name in enumerate("ab"):
+        pd.DataFrame(coupled(seed, samples=400), columns=NAMES).to_csv(tmp_path / f"{name}.csv")
+    rows = [
+        f"{name},{onset},200,{label},1" for name in "ab" for onset, label in ((0, "x"), (200, "y"))
+    ]
+    (tmp_path / "events.csv").write_text("\n".join(["file,onset,duration,label,episode", *rows]))
+    (tmp_path / "h5py.py").write_text("raise ImportError")
+    study = {"files": "*.csv", "events": "events.csv"}
+    assert "set 'sfreq'" in run(tmp_path, {"studies": {"s": study}}, succeeds=False).output
+    output = run(tmp_path, {"studies": {"s": study | {"window": 100, "step": 100}}}).output
+    assert "The episode '1' has one state in several recordings" in output

@@ -41,7 +41,8 @@ if workflow.resource_settings.cores is None and workflow.resource_settings.nodes
     workflow.resource_settings.cores = workflow.global_resources["_cores"] = available_cpu_count()
 
 PYTHON = sys.executable
-RUN_JOB = "{PYTHON:q} -m gcore.jobs {wildcards.key} {threads} > {log} 2>&1"
+# -P keeps a user's own random.py or signal.py in the folder from being imported.
+RUN_JOB = "{PYTHON:q} -P -m gcore.jobs {wildcards.key} {threads} > {log} 2>&1"
 
 
 def cached(step, suffix=".h5"):
