@@ -71,9 +71,11 @@ def granger(
         time_reversal,
     )
     check_rule(selector, correction, alpha)
-    series = Series.joined([trial.without_bad() for trial in as_trials(x, names)])
+    trials, notes = as_trials(x, names)
+    series = Series.joined([trial.without_bad() for trial in trials])
     found = estimate(series, options)
-    for note in found.notes + rule_notes(vars(options), len(series.names), correction, alpha):
+    notes += found.notes + rule_notes(vars(options), len(series.names), correction, alpha)
+    for note in notes:
         warnings.warn(note, InputWarning, stacklevel=2)
     return GrangerResult(
         **result_fields(vars(found), selector, correction, alpha), names=series.names

@@ -97,6 +97,7 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sfreq", type=float, help="the sampling rate of a table or an array, in Hz")
     add("--encoding", help="the code page of a text table, such as cp1251")
     add("--decimal", metavar="MARK", help="its decimal mark, . or ,")
-    add("--sheet", help="which sheet of a workbook")
+    add("--worksheet", help="which worksheet of a workbook")
     add("--variable", help="which matrix of a .mat or .npz file")
     add("--transpose", action=argparse.BooleanOptionalAction, help="whether rows are channels")
+    add("--empty-rows", help="skip if they are layout, missing if they are lost samples")

@@ -234,12 +234,14 @@ class Study(Analysis):
     """The code page of text tables and event sheets that are not Unicode, such as `cp1251`."""
     decimal: Literal[".", ","] | None = None
     """Their decimal mark, where they leave it open."""
-    sheet: str | None = None
-    """The sheet to read from each workbook in `files`."""
+    worksheet: str | None = None
+    """The worksheet to read from each workbook in `files`."""
     variable: str | None = None
     """The matrix to read from each .mat or .npz file."""
     transpose: bool | None = None
     """Whether the rows of a table or an array are channels."""
+    empty_rows: Literal["skip", "missing"] | None = None
+    """Whether a table's empty rows are layout (`skip`) or lost samples (`missing`)."""
     preprocessing: Preprocessing = Field(default_factory=Preprocessing)
     """See below."""
     window: Annotated[list[Positive], _SOME, _LISTED, _AS_SET] = [2.0]

@@ -8,20 +8,28 @@ import numpy as np
 
 from gcore.arrays import Floats
 from gcore.errors import InputError, listing
+from gcore.recordings.channels import describe_left_out
 from gcore.recordings.reading import read_recording
-from gcore.recordings.recording import Recording
+from gcore.recordings.recording import Event, Recording, spoilt_runs
 from gcore.recordings.source import ReadOptions
 from gcore.series import Series, default_names, distinct
 
 
-def as_trials(x: Any, names: Sequence[str] | None) -> list[Series]:
-    """One series, or several with the same channels."""
+def as_trials(x: Any, names: Sequence[str] | None) -> tuple[list[Series], list[str]]:
+    """One series, or several with the same channels, and notes on how x was taken."""
+    notes: list[str] = []
     if hasattr(type(x), "drop_bad"):
-        trials = _from_epochs(x)
+        trials = _from_epochs(x, notes)
     elif _holds_trials(x):
-        trials = [_as_series(trial) for trial in x]
+        trials = [_as_series(trial, notes) for trial in x]
+        if trials and max(len(trial.data) for trial in trials) < len(trials[0].names):
+            notes.append(
+                f"x was taken as trials of {len(trials[0].data)} samples and"
+                f" {len(trials[0].names)} channels. If it is (trials, channels, samples), as MNE's"
+                " arrays are, pass x.transpose(0, 2, 1)."
+            )
     else:
-        trials = [_as_series(x)]
+        trials = [_as_series(x, notes)]
     if not trials:
         raise InputError("x holds no trial. Give at least one.")
     for number, trial in enumerate(trials):
@@ -36,7 +44,8 @@ def as_trials(x: Any, names: Sequence[str] | None) -> list[Series]:
             f"There are {len(chosen)} names for {len(trials[0].names)} channels. Give one name per"
             " column of x, which is (samples, channels)."
         )
-    return trials if names is None else [replace(trial, names=chosen) for trial in trials]
+    named = trials if names is None else [replace(trial, names=chosen) for trial in trials]
+    return named, list(dict.fromkeys(filter(None, notes)))
 
 
 def _holds_trials(x: Any) -> bool:
@@ -52,29 +61,58 @@ def _is_raw(x: Any) -> bool:
     return hasattr(type(x), "annotations") and hasattr(type(x), "n_times")
 
 
-def _from_epochs(epochs: Any) -> list[Series]:
+def _from_epochs(epochs: Any, notes: list[str]) -> list[Series]:
     from gcore.recordings.mne_formats import choose_mne_channels  # the user has loaded MNE already
 
-    kept, names, _ = choose_mne_channels(epochs.info, ReadOptions(), "the Epochs object")
+    kept, names, left_out = choose_mne_channels(epochs.info, ReadOptions(), "the Epochs object")
+    notes.append(describe_left_out(left_out))
     trials = epochs.get_data(kept, verbose="error")
     return [Series.continuous(_as_matrix(trial.T), names) for trial in trials]
 
 
-def _as_series(x: Any) -> Series:
+def _as_series(x: Any, notes: list[str]) -> Series:
     if _is_raw(x):
         x = read_recording(x)
+        notes.append(describe_left_out(x.left_out))
     if isinstance(x, Recording):
-        bounds = np.array([0, *x.boundaries, len(x.data)], dtype=np.int64)
-        if (np.diff(bounds) < 0).any():
-            raise InputError(f"The boundaries {x.boundaries} must be rising sample numbers of x.")
-        data = _as_matrix(x.data)
-        if len(x.names) != data.shape[1]:
-            raise InputError(f"x has {len(x.names)} names for {data.shape[1]} channels.")
-        return Series(data, distinct(list(x.names)), bounds, x._bad_runs())
+        return _from_recording(x)
     if hasattr(x, "columns"):
+        if _runs_backwards(getattr(x, "index", None)):
+            notes.append(
+                "The dates of x run backwards, which reverses every link. Unless that is meant,"
+                " pass x.sort_index()."
+            )
         return Series.continuous(_frame_values(x), distinct([str(name) for name in x.columns]))
     data = _as_matrix(x)
     return Series.continuous(data, default_names(data.shape[1]))
+
+
+def _from_recording(x: Recording) -> Series:
+    bounds = np.array([0, *x.boundaries, len(x.data)], dtype=np.int64)
+    if (np.diff(bounds) < 0).any():
+        raise InputError(f"The boundaries {x.boundaries} must be rising sample numbers of x.")
+    data = _as_matrix(x.data)
+    if len(x.names) != data.shape[1]:
+        raise InputError(f"x has {len(x.names)} names for {data.shape[1]} channels.")
+    onsets = np.array(x.onsets) if len(x.onsets) else bounds[:-1] / (x.sfreq or 1)
+    if len(onsets) != len(bounds) - 1:
+        raise InputError(
+            f"x has {len(onsets)} onsets for {len(bounds) - 1} segments. Give one each."
+        )
+    try:
+        events = [
+            Event(float(onset), float(length), str(label)) for onset, length, label in x.events
+        ]
+    except (TypeError, ValueError):
+        raise InputError("Each of the events of x must be (onset, duration, label).") from None
+    return Series(
+        data, distinct(list(x.names)), bounds, spoilt_runs(events, bounds, onsets, x.sfreq)
+    )
+
+
+def _runs_backwards(index: Any) -> bool:
+    dated = getattr(index, "inferred_type", "").startswith(("date", "period", "time"))
+    return dated and len(index) > 1 and index.is_monotonic_decreasing
 
 
 def _frame_values(frame: Any) -> Floats:

@@ -62,7 +62,7 @@ class _Network:
         return in_strength(self.cgci)
 
     @property
-    def mixed(self) -> Any:
+    def chains_mixed(self) -> Any:
         """Whether the two chains of "bayes" agree, for each window if any; else None."""
         return None if self.disagreement is None else self.disagreement < MIXED_BELOW
 

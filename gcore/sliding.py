@@ -14,6 +14,8 @@ from gcore.errors import InputError, InputWarning, summarise_notes
 from gcore.inputs import as_trials
 from gcore.options import Options, require_count, transposition_hint
 from gcore.parallel import available_threads
+from gcore.recordings.runs import SHORTEST_FLAT_RUN, flat_runs
+from gcore.recordings.windows import skip_reasons
 from gcore.results import SlidingResult, result_fields
 from gcore.series import Series, window_starts
 
@@ -49,8 +51,8 @@ def sliding_granger(
         half a millisecond run on one, which is faster for them.
 
     The other parameters are those of `granger`. A window that cannot be fitted, as with a missing
-    value, a flat channel or a bad annotation, gets NaN, a reason in ``skipped`` and a warning.
-    If none can be fitted, that is an `InputError`.
+    value, a channel that is flat for half of it or a bad annotation, gets NaN, a reason in
+    ``skipped`` and a warning. If none can be fitted, that is an `InputError`.
     """
     options = Options(
         pmax,
@@ -70,17 +72,17 @@ def sliding_granger(
     require_count("step", step)
     threads = available_threads() if threads is None else threads
     require_count("threads", threads)
-    trials = as_trials(x, names)
+    trials, notes = as_trials(x, names)
     starts, channel_names = _lay_windows(trials, window, step, options), trials[0].names
 
-    annotated = [""] * len(starts)
-    for first, stop, label in (run for trial in trials for run in trial.bad):
-        for index in np.flatnonzero((starts < stop) & (starts + window > first)):
-            annotated[index] = f"Annotated as '{label}'."
     batch = estimate_batch(
-        _Windows(trials, starts, window), channel_names, options, threads, annotated
+        _Windows(trials, starts, window),
+        channel_names,
+        options,
+        threads,
+        _defects(trials, starts, window),
     )
-    notes = summarise_notes(batch.notes, len(starts), "windows")
+    notes += summarise_notes(batch.notes, len(starts), "windows")
     if failed := [index for index, reason in enumerate(batch.skipped) if reason]:
         example = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
         if len(failed) == len(starts):
@@ -108,6 +110,21 @@ def _lay_windows(trials: list[Series], window: int, step: int, options: Options)
             f" {np.diff(bounds).max()}. Use a shorter window.{hint}"
         )
     return starts
+
+
+def _defects(trials: list[Series], starts: Ints, window: int) -> list[str]:
+    """Why each window must be skipped, as far as its own fit would not notice."""
+    shortest = max((window + 1) // 2, SHORTEST_FLAT_RUN)
+    flat = [
+        (trial.names[channel], start, stop)
+        for trial in trials
+        for channel, start, stop in flat_runs(trial.data, shortest).tolist()
+    ]
+    reasons = skip_reasons(starts, window, flat=flat)
+    for first, stop, label in (run for trial in trials for run in trial.bad):
+        for index in np.flatnonzero((starts < stop) & (starts + window > first)):
+            reasons[index] = f"Annotated as '{label}'."
+    return reasons
 
 
 @dataclass(frozen=True)

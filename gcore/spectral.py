@@ -41,7 +41,9 @@ def band_gpdc(
 
 
 def _in_cycles_per_sample(frequencies: Floats, sfreq: float) -> Floats:
-    if not (sfreq > 0 and ((frequencies >= 0) & (frequencies <= sfreq / 2)).all()):
+    if sfreq is None or not sfreq > 0:
+        raise InputError(f"sfreq must be the sampling rate in Hz, not {sfreq!r}.")
+    if not ((frequencies >= 0) & (frequencies <= sfreq / 2)).all():
         raise InputError(
             f"Frequencies must lie from 0 to {sfreq / 2:g}, half the sampling rate of {sfreq:g},"
             f" but they span {frequencies.min():g} to {frequencies.max():g}. Narrow them."

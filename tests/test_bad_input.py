@@ -98,3 +98,19 @@ def test_any_array_layout_is_accepted_and_left_unchanged():
 def test_repeated_names_stay_distinct():
     r = gcore.granger(coupled(0), 2, names=["a", "a", "a (2)", "a"])
     assert r.names == ["a", "a (3)", "a (2)", "a (4)"]
+
+
+def test_a_recording_built_by_hand_takes_plain_tuples():
+    x, names = coupled(0, samples=300), list("abcd")
+    marked = gcore.Recording(data=x, names=names, sfreq=100, events=((1, 0.5, "BAD"),))
+    expected = gcore.granger([x[:100], x[150:]]).cgci
+    np.testing.assert_array_equal(gcore.granger(marked).cgci, expected)
+    with pytest.raises(gcore.InputError, match=r"must be \(onset, duration, label\)"):
+        gcore.granger(gcore.Recording(data=x, names=names, events=((1, "BAD"),)))
+
+
+def test_channel_numbers_and_a_missing_rate_are_refused():
+    with pytest.raises(gcore.InputError, match="take names"):
+        gcore.read_recording("a.csv", channels=[1, 2])
+    with pytest.raises(gcore.InputError, match="sampling rate in Hz, not None"):
+        gcore.granger(coupled(0)).band_gpdc(8, 13, None)

@@ -19,6 +19,7 @@ from tests.linear import obvious
 TRIALS = np.array([coupled(seed, samples=12) for seed in range(30)])
 
 
+@pytest.mark.filterwarnings("ignore:Left out. .eye")
 def test_trials_are_one_model_with_no_lag_across_a_border():
     expected = obvious.analyse(list(TRIALS), 3, obvious.mbts)
     info = mne.create_info(["Fz", "Cz", "Pz", "Oz", "eye"], 100.0, ["eeg"] * 4 + ["eog"])
@@ -48,6 +49,12 @@ def test_windows_span_all_trials():
         gcore.granger([TRIALS[0], TRIALS[1, :, :3]], 1)
     with pytest.raises(gcore.InputError, match="transposed"):
         gcore.granger(TRIALS.transpose(0, 2, 1), 4)
+
+
+def test_trials_in_the_layout_of_mne_get_a_warning():
+    x = np.random.default_rng(0).standard_normal((60, 8, 20))
+    with pytest.warns(gcore.InputWarning, match="trials of 8 samples and 20 channels"):
+        gcore.granger(x, 1)
 
 
 def test_health_matches_statsmodels():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import gcore
 from gcore.parallel import map_in_threads
@@ -28,11 +28,11 @@ def test_no_window_crosses_a_boundary():
 def test_a_bad_window_is_skipped_and_is_not_zero():
     x = coupled(0, samples=400)
     x[150, 1] = np.nan
-    x[300:, 2] = 4.0
+    x[350:, 2] = 4.0
     with pytest.warns(gcore.InputWarning, match="2 of 4 windows were skipped.*from sample 100"):
         w = gcore.sliding_granger(x, 100, 100)
     assert "'X2' has a missing value" in w.skipped[1]
-    assert "'X3' is constant" in w.skipped[3]
+    assert "'X3' is flat for half" in w.skipped[3]
     assert np.isnan(w.mean_strength).tolist() == [False, True, False, True]
     assert not w.significant[[1, 3]].any()
 
@@ -45,7 +45,7 @@ def test_a_bad_window_is_skipped_and_is_not_zero():
         (coupled(0), {"window": 8}, "window of 8 samples cannot be fitted"),
         (coupled(0), {"window": 50, "step": 0}, "step must be"),
         (coupled(0).T, {"window": 50}, "looks transposed"),
-        (coupled(0) * [1, 0, 1, 1], {"window": 50}, "No window can be fitted.*'X2' is constant"),
+        (coupled(0) * [1, 0, 1, 1], {"window": 50}, "No window can be fitted.*'X2' is flat"),
     ],
 )
 def test_refusals(x, settings, message):
@@ -57,4 +57,5 @@ def test_blas_has_one_thread_in_each_worker():
     def blas_threads(_):
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    assert map_in_threads(blas_threads, range(2), threads=2) == [{1}, {1}]
+    with threadpool_limits(2):
+        assert map_in_threads(blas_threads, range(2), threads=2) == [{1}, {1}]

@@ -11,15 +11,12 @@ from gcore.jobs.labelling import SheetRows, label_series, state_names
 from gcore.jobs.task import Task
 from gcore.options import Options
 from gcore.recordings.recording import Event
+from gcore.recordings.runs import runs
 from gcore.recordings.states import Interval, assign_windows
-from gcore.recordings.survey import runs
 from gcore.recordings.windows import Windows, annotation_reasons, detrended
 from gcore.series import Series
 from gcore.store.files import load
 from gcore.store.parts import PreparedSeries, write_fits
-
-# Flat for this long, a channel has dropped out; shorter runs occur in coarsely quantised data.
-_FLAT_SECONDS = 0.5
 
 
 def run(
@@ -63,9 +60,6 @@ def _fit(
 
 def _usable(series: PreparedSeries, samples: Windows) -> Bools:
     usable = ~np.array(annotation_reasons(samples, [Event(*e) for e in series.events]), dtype=bool)
-    shortest = _FLAT_SECONDS * (series.sfreq or 100)
-    for _, start, stop in series.missing + [
-        run for run in series.flat if run[2] - run[1] >= shortest
-    ]:
+    for _, start, stop in series.missing + series.dropouts:
         usable[start:stop] = False
     return usable

@@ -33,7 +33,9 @@ def _share(count: int, chunk: int, chunks: int) -> slice:
 def _fit(
     series: PreparedSeries, windows: Windows, options: Options, detrend: bool, threads: int
 ) -> Iterator[Batch]:
-    defects = skip_reasons(windows, series.missing, series.flat)
+    defects = skip_reasons(
+        windows.starts, windows.length, series.missing, series.flat, series.dropouts
+    )
     annotated = annotation_reasons(windows, [Event(*event) for event in series.events])
     reasons = [a or b for a, b in zip(defects, annotated, strict=True)]
     shape = (max(windows.length, windows.step), len(series.names), options.pmax)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gcore.decisions import rule_notes
-from gcore.errors import InputError, summarise_notes
+from gcore.errors import InputError, listing, summarise_notes
 from gcore.jobs.labelling import SheetRows, label_series, state_names
 from gcore.jobs.networks import Reading, network_fields
 from gcore.jobs.task import Task
@@ -41,6 +41,7 @@ def run(
             fits = Fits(islice(paths, spec["chunks"]))
             gathered.append(_analysis(fits, spec, series, intervals, reading))
             notes += _window_notes(gathered[-1], fits)
+            notes += _states_without_windows(gathered[-1], intervals)
             notes += rule_notes(spec["options"], channels, correction, alpha)
         _require_a_fit(gathered, series.sfreq)
         for fits in (Fits([path]) for path in paths):
@@ -146,6 +147,20 @@ def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:
     caveats = summarise_notes(fits.notes, len(fits.skipped), "windows")
     return summarise_notes(skipped, len(fits.skipped), "windows") + [
         f"{analysis.title}: {caveat}" for caveat in caveats
+    ]
+
+
+def _states_without_windows(analysis: WindowAnalysis, intervals: list[Interval]) -> list[str]:
+    """Their episodes drop out of the tests, which favours long events."""
+    used = {
+        intervals[i][2:] for i in set(analysis.interval[~np.isnan(analysis.mean_strength)]) - {-1}
+    }
+    unused = dict.fromkeys(f"{i.episode}: {i.state}" for i in intervals if i[2:] not in used)
+    if not unused or not np.isfinite(analysis.mean_strength).any():
+        return []
+    return [
+        f"No fitted window of length {analysis.window:g} counts for {listing(unused)}, which is"
+        " therefore in no test. It is too short, overlaps another state, or was skipped."
     ]
 
 

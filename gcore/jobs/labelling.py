@@ -4,7 +4,7 @@ from typing import Any
 
 from gcore.errors import InputError, listing
 from gcore.recordings.recording import Event
-from gcore.recordings.states import Interval, StateRule, derive_states, from_annotations
+from gcore.recordings.states import DURING, Interval, StateRule, derive_states, from_annotations
 from gcore.recordings.times import end_time
 from gcore.store.parts import PreparedSeries
 
@@ -29,12 +29,29 @@ def label_series(
                 f" recording ends at {end:g}. Give times in seconds from the recording's start."
             )
     intervals = derive_states(events, rule, name, end)
-    labels = dict.fromkeys(event.state for event in events)
-    absent = [w for w in rule.around or rule.named if w.casefold() not in map(str.casefold, labels)]
-    note = (
-        f"No event is labelled {listing(absent)}. The labels here are: {listing(labels) or 'none'}."
-    )
-    return intervals, [note] if absent else []
+    return intervals, _notes(events, intervals, rule)
+
+
+def _notes(events: list[Interval], intervals: list[Interval], rule: StateRule) -> list[str]:
+    """Say where the states are not those that the rule leads one to expect."""
+    labels, notes = dict.fromkeys(event.state for event in events), []
+    wanted = dict.fromkeys([*rule.around, *rule.named, *filter(None, [rule.onset])])
+    if absent := [label for label in wanted if label.casefold() not in map(str.casefold, labels)]:
+        notes.append(
+            f"No event is labelled {listing(absent)}. The labels here are:"
+            f" {listing(labels) or 'none'}."
+        )
+    episodes = dict.fromkeys(interval.episode for interval in intervals)
+    zero = DURING if rule.around else rule.onset or ""
+    with_zero = {i.episode for i in intervals if i.state.casefold() == zero.casefold()}
+    if zero and (lacking := [episode for episode in episodes if episode not in with_zero]):
+        notes.append(
+            f"The event of {listing(lacking)} has no duration, so 'after' begins at its onset."
+            if rule.around
+            else f"{listing(lacking)} has no state '{zero}', so its time zero is its first change"
+            " of state, or its start."
+        )
+    return notes
 
 
 def state_names(intervals: list[Interval]) -> list[str]:

@@ -34,6 +34,7 @@ def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic
         events=list(source.events),
         missing=named(prepared.missing),
         flat=named(prepared.flat),
+        dropouts=named(prepared.dropouts),
         left_out=prepared.left_out,
         steps=prepared.steps,
         notes=left_out + prepared.notes + ([] if prepared.sfreq else [_NO_RATE]),

@@ -10,7 +10,7 @@ from gcore.atomic import PARTIAL_PATTERN, remove, staged, write_text
 from gcore.planning.plan import CACHE, LOGS, RESULTS, Plan
 
 # What was published, so that only our own files are ever withdrawn.
-_LEDGER = RESULTS / ".published.json"
+_LEDGER = RESULTS / "published.json"
 
 
 def begin(plan: Plan) -> None:

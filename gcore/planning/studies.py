@@ -1,6 +1,7 @@
 """The jobs of one study: a set of recordings analysed alike."""
 
 import math
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +16,11 @@ from gcore.planning.probes import Probe, Probes
 from gcore.planning.recording_files import file_stems, find_files, match_recording, name_recordings
 from gcore.recordings.recording import Event
 from gcore.recordings.sheet import SheetEvent
+from gcore.recordings.source import ReadOptions
 from gcore.selectors import SELECTORS
 
 _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0)
-_READ_OPTIONS = {
-    "channels",
-    "drop",
-    "sfreq",
-    "encoding",
-    "decimal",
-    "sheet",
-    "variable",
-    "transpose",
-}
+_READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 # Enough to hold the episodes that a report draws.
 _MOST_RECORDINGS_DRAWN = 24
 

@@ -1,5 +1,6 @@
 """Pool the windows of many recordings by episode and state, and compare the states."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -67,7 +68,7 @@ class Episodes:
                 zip(keys, zip(recording.names, recording.positions, strict=True), strict=True)
             )
         self._common = {key: channel for key, channel in self._common.items() if key in keys}
-        setup = (frozenset(keys), recording.sfreq)
+        setup = (frozenset(keys), self._known_rate(recording.sfreq))
         self._setups.add(setup)
         spelt = {s: self._spelling.setdefault(s.casefold(), s) for s in recording.states}
         intervals = recording.intervals
@@ -100,6 +101,11 @@ class Episodes:
                     total, count = self._networks.get(at, (0.0, 0))
                     network = analysis.state_cgci[index][np.ix_(order, order)]
                     self._networks[at] = (total + network, count + 1)
+
+    def _known_rate(self, sfreq: float | None) -> float | None:
+        """Resampling by a ratio of whole numbers can miss its target slightly."""
+        known = (rate for _, rate in self._setups if rate and sfreq)
+        return min((r for r in known if math.isclose(r, sfreq or 0, rel_tol=1e-3)), default=sfreq)
 
     def compare(self, number: int, alpha: float, **title: str | float) -> StateComparison:
         """Compare the states under the recordings' analysis of that number."""

@@ -28,7 +28,7 @@ class FilterChain:
 
     def apply(self, read: Callable[[int, int], Floats], run: range, outputs: range) -> Floats:
         """Compute some outputs from one unbroken run of inputs, mirrored beyond its ends."""
-        if not self.steps:
+        if not self.steps and outputs.start >= run.start:
             return read(outputs.start, outputs.stop)
         from scipy import signal  # slow to import, and many jobs filter nothing
 

@@ -2,7 +2,10 @@
 
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from itertools import takewhile
+from operator import eq
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +15,14 @@ from gcore.arrays import Floats
 from gcore.errors import InputError, listing, suggest
 from gcore.recordings.channels import choose_channels
 from gcore.recordings.labels import looks_like_eeg, non_signals
+from gcore.recordings.rates import settle_rate
 from gcore.recordings.source import ReadOptions, Source, refuse_unclear_orientation
-from gcore.recordings.time_columns import role_of
+from gcore.recordings.time_columns import ROLE_WORDING, best_guide, role_of
+from gcore.recordings.timing import Timing, timing_of
 from gcore.series import default_names, distinct
 from gcore.text import tidy
 
+_PIECE_ROWS = 1 << 16
 _RATE_NAMES = {"fs", "sfreq", "srate", "fsample", "samplerate", "sample_rate", "sampling_rate"}
 _LABEL_NAMES = {"names", "label", "labels", "channels", "ch_names", "channel_names"}
 
@@ -32,29 +38,43 @@ def open_matrix(path: Path, options: ReadOptions) -> Source:
 
     samples, channels = matrix().shape
     refuse_unclear_orientation(samples, channels, options, path.name)
-    labels = _companion(
-        variables, _LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == channels
+    labels = _companions(
+        variables, name, _LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == channels
     )
-    names = default_names(channels) if labels is None else distinct([tidy(n) for n in labels.flat])
-    rate = _companion(variables, _RATE_NAMES, lambda v: v.dtype.kind in "fiu" and v.size == 1)
+    names = distinct([tidy(n) for n in labels[0].flat]) if labels else default_names(channels)
+    head = np.asarray(matrix()[:4096], dtype=float)
+    roles = {c: role for c in range(channels) if (role := role_of(names[c], head[:, c]))}
     reasons = non_signals(names, looks_like_eeg(names))
-    for column, values in enumerate(np.asarray(matrix()[:4096], dtype=float).T):
-        if role_of(names[column], values):
-            reasons[column] = "a time, index or marker column"
+    reasons |= {column: ROLE_WORDING[role] for column, role in roles.items()}
     kept, left_out = choose_channels(names, reasons, options, path.name)
+
+    timing = Timing()
+    if (guide := best_guide(roles, lambda column: len(np.unique(head[:, column])))) is not None:
+        pieces = [
+            matrix()[a : a + _PIECE_ROWS, guide].astype(float)
+            for a in range(0, samples, _PIECE_ROWS)
+        ]
+        timing = timing_of(roles[guide], names[guide], np.concatenate(pieces), path.name)
+    rates = _companions(
+        variables, name, _RATE_NAMES, lambda v: v.dtype.kind in "fiu" and v.size == 1
+    )
+    stated = sorted({float(rate.item()) for rate in rates if rate.item() > 0})
+    notes = list(timing.notes)
+    sfreq = options.sfreq or settle_rate(stated, timing, path.name, notes)
+    bounds, onsets = timing.segments(samples, sfreq)
 
     def read(start: int, stop: int) -> Floats:
         return np.asarray(matrix()[start:stop][:, kept], dtype=float)
 
     return Source(
         names=[names[column] for column in kept],
-        sfreq=options.sfreq
-        or (float(rate.item()) if rate is not None and rate.item() > 0 else None),
+        sfreq=sfreq,
         read=read,
-        bounds=np.array([0, samples]),
-        onsets=np.zeros(1),
+        bounds=bounds,
+        onsets=onsets,
         files=[path],
         left_out=left_out,
+        notes=notes,
     )
 
 
@@ -92,12 +112,16 @@ def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple
             yield prefix + name, np.array(value)
 
 
-def _choose_variable(variables: dict[str, Any], wanted: str | None, file: str) -> str:
-    matrices = [
+def _matrices(variables: dict[str, Any]) -> list[str]:
+    return [
         name
         for name, value in variables.items()
         if value.ndim == 2 and min(value.shape) > 1 and value.dtype.kind in "fiub"
     ]
+
+
+def _choose_variable(variables: dict[str, Any], wanted: str | None, file: str) -> str:
+    matrices = _matrices(variables)
     if not matrices:
         found = listing(f"{name} {value.shape} {value.dtype}" for name, value in variables.items())
         raise InputError(
@@ -113,6 +137,17 @@ def _choose_variable(variables: dict[str, Any], wanted: str | None, file: str) -
     return wanted or matrices[0]
 
 
-def _companion(variables: dict[str, Any], names: set[str], fits: Callable[[Any], bool]) -> Any:
-    found = (v for name, v in variables.items() if name.split(".")[-1].lower() in names and fits(v))
-    return next(found, None)
+def _companions(
+    variables: dict[str, Any], matrix: str, names: set[str], fits: Callable[[Any], bool]
+) -> list[Any]:
+    """The variables of these names that lie nearest to the matrix, but not in a rival struct."""
+    struct = matrix.split(".")[:-1]
+    rivals = {tuple(other.split(".")[:-1]) for other in _matrices(variables)}
+    by_distance = defaultdict(list)
+    for name, value in variables.items():
+        *parents, field = name.split(".")
+        shared = len(list(takewhile(bool, map(eq, parents, struct))))
+        aside = (tuple(parents[:depth]) for depth in range(shared + 1, len(parents) + 1))
+        if field.lower() in names and fits(value) and rivals.isdisjoint(aside):
+            by_distance[-shared, len(parents)].append(value)
+    return by_distance[min(by_distance)] if by_distance else []

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from gcore.recordings.source import ReadOptions, Source, split_at_joins
 from gcore.text import tidy
 
 _FORMATS = {".vhdr": "BrainVision", ".set": "EEGLAB", ".fif": "FIF", ".gz": "FIF"}
-_BRAIN_TYPES = {"eeg", "seeg", "ecog", "dbs", "csd"}
+_INTRACRANIAL = {"seeg", "ecog", "dbs"}
 _BYTES_PER_VALUE = {"short": 2, "int": 4, "single": 4}
 
 
@@ -43,12 +44,27 @@ def open_with_mne(path: Path, options: ReadOptions) -> Source:
     if kind == "BrainVision":
         header = path.read_text(encoding="latin-1")
         cut_short = _brainvision_is_cut(raw, header, files[1])
-        named = re.search(r"^MarkerFile=(.+)", header, re.MULTILINE)
-        markers = [path.with_suffix(".vmrk"), *([path.parent / named[1].strip()] if named else [])]
-        files += filter(Path.is_file, markers)
+        files += _marker_files(path, header)
     if cut_short:
         raise InputError(f"'{files[1].name}' is truncated. Copy or export it again.")
     return replace(from_raw(raw, options, path.name), files=files)
+
+
+def _marker_files(path: Path, header: str) -> list[Path]:
+    """MNE does without a lost one, and so would miss its boundaries and bad intervals."""
+    named = re.search(r"^MarkerFile=[ \t]*(\S.*)", header, re.MULTILINE)
+    if not named:
+        return []
+    name = named[1].strip()
+    with suppress(UnicodeError):
+        name = name.encode("latin-1").decode()
+    found = list(filter(Path.is_file, [path.with_suffix(".vmrk"), path.parent / name]))
+    if not found:
+        raise InputError(
+            f"'{path.name}' needs '{name}' beside it. Copy that too, or if there are no markers,"
+            " delete the line 'MarkerFile'."
+        )
+    return found
 
 
 def _brainvision_is_cut(raw: Any, header: str, data_file: Path) -> bool:
@@ -68,8 +84,10 @@ def choose_mne_channels(
     for index, kind in enumerate(info.get_channel_types()):
         if info["ch_names"][index] in info["bads"]:
             reasons[index] = "marked bad in the file"
+        elif kind in _INTRACRANIAL:
+            reasons.pop(index, None)  # 'ACC1' or 'HR1' is then a place in the brain
         # MNE calls a BrainVision electrode "misc" if its unit is missing or unusual.
-        elif kind not in _BRAIN_TYPES and not (kind == "misc" and electrodes(names[index])):
+        elif kind not in ("eeg", "csd") and not (kind == "misc" and electrodes(names[index])):
             reasons.setdefault(index, f"of the type {kind}")
     kept, left_out = choose_channels(names, reasons, options, file)
     return kept, [names[index] for index in kept], left_out

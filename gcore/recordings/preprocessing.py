@@ -10,9 +10,14 @@ from gcore.arrays import Floats, Ints
 from gcore.errors import InputError
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.filters import design_filters
+from gcore.recordings.recording import spoilt_runs
+from gcore.recordings.runs import merge_runs
 from gcore.recordings.source import Source
 from gcore.recordings.spatial import plan_channels
-from gcore.recordings.survey import PIECE_VALUES, merge_runs, survey
+from gcore.recordings.survey import PIECE_VALUES, survey
+
+# Flat for so long, and for so many samples, a channel has dropped out.
+_DROPOUT_SECONDS, _DROPOUT_SAMPLES = 0.5, 50
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,18 @@ class Prepared:
 
         self._missing = found.missing[np.isin(found.missing[:, 0], self._channels.inputs)]
         flat = found.flat[np.isin(found.flat[:, 0], self._channels.inputs)]
+        shortest = max(_DROPOUT_SECONDS * (source.sfreq or 0), _DROPOUT_SAMPLES)
+        dropouts = flat[flat[:, 2] - flat[:, 1] >= shortest]
+        bad = spoilt_runs(source.events, source.bounds, source.onsets, source.sfreq)
+        spoilt = [(0, start, stop) for start, stop, _ in bad] + (dropouts * [0, 1, 1]).tolist()
+        self._spoilt = merge_runs(np.array(spoilt, dtype=np.int64).reshape(-1, 3))[:, 1:]
         # Rows of (the source's channel, start, stop), in prepared samples.
         self.missing = self._in_prepared_samples(self._missing, widen=True)
         self.flat = self._in_prepared_samples(flat, widen=False)
+        self.dropouts = self._in_prepared_samples(dropouts, widen=False)
 
     def pieces(self) -> Iterator[Floats]:
-        """All samples in order. No filter reaches across a boundary or a missing value."""
+        """All samples in order. No filter reaches across a boundary, a gap or spoilt data."""
         gaps = merge_runs(self._missing * np.array([0, 1, 1]))[:, 1:]
         for segment, (start, stop) in enumerate(pairwise(self._source.bounds.tolist())):
             inside = gaps[(gaps[:, 1] > start) & (gaps[:, 0] < stop)].clip(start, stop) - start
@@ -71,7 +82,9 @@ class Prepared:
                 first, last = (self._chain.outputs_before(edge) for edge in (run.start, run.stop))
                 if last > first + self._lead:
                     yield from self._blank(first + self._lead - done)
-                    yield from self._filtered(start, run, range(first + self._lead, last))
+                    outputs = range(first + self._lead, last)
+                    for part, own_outputs in self._cut_at_spoilt(start, run, outputs):
+                        yield from self._filtered(start, part, own_outputs)
                     done = last
             yield from self._blank(
                 self.bounds[segment + 1] - self.bounds[segment] + self._lead - done
@@ -85,6 +98,28 @@ class Prepared:
     def _blank(self, samples: int) -> Iterator[Floats]:
         for first in range(0, samples, self._piece_length):
             yield np.full((min(self._piece_length, samples - first), len(self.names)), np.nan)
+
+    def _cut_at_spoilt(
+        self, segment_start: int, run: range, outputs: range
+    ) -> Iterator[tuple[range, range]]:
+        """An output that lies between a good and a spoilt input is made from the good ones."""
+        chain, spoilt = self._chain, self._spoilt - segment_start
+        cuts = {}
+        for start, stop in spoilt[(spoilt[:, 1] > run.start) & (spoilt[:, 0] < run.stop)].tolist():
+            cuts[start], cuts[stop] = (
+                chain.outputs_before(start),
+                (stop - 1) * chain.up // chain.down + 1,
+            )
+        inner = [edge for edge in cuts if run.start < edge < run.stop]
+        firsts = [
+            outputs.start,
+            *(min(max(cuts[e], outputs.start), outputs.stop) for e in inner),
+            outputs.stop,
+        ]
+        for inputs, own in zip(
+            pairwise([run.start, *inner, run.stop]), pairwise(firsts), strict=True
+        ):
+            yield range(*inputs), range(*own)
 
     def _filtered(self, segment_start: int, run: range, outputs: range) -> Iterator[Floats]:
         def read(start: int, stop: int) -> Floats:

@@ -20,14 +20,15 @@ _PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 def read_recording(
     path: str | PathLike[str] | Any,
     *,
-    channels: Sequence[str] = (),
-    drop: Sequence[str] = (),
+    channels: Sequence[str] | None = None,
+    drop: Sequence[str] | None = None,
     sfreq: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    sheet: str | None = None,
+    worksheet: str | None = None,
     variable: str | None = None,
     transpose: bool | None = None,
+    empty_rows: str | None = None,
 ) -> Recording:
     """Read a whole recording into memory, as it is: nothing is filtered.
 
@@ -38,24 +39,26 @@ def read_recording(
     drop : channels to leave out
     sfreq : the sampling rate in Hz of a table or an array
     encoding, decimal : a text table's code page and decimal mark, where it leaves them open
-    sheet, variable : which sheet of a workbook, or which matrix of a .mat or .npz file
+    worksheet, variable : which worksheet of a workbook, or which matrix of a .mat or .npz file
     transpose : whether the rows are channels, not samples
+    empty_rows : whether a table's empty rows are layout ("skip") or lost samples ("missing")
 
     Raises
     ------
     InputError
         If the file is unreadable or ambiguous. The message names the keyword that settles it.
     """
-    picked, dropped = (
-        (names,) if isinstance(names, str) else tuple(names) for names in (channels, drop)
+    picked, dropped = _as_names(channels), _as_names(drop)
+    options = ReadOptions(
+        picked, dropped, sfreq, encoding, decimal, worksheet, variable, transpose, empty_rows
     )
-    options = ReadOptions(picked, dropped, sfreq, encoding, decimal, sheet, variable, transpose)
     if isinstance(path, str | PathLike):
         source = open_recording(Path(path), options)
     elif hasattr(path, "annotations") and hasattr(path, "n_times"):
         from gcore.recordings.mne_formats import from_raw
 
         source = from_raw(path, options, "the Raw object")
+        _check_rate(source, options, "the Raw object")
     else:
         raise InputError(f"Expected a file's path or an MNE Raw, not {type(path).__name__}.")
     for note in source.notes:
@@ -71,15 +74,25 @@ def read_recording(
     )
 
 
+def _as_names(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str) or not np.iterable(given) else tuple(given)
+
+
 def open_recording(path: Path, options: ReadOptions) -> Source:
     require_file(path)
     source = _open(path, options)
+    _check_rate(source, options, path.name)
+    return source
+
+
+def _check_rate(source: Source, options: ReadOptions, file: str) -> None:
     if options.sfreq and not np.isclose(options.sfreq, source.sfreq or 0):
         raise InputError(
-            f"'{path.name}' is sampled at {source.sfreq:g} Hz, but 'sfreq' says {options.sfreq:g}."
+            f"'{file}' is sampled at {source.sfreq:g} Hz, but 'sfreq' says {options.sfreq:g}."
             " Remove 'sfreq'; to change the rate, use 'resample'."
         )
-    return source
 
 
 def _open(path: Path, options: ReadOptions) -> Source:

@@ -1,16 +1,17 @@
 """A multichannel recording held in memory."""
 
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from gcore.arrays import Floats
-from gcore.recordings.times import TIME_SLACK, time_of
+from gcore.arrays import Floats, Ints
+from gcore.recordings.times import TIME_SLACK, sample_at
 
 _JOIN = re.compile(r"edge(\b|_)|(bad.)?boundary|new segment|bad_acq_skip", re.IGNORECASE)
-_BAD = re.compile(r"bad(\b|_)|(?-i:BAD)", re.IGNORECASE)
+# BrainVision's markers arrive with their type in front: "Comment/BAD_blink".
+_BAD = re.compile(r"(\w+/)?bad", re.IGNORECASE)
 
 
 class Event(NamedTuple):
@@ -30,6 +31,22 @@ class Event(NamedTuple):
     def spoils_data(self) -> bool:
         """MNE labels a mere join "BAD boundary" too."""
         return self.is_bad() and bool(self.duration or not self.is_join())
+
+
+def spoilt_runs(
+    events: Iterable[Event], bounds: Ints, onsets: Floats, sfreq: float | None
+) -> list[tuple[int, int, str]]:
+    """(start, stop, label), in samples, of each stretch that is annotated as bad."""
+    found = []
+    for event in filter(Event.spoils_data, events):
+        times = (
+            event.onset + TIME_SLACK,
+            event.onset + max(event.duration - TIME_SLACK, 2 * TIME_SLACK),
+        )
+        start, stop = (sample_at(time, bounds, onsets, sfreq) for time in times)
+        if start < stop:
+            found.append((math.floor(start), math.ceil(stop), event.label))
+    return found
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -54,20 +71,6 @@ class Recording:
     onsets: tuple[float, ...] = ()
     events: tuple[Event, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
-
-    def _bad_runs(self) -> list[tuple[int, int, str]]:
-        """(start, stop, label), in samples, of each stretch that is annotated as bad."""
-        events = [event for event in self.events if event.spoils_data()]
-        if not events:
-            return []
-        bounds, rate = np.array([0, *self.boundaries, len(self.data)]), self.sfreq or 1
-        onsets = np.array(self.onsets) if self.onsets else bounds[:-1] / rate
-        times = time_of(np.arange(len(self.data)), bounds, onsets, self.sfreq)
-        starts = np.searchsorted(times + 1 / rate, [e.onset + TIME_SLACK for e in events])
-        stops = np.searchsorted(
-            times, [e.onset + max(e.duration - TIME_SLACK, TIME_SLACK) for e in events]
-        )
-        return [(a, b, e.label) for a, b, e in zip(starts, stops, events, strict=True) if a < b]
 
     def __repr__(self) -> str:
         rate = f" at {self.sfreq:g} Hz" if self.sfreq else ""

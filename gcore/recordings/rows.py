@@ -5,7 +5,7 @@ import datetime
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -22,6 +22,7 @@ _SAMPLE_LINES = 200
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    empty_above: int = 0  # rows of empty cells; a line without any separator is not one
 
 
 @dataclass
@@ -34,9 +35,23 @@ class Rows:
     comments: list[Row] = field(default_factory=list)
 
 
-def read_rows(path: Path, encoding: str | None, sheet: str | None, notes: list[str]) -> Rows:
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Leave out the rows of empty cells, and count them in the row that follows."""
+    empty = 0
+    for row in rows:
+        if any(map(str.strip, row.cells)):
+            yield row._replace(empty_above=empty) if empty else row
+            empty = 0
+        else:
+            empty += 1
+
+
+def read_rows(
+    path: Path, encoding: str | None, worksheet: str | None, notes: list[str], choice: bool = True
+) -> Rows:
+    """``choice`` says whether the user has the option 'worksheet' for this file."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return Rows(path.name, _spreadsheet_rows(path, sheet))
+        return Rows(path.name, _spreadsheet_rows(path, worksheet, choice))
     remedy = "Save it as UTF-8, or name its code page with the option 'encoding', such as cp1251."
 
     def numbered_lines() -> Iterator[tuple[int, str]]:
@@ -53,7 +68,7 @@ def read_rows(path: Path, encoding: str | None, sheet: str | None, notes: list[s
         delimiter = _detect_delimiter([line for _, line in head if not _COMMENT.match(line)])
     comments: list[Row] = []
     rows = _text_rows(chain(head, lines), delimiter, comments, path.name)
-    return Rows(path.name, rows, delimiter, comments)
+    return Rows(path.name, filled(rows), delimiter, comments)
 
 
 def _detect_delimiter(lines: list[str]) -> str:
@@ -88,11 +103,11 @@ def _text_rows(
             cells = split(line)
         except (StopIteration, csv.Error):
             raise InputError(f"'{file}', line {number}: a quote is not closed. Close it.") from None
-        if any(map(str.strip, cells)):
+        if len(cells) > 1 or "".join(cells).strip():
             yield Row(number, cells)
 
 
-def _spreadsheet_rows(path: Path, sheet: str | None) -> Iterator[Row]:
+def _spreadsheet_rows(path: Path, worksheet: str | None, choice: bool) -> Iterator[Row]:
     from openpyxl import load_workbook  # slow to import, and planning seldom needs it
 
     require_file(path)
@@ -106,16 +121,18 @@ def _spreadsheet_rows(path: Path, sheet: str | None) -> Iterator[Row]:
             " ending of its real format."
         ) from None
     try:
-        yield from _sheet_rows(book[_choose_sheet(book, sheet, path.name)])
+        yield from _sheet_rows(book[_choose_sheet(book, worksheet, path.name, choice)])
     finally:
         book.close()
 
 
-def _choose_sheet(book: Any, sheet: str | None, file: str) -> str:
-    if sheet:
-        if sheet not in book.sheetnames:
-            raise InputError(f"'{file}' has no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
-        return sheet
+def _choose_sheet(book: Any, worksheet: str | None, file: str, choice: bool) -> str:
+    if worksheet:
+        if worksheet not in book.sheetnames:
+            raise InputError(
+                f"'{file}' has no worksheet '{worksheet}'. {suggest(worksheet, book.sheetnames)}"
+            )
+        return worksheet
     visible = [page for page in book.worksheets if page.sheet_state == "visible"]
     tables = [
         page.title
@@ -123,19 +140,21 @@ def _choose_sheet(book: Any, sheet: str | None, file: str) -> str:
         if sum(sum(map(bool, row.cells)) > 1 for row in islice(_sheet_rows(page), 50)) > 1
     ]
     if len(tables) > 1:
+        option = "Name one with the option 'worksheet', or save it" if choice else "Save one"
         raise InputError(
-            f"'{file}' has tables on the sheets {listing(tables)}. Name one with the option"
-            " 'sheet', or save it as a file of its own."
+            f"'{file}' has tables on the worksheets {listing(tables)}. {option} as a file of its"
+            " own."
         )
     return str(tables[0] if tables else visible[0].title)
 
 
 def _sheet_rows(page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # some writers state a wrong size
-    for number, values in enumerate(page.iter_rows(values_only=True), 1):
-        cells = [_cell_text(value) for value in values]
-        if any(map(str.strip, cells)) and not _COMMENT.match(cells[0]):
-            yield Row(number, cells)
+    rows = (
+        Row(number, [_cell_text(value) for value in values])
+        for number, values in enumerate(page.iter_rows(values_only=True), 1)
+    )
+    return filled(row for row in rows if not (row.cells and _COMMENT.match(row.cells[0])))
 
 
 def _cell_text(value: Any) -> str:

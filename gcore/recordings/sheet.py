@@ -4,16 +4,17 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from gcore.errors import InputError
+from gcore.errors import InputError, listing
 from gcore.recordings.numbers import detect_decimal, is_missing, to_number
 from gcore.recordings.rows import Row, read_rows
+from gcore.recordings.times import SECONDS_PER
 from gcore.text import tidy
 
 # Each column's accepted headings, the preferred one first.
 _HEADINGS = {
     "file": ("file", "filename", "recording", "path"),
     "onset": ("onset", "start", "begin", "starttime", "onsettime"),
-    "duration": ("duration", "length"),
+    "duration": ("duration", "length", "dur"),
     "end": ("end", "stop", "offset", "endtime"),
     "label": (
         "label",
@@ -28,13 +29,11 @@ _HEADINGS = {
     ),
     "episode": ("episode",),
 }
-_SECONDS_PER = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "minutes": 60}
 
 
 class SheetEvent(NamedTuple):
     """An event without an end lasts as long as its recording."""
 
-    line: int
     file: str
     start: float
     end: float | None
@@ -45,7 +44,7 @@ class SheetEvent(NamedTuple):
 def read_sheet(
     path: Path, encoding: str | None, decimal: str | None, notes: list[str]
 ) -> list[SheetEvent]:
-    table = read_rows(path, encoding, None, notes)
+    table = read_rows(path, encoding, None, notes, choice=False)
     rows = list(table.rows)
     for position, row in enumerate(rows):
         columns = _columns(row)
@@ -57,13 +56,7 @@ def read_sheet(
             f"'{path.name}' has no header that names its columns. Begin it with the line:"
             " file,onset,duration,label"
         )
-    if "onset" not in columns and (
-        {"duration", "end"} & set(columns)
-        or any(_holds_times(body, c) for c in _unknown(header, columns))
-    ):
-        raise InputError(
-            f"'{path.name}' has no column 'onset'. Give that name to the events' start."
-        )
+    _check_headings(header, body, columns, path.name, notes)
 
     def cell(row: Row, role: str) -> str:
         index = columns[role][0] if role in columns else len(row.cells)
@@ -112,9 +105,7 @@ def read_sheet(
             raise InputError(f"{where}: the label is missing. Fill it in.")
         if label != "n/a":  # how BIDS marks a row without one
             events.append(
-                SheetEvent(
-                    row.line, cell(row, "file"), start or 0.0, end, label, cell(row, "episode")
-                )
+                SheetEvent(cell(row, "file"), start or 0.0, end, label, cell(row, "episode"))
             )
     return events
 
@@ -124,7 +115,7 @@ def _columns(row: Row) -> dict[str, tuple[int, float]]:
     headings = {}
     for index, cell in enumerate(row.cells):
         words = re.findall(r"[^\W_]+", tidy(cell).lower())
-        scale = _SECONDS_PER[words.pop()] if len(words) > 1 and words[-1] in _SECONDS_PER else 1
+        scale = SECONDS_PER[words.pop()] if len(words) > 1 and words[-1] in SECONDS_PER else 1
         headings["".join(words)] = (index, scale)
     found = {
         role: [headings[n] for n in names if n in headings] for role, names in _HEADINGS.items()
@@ -132,11 +123,30 @@ def _columns(row: Row) -> dict[str, tuple[int, float]]:
     return {role: matches[0] for role, matches in found.items() if matches}
 
 
-def _unknown(header: Row, columns: dict[str, tuple[int, float]]) -> set[int]:
-    return set(range(len(header.cells))) - {index for index, _ in columns.values()}
+def _check_headings(
+    header: Row, body: list[Row], columns: dict[str, tuple[int, float]], file: str, notes: list[str]
+) -> None:
+    """A needed column under an unknown heading must not be ignored: the states would be wrong."""
+    known = {index for index, _ in columns.values()}
+    unknown = {
+        i: tidy(cell) for i, cell in enumerate(header.cells) if i not in known and tidy(cell)
+    }
+    timed = [heading for index, heading in unknown.items() if _holds_times(body, index)]
+    has_end = bool({"duration", "end"} & set(columns))
+    if "onset" not in columns and (has_end or timed):
+        raise InputError(f"'{file}' has no column 'onset'. Give that name to the events' start.")
+    if "onset" in columns and timed and not has_end:
+        raise InputError(
+            f"'{file}' has no column 'duration' or 'end'. If {listing(timed)} holds that, in"
+            " seconds, rename it; if the events are instants, add a 'duration' of 0."
+        )
+    if "label" not in columns and unknown:
+        notes.append(
+            f"'{file}' has no column 'label', so every row is labelled 'event'. If"
+            f" {listing(unknown.values())} holds the labels, rename it."
+        )
 
 
 def _holds_times(body: list[Row], column: int) -> bool:
-    """Times under an unknown heading must not be ignored: each file would become one state."""
     cells = [row.cells[column] for row in body if column < len(row.cells)]
     return any(re.fullmatch(r"\s*\d[\d.,:]*\s*", cell) for cell in cells)

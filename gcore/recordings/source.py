@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
 
 from gcore.arrays import Floats, Ints
-from gcore.errors import InputError
+from gcore.errors import InputError, require_choice
 from gcore.recordings.recording import Event
-from gcore.recordings.times import time_of
+from gcore.recordings.times import sample_at, time_of
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,21 @@ class ReadOptions:
     sfreq: float | None = None
     encoding: str | None = None
     decimal: str | None = None
-    sheet: str | None = None
+    worksheet: str | None = None
     variable: str | None = None
     transpose: bool | None = None
+    empty_rows: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
-        if self.sfreq is not None and not 0 < self.sfreq < np.inf:
+        if self.empty_rows is not None:
+            require_choice("empty_rows", self.empty_rows, ("skip", "missing"))
+        if not all(isinstance(name, str) for name in (*self.channels, *self.drop)):
+            raise InputError("'channels' and 'drop' take names, such as 'Cz' or 'X1', not numbers.")
+        if self.sfreq is not None and not (
+            isinstance(self.sfreq, Real) and 0 < self.sfreq < np.inf
+        ):
             raise InputError(f"sfreq must be a positive rate in Hz, not {self.sfreq!r}.")
 
 
@@ -61,9 +69,7 @@ def split_at_joins(
     edges = set(bounds.tolist())
     for event in filter(Event.is_join, events):
         for time in (event.onset, event.onset + event.duration * event.is_bad()):
-            segment = max(int(np.searchsorted(onsets, time, side="right")) - 1, 0)
             # EEGLAB puts a join half a sample before the first sample after it.
-            sample = bounds[segment] + int(np.floor((time - onsets[segment]) * sfreq + 0.501))
-            edges.add(int(np.clip(sample, bounds[segment], bounds[segment + 1])))
+            edges.add(int(sample_at(time, bounds, onsets, sfreq) + 0.501))
     split = np.array(sorted(edges), dtype=np.int64)
     return split, time_of(split[:-1], bounds, onsets, sfreq)

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gcore.arrays import Bools, Floats, Ints
+from gcore.arrays import Floats, Ints
+from gcore.recordings.runs import SHORTEST_FLAT_RUN, flat_runs, merge_runs, runs
 from gcore.recordings.source import Source
 
 PIECE_VALUES = 1 << 21
-# Shorter runs of one value are common in coarsely quantised signals.
-_SHORTEST_FLAT_RUN = 10
 
 
 @dataclass(frozen=True)
@@ -25,20 +24,19 @@ class Survey:
 
 def survey(source: Source) -> Survey:
     samples, channels = int(source.bounds[-1]), len(source.names)
-    piece_length = max(PIECE_VALUES // channels, 4 * _SHORTEST_FLAT_RUN)
+    piece_length = max(PIECE_VALUES // channels, 4 * SHORTEST_FLAT_RUN)
     pieces = [(a, min(a + piece_length, samples)) for a in range(0, samples, piece_length)]
     missing, flat = [], []
     low, high = np.full(channels, np.inf), np.full(channels, -np.inf)
     moments = _Moments(channels)
     for start, stop in pieces:
         # Pieces overlap, so that a flat run is seen whichever edge it lies on.
-        first = max(start - _SHORTEST_FLAT_RUN, 0)
+        first = max(start - SHORTEST_FLAT_RUN, 0)
         piece = source.read(first, stop)
         finite = np.isfinite(piece)
         shift = np.array([0, first, first])
         missing.append(runs(~finite) + shift)
-        repeats = runs(piece[1:] == piece[:-1], _SHORTEST_FLAT_RUN - 1)
-        flat.append(repeats + shift + [0, 0, 1])
+        flat.append(flat_runs(piece) + shift)
         low = np.minimum(low, piece.min(axis=0, where=finite, initial=np.inf))
         high = np.maximum(high, piece.max(axis=0, where=finite, initial=-np.inf))
         moments.add(piece[start - first :])
@@ -58,26 +56,6 @@ def survey(source: Source) -> Survey:
         moments.products,
         moments.count,
     )
-
-
-def runs(mask: Bools, shortest: int = 1) -> Ints:
-    """The runs of True down each column of a (samples, channels) mask."""
-    if not mask.any():
-        return np.empty((0, 3), dtype=np.int64)
-    channel, edge = np.nonzero(np.diff(mask.T, axis=1, prepend=False, append=False))
-    found = np.column_stack([channel[::2], edge[::2], edge[1::2]])
-    return found[found[:, 2] - found[:, 1] >= shortest]
-
-
-def merge_runs(found: Ints) -> Ints:
-    """Join the runs of one channel that overlap."""
-    merged: list[list[int]] = []
-    for channel, start, stop in sorted(found.tolist()):
-        if merged and merged[-1][0] == channel and start < merged[-1][2]:
-            merged[-1][2] = max(stop, merged[-1][2])
-        else:
-            merged.append([channel, start, stop])
-    return np.array(merged, dtype=np.int64).reshape(-1, 3)
 
 
 class _Moments:

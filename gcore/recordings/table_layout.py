@@ -45,6 +45,8 @@ def find_layout(head: list[Row], table: Rows) -> Layout:
         )
 
     first = next(filter(is_data, range(len(numeric))), len(numeric) - 1)
+    while first and _is_lost_sample(head[first - 1], columns):
+        first -= 1
     first += _numbers_its_columns(head[first:], columns)
     comments = [row for row in table.comments if row.line < head[min(first, len(head) - 1)].line]
     header = _header(head[:first], width) or _header(
@@ -58,6 +60,12 @@ def find_layout(head: list[Row], table: Rows) -> Layout:
         names.insert(0, "")  # R writes no heading over its row names
     names = [name or f"Column {index + 1}" for index, name in enumerate(names)]
     return Layout(distinct(names), True, first, preamble)
+
+
+def _is_lost_sample(row: Row, columns: list[int]) -> bool:
+    """Such as 'NaN,NaN,NaN', which must not be taken for a title."""
+    cells = [cell for cell in row.cells if cell.strip() != "-"]  # dashes may stand for units
+    return len(cells) > max(columns, default=0) and all(map(is_missing, cells))
 
 
 def _width(row: Row) -> int:

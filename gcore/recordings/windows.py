@@ -1,5 +1,6 @@
 """Lay windows over a prepared recording, and find those that must be skipped."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from gcore.arrays import Floats, Ints
 from gcore.recordings.recording import Event
 from gcore.recordings.times import TIME_SLACK, time_of
 from gcore.series import window_starts
+
+Defects = Sequence[tuple[str, int, int]]  # (channel, start, stop), in samples
 
 
 @dataclass(frozen=True)
@@ -33,17 +36,14 @@ class Windows:
 
 
 def skip_reasons(
-    windows: Windows,
-    missing: list[tuple[str, int, int]],
-    flat: list[tuple[str, int, int]],
+    starts: Ints, window: int, missing: Defects = (), flat: Defects = (), dropouts: Defects = ()
 ) -> list[str]:
-    """Name the first defect in each window. Defects are (channel, start, stop) in samples."""
-    starts, window = windows.starts, windows.length
+    """Name the first defect in each window."""
     reasons = [""] * len(starts)
-    half = (window + 1) // 2
     for defects, least, wording in (
         (missing, 1, "has missing values"),
-        (flat, half, "is flat for half the window or more"),
+        (flat, (window + 1) // 2, "is flat for half the window or more"),
+        (dropouts, 1, "has dropped out to a flat line"),
     ):
         for channel, start, stop in defects:
             if stop - start >= least:

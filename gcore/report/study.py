@@ -102,7 +102,10 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
         else (0, np.inf)
     )
     unit = "s" if recording.sfreq else "samples"
-    states = [*recording.intervals["state"], ""]
+    # A window between this episode's states may belong to another episode, or to none.
+    states = [i["state"] if i["episode"] == name else "" for i in to_rows(recording.intervals)] + [
+        ""
+    ]
     rows: list[tuple[Any, ...]] = []
     height = float(np.clip(0.14 * len(recording.names), 2.5, 9))
     with figure(

@@ -48,6 +48,7 @@ class PreparedSeries:
     # Runs of (channel, start, stop), in samples.
     missing: list[tuple[str, int, int]] = as_json()
     flat: list[tuple[str, int, int]] = as_json()
+    dropouts: list[tuple[str, int, int]] = as_json()
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()

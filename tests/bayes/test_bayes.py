@@ -125,7 +125,7 @@ def test_few_links_are_false_and_noise_seldom_yields_one():
 def test_it_is_seeded_free_of_units_and_refits_its_likely_terms():
     x = coupled(0)
     r = gcore.granger(x, 3, "bayes")
-    assert r.mixed
+    assert r.chains_mixed
     assert np.isnan(r.pvalue).all()
     assert_array_equal(r.probability, gcore.granger(x, 3, "bayes").probability)
     assert not np.array_equal(
@@ -147,7 +147,7 @@ def test_more_channels_than_samples():
 def test_chains_that_have_not_mixed_say_so():
     x = np.loadtxt(shared("reference/eeg44_n400_p3.csv"), delimiter=",", skiprows=1)
     with pytest.warns(gcore.InputWarning, match="have not mixed after 3 sweeps"):
-        assert not gcore.granger(x, 3, "bayes", sweeps=3).mixed
+        assert not gcore.granger(x, 3, "bayes", sweeps=3).chains_mixed
 
 
 def test_data_beyond_its_precision_is_refused():

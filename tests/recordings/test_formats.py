@@ -118,9 +118,25 @@ def test_raw_objects_keep_their_types_bad_channels_and_bad_stretches():
     raw = mne.io.RawArray(np.c_[spoilt, X[:, :2]].T, info, first_samp=70, verbose="error")
     raw.set_annotations(mne.Annotations([5], [1], ["BAD_movement"]))
     cut = gcore.Recording(data=np.r_[X[:500], X[600:]], names=NAMES, boundaries=(500,))
-    r = gcore.granger(raw, 2)
+    with pytest.warns(gcore.InputWarning, match="Left out: 'eye' .* 'O1'"):
+        r = gcore.granger(raw, 2)
     assert r.names == NAMES
     assert_array_equal(r.cgci, gcore.granger(cut, 2).cgci)
+
+
+def test_an_intracranial_type_outranks_the_label():
+    names = ["ACC1", "HR1", "Temp1", "AMY1"]
+    raw = mne.io.RawArray(X.T, mne.create_info(names, 100.0, "seeg"), verbose="error")
+    assert gcore.granger(raw).names == names
+    with pytest.raises(gcore.InputError, match="sampled at 100 Hz, but 'sfreq' says 5"):
+        gcore.read_recording(raw, sfreq=5)
+
+
+def test_brainvision_needs_its_markers(tmp_path):
+    for name in ("test.vhdr", "test.eeg"):
+        shutil.copyfile(shared("data/formats") / name, tmp_path / name)
+    with pytest.raises(gcore.InputError, match=r"needs 'test\.vmrk' beside it"):
+        gcore.read_recording(tmp_path / "test.vhdr")
 
 
 def write_mat_73(path, variables):
@@ -143,6 +159,14 @@ def test_matlab(tmp_path, write):
     recording = gcore.read_recording(path, variable="eeg", transpose=True)
     assert recording.sfreq == 250
     assert_array_equal(recording.data, X)
+
+
+def test_a_matrix_takes_no_rate_or_names_from_another_struct(tmp_path):
+    raw = {"data": X, "fs": 1000, "labels": np.array(NAMES, dtype=object)}
+    structs = {"raw": raw, "clean": {"data": X, "info": {"fs": 250}}, "bare": {"data": X}}
+    scipy.io.savemat(tmp_path / "a.mat", structs)
+    found = [gcore.read_recording(tmp_path / "a.mat", variable=f"{s}.data") for s in structs]
+    assert [(r.sfreq, r.names[0]) for r in found] == [(1000, "Fz"), (250, "X1"), (None, "X1")]
 
 
 def test_numpy(tmp_path):

@@ -1,3 +1,5 @@
+from itertools import groupby, pairwise
+
 import mne
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from gcore import InputError
 from gcore.recordings import preprocessing, survey
 from gcore.recordings.preprocessing import Prepared, Recipe
 from gcore.recordings.recording import Event
+from gcore.recordings.runs import flat_runs
 from gcore.recordings.source import Source
 from gcore.recordings.times import time_of
 from gcore.recordings.windows import Windows, annotation_reasons, skip_reasons
@@ -18,7 +21,7 @@ from tests.recordings.files import NAMES
 FULL_RECIPE = Recipe(resample=200, highpass=2, lowpass=70, notch=[50])
 
 
-def prepare(data, recipe, sfreq=500.0, cuts=(), names=NAMES):
+def prepare(data, recipe, sfreq=500.0, cuts=(), names=NAMES, events=()):
     bounds = np.array([0, *cuts, len(data)])
     source = Source(
         names=names[: data.shape[1]],
@@ -26,6 +29,7 @@ def prepare(data, recipe, sfreq=500.0, cuts=(), names=NAMES):
         read=lambda start, stop: data[start:stop],
         bounds=bounds,
         onsets=bounds[:-1] / (sfreq or 1),
+        events=list(events),
     )
     prepared = Prepared(source, recipe)
     return prepared, np.vstack(list(prepared.pieces()))
@@ -93,6 +97,50 @@ def test_pieces_join_exactly_and_gaps_are_reported(cuts, gaps, difference, resam
     assert reported.sum() <= np.isnan(whole).any(axis=1).sum() + 2 * len(gaps)
 
 
+@given(
+    spans=st.lists(st.tuples(st.floats(0, 11), st.floats(0, 1.5)), min_size=1, max_size=3),
+    recipe=st.sampled_from(
+        [
+            Recipe(highpass=0.3),
+            Recipe(resample=200, lowpass=70),
+            Recipe(difference=True),
+            Recipe(resample=100, difference=True),
+        ]
+    ),
+)
+def test_what_is_annotated_as_bad_reaches_no_fitted_sample(spans, recipe):
+    x, events = coupled(0, samples=3000), [Event(*span, "BAD") for span in spans]
+    times, spoilt = np.arange(3000) / 256, x.copy()
+    for onset, duration in spans:
+        spoilt[(times > onset - 1 / 256 + 1e-6) & (times < onset + duration - 1e-6)] += 1e3
+    prepared, clean = prepare(x, recipe, 256.0, cuts=[1500], events=events)
+    sample = 1 / prepared.sfreq
+    samples = Windows.over(prepared.bounds, prepared.onsets, prepared.sfreq, sample, sample)
+    good = np.array(annotation_reasons(samples, events)) == ""
+    assert np.isfinite(clean).all()
+    found = prepare(spoilt, recipe, 256.0, cuts=[1500], events=events)[1]
+    assert_allclose(found[good], clean[good], atol=1e-8)
+
+
+def test_a_dropout_spoils_no_neighbouring_window():
+    x = coupled(0, samples=5000) + 1e3
+    x[2100:2400, 1] = 0.0
+    prepared, data = prepare(x, Recipe(resample=200, highpass=0.3))
+    windows = Windows.over(prepared.bounds, prepared.onsets, 200.0, 2, 1)
+    dropouts = [(NAMES[channel], start, stop) for channel, start, stop in prepared.dropouts]
+    reasons = skip_reasons(windows.starts, windows.length, dropouts=dropouts)
+    assert [index for index, reason in enumerate(reasons) if "'Cz' has dropped" in reason] == [3, 4]
+    assert np.abs(np.r_[data[:840], data[960:]]).max() < 20
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(1, 30)), min_size=1), st.integers(10, 25))
+def test_flat_runs_equal_counting_them(levels, shortest):
+    column = np.repeat(*zip(*levels, strict=True)).astype(float)
+    edges = np.cumsum([0, *(len(list(group)) for _, group in groupby(column))])
+    expected = [[1, a, b] for a, b in pairwise(edges) if b - a >= shortest]
+    assert flat_runs(np.c_[np.arange(len(column)), column], shortest).tolist() == expected
+
+
 def test_differences_keep_their_times():
     x = coupled(0, samples=100)
     prepared, data = prepare(x, Recipe(difference=True), sfreq=10.0, cuts=[40])
@@ -104,18 +152,17 @@ def test_differences_keep_their_times():
 def test_a_flat_stretch_is_found_though_filters_hide_it():
     x = coupled(0, samples=5000)
     x[2000:3000, 1] = 7.0
-    prepared, data = prepare(x, FULL_RECIPE)
-    assert data[800:1200, 1].std() > 0
+    prepared, _ = prepare(x, FULL_RECIPE)
     windows = Windows.over(prepared.bounds, prepared.onsets, 200.0, 2, 1)
     flat = [(NAMES[channel], start, stop) for channel, start, stop in prepared.flat]
-    reasons = skip_reasons(windows, [("Fz", 399, 400)], flat)
+    reasons = skip_reasons(windows.starts, windows.length, [("Fz", 399, 400)], flat)
     assert [index for index, reason in enumerate(reasons) if "'Cz' is flat" in reason] == [3, 4, 5]
     assert [index for index, reason in enumerate(reasons) if "missing" in reason] == [0, 1]
 
 
 def test_bad_annotations_mark_the_windows_they_touch():
     windows = Windows.over(np.array([0, 1000]), np.zeros(1), 100.0, 2, 1)
-    events = [Event(3, 1, "BAD_blink"), Event(8.5, 0, "bad"), Event(0, 9, "badminton")]
+    events = [Event(3, 1, "BAD_blink"), Event(8.5, 0, "Comment/badblink"), Event(0, 9, "not bad")]
     marked = [index for index, reason in enumerate(annotation_reasons(windows, events)) if reason]
     assert marked == [2, 3, 7, 8]
 

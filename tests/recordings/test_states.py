@@ -57,13 +57,14 @@ def test_a_window_that_straddles_two_states_belongs_to_neither():
 def sheet(tmp_path, content):
     path = tmp_path / "events.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return [event[1:5] for event in read_sheet(path, None, None, [])]
+    return [event[:4] for event in read_sheet(path, None, None, [])]
 
 
 @pytest.mark.parametrize(
     "content",
     [
         "file,onset,duration,label\na.edf,61.5,10,Anfall ä\n",
+        "file,Onset (secs),Duration (msec),label\na.edf,61.5,10000,Anfall ä\n",
         "My events;;;\n\nLabel;File name;Start (s);End (s);\n Anfall ä;a.edf;61,5;71,5;\n".encode(
             "cp1252"
         ),
@@ -81,9 +82,16 @@ def test_one_state_to_a_file_and_bids_blanks(tmp_path):
     assert sheet(tmp_path, bids) == [("", 1, 1, "go")]
 
 
+def test_labels_under_an_unknown_heading_get_a_note(tmp_path):
+    (tmp_path / "e.csv").write_text("onset,duration,stage\n0,30,wake\n")
+    notes = []
+    read_sheet(tmp_path / "e.csv", None, None, notes)
+    assert "If 'stage' holds the labels" in notes[0]
+
+
 def test_the_siena_sheet():
     events = read_sheet(shared("data/siena/episodes.csv"), None, None, [])
-    assert (len(events), events[3][1:5]) == (10, ("PN00-2_baseline+ictal.edf", 60, 110, "seizure"))
+    assert (len(events), events[3][:4]) == (10, ("PN00-2_baseline+ictal.edf", 60, 110, "seizure"))
 
 
 @pytest.mark.parametrize(
@@ -91,6 +99,8 @@ def test_the_siena_sheet():
     [
         ("a.edf,1,2,x\n", "no header"),
         ("file,when,label\na.edf,12,x\n", "no column 'onset'"),
+        ("onset,seizure_end,label\n5,12,x\n", "no column 'duration' or 'end'. If 'seizure_end'"),
+        ("onset,Duration (samples),label\n5,12,x\n", "no column 'duration' or 'end'"),
         ("onset,duration,label\n1:30,2,x\n", "line 2: the onset '1:30' is not a time"),
         ("onset,duration,label\n5,-2,x\n", "line 2: the event ends before"),
         ("onset,duration,end\n5,2,9\n", "line 2: onset . duration is not the end"),

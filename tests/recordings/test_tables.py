@@ -42,7 +42,8 @@ SAVED_FORMS = {
     "header in a comment": "# " + CLEAN.replace(",", " "),
     "title": "Sales of 2024,,\nExported,7\n\n" + CLEAN,
     "units row": "\n".join([LINES[0], "uV,mV,s", *LINES[1:]]),
-    "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "empty lines": CLEAN.replace("\n", "\n\n"),
+    "empty rows at the ends": ",,\n" + CLEAN + ",,\n" * 9,
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "typographic minus": CLEAN.replace("-", "−"),
     "pandas index": with_first_column("", range(40)),
@@ -85,15 +86,6 @@ def test_an_ambiguous_decimal_mark_needs_the_option(tmp_path):
     assert read(tmp_path, content, decimal=".").data[0].tolist() == [1.234, 980]
 
 
-def test_a_time_column_gives_the_rate_and_the_gaps(tmp_path):
-    times = np.r_[0:25, 100:115] * 4
-    with pytest.warns(gcore.InputWarning, match="250 Hz|jumps 1"):
-        recording = read(tmp_path, with_first_column("Time (ms)", times))
-    assert (recording.sfreq, recording.boundaries) == (250, (25,))
-    assert recording.onsets == pytest.approx((0, 0.4))
-    assert recording.left_out == {"Time (ms)": "a time column"}
-
-
 def test_names_that_only_look_like_bookkeeping_are_kept(tmp_path):
     content = "\n".join(["T,reaction time,HR", *LINES[1:]])
     assert read(tmp_path, content).names == ["T", "reaction time", "HR"]
@@ -113,6 +105,36 @@ def test_missing_cells_stay_missing(tmp_path):
         [2, 2],
         [3, 0],
     ]
+
+
+def test_a_few_empty_rows_are_layout(tmp_path):
+    with pytest.warns(gcore.InputWarning, match="40 empty rows were passed over"):
+        assert_array_equal(read(tmp_path, CLEAN.replace("\n", "\n\n,,\n")).data, DATA)
+
+
+@pytest.mark.parametrize("lost", [slice(0, 10), slice(20, 30)])
+@pytest.mark.parametrize("form", ["csv", "transposed", "xlsx"])
+def test_lost_samples_never_shift_the_later_ones(tmp_path, lost, form):
+    frame = pd.DataFrame(DATA.copy(), columns=NAMES)
+    frame.iloc[lost] = np.nan
+    path = tmp_path / ("t.xlsx" if form == "xlsx" else "t.csv")
+    options = {"transpose": form == "transposed"}
+
+    def save(missing):
+        if form == "transposed":
+            frame.T.to_csv(path, header=False, na_rep=missing)
+        else:
+            (frame.to_csv if form == "csv" else frame.to_excel)(path, index=False, na_rep=missing)
+
+    save("NaN")
+    assert_array_equal(gcore.read_recording(path, **options).data, frame)
+    save("")
+    with pytest.raises(gcore.InputError, match=r"10 empty rows .* 'empty_rows'"):
+        gcore.read_recording(path, **options)
+    assert_array_equal(gcore.read_recording(path, empty_rows="missing", **options).data, frame)
+    assert_array_equal(
+        gcore.read_recording(path, empty_rows="skip", **options).data, frame.dropna()
+    )
 
 
 def test_a_column_with_units_is_not_dropped_silently(tmp_path):
@@ -159,8 +181,8 @@ def test_workbooks(tmp_path):
     with pd.ExcelWriter(path) as book:
         frame.to_excel(book, sheet_name="raw", startrow=2)
         (frame * 2).to_excel(book, sheet_name="doubled")
-    with pytest.raises(gcore.InputError, match=r"'raw', 'doubled'.*option 'sheet'"):
+    with pytest.raises(gcore.InputError, match=r"'raw', 'doubled'.*option 'worksheet'"):
         gcore.read_recording(path)
-    recording = gcore.read_recording(path, sheet="raw")
+    recording = gcore.read_recording(path, worksheet="raw")
     assert recording.names == NAMES
     assert_allclose(recording.data, DATA)

@@ -1,6 +1,6 @@
 """Use the viewer with the mouse and keys."""
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolTip, QTreeWidgetItemIterator
 
@@ -12,8 +12,13 @@ def pixel(plot, x, y):
 
 
 def hover(plot, x, y):
-    QTest.mouseMove(plot.viewport(), pixel(plot, x, y))
-    QTest.qWait(5)
+    """On a busy machine, a late focus event can close the tooltip, so the mouse moves again."""
+    for _ in range(20):
+        QTest.mouseMove(plot.viewport(), pixel(plot, x, y) + QPoint(0, 1))
+        QTest.mouseMove(plot.viewport(), pixel(plot, x, y))
+        QTest.qWait(5)
+        if QToolTip.text() or not plot.explain(x, y):
+            break
     return QToolTip.text()
 
 

@@ -185,3 +185,22 @@ def test_an_untidy_folder(tmp_path):
     assert "set 'sfreq'" in run(tmp_path, {"studies": {"s": study}}, succeeds=False).output
     output = run(tmp_path, {"studies": {"s": study | {"window": 100, "step": 100}}}).output
     assert "The episode '1' has one state in several recordings" in output
+
+
+def test_interleaved_episodes_near_rates_and_states_that_fall_short(tmp_path):
+    rows = ["file,onset,duration,label,episode"]
+    for name, rate, seed in (("a", 255.98, 0), ("b", 256.03, 1)):
+        frame = pd.DataFrame(coupled(seed, samples=10_400), columns=NAMES)
+        (tmp_path / f"{name}.csv").write_text(f"# fs = {rate}\n" + frame.to_csv(index=False))
+        rows += [f"{name},{10 * k},10,{'xxyy'[k]},{name}{k % 2}" for k in range(4)]
+    rows[-1] = "b,30,1,y,b1"
+    (tmp_path / "events.txt").write_text("\n".join(rows))
+    study = {"files": "*.csv", "events": "events.txt", "preprocessing": {"resample": 200}}
+    output = run(tmp_path, {"studies": {"s": study | {"states": {"onset": "z"}}}}).output
+    assert "No event is labelled 'z'" in output
+    assert "counts for 'b1: y', which is therefore in no test" in output
+    test = report(tmp_path, "s/state_tests.csv").iloc[0]
+    assert (test["episodes"], 0 < test["p_t"] < 1) == (3, True)
+    courses = report(tmp_path, "s/episode_courses.csv").groupby(["episode", "state"])
+    means = report(tmp_path, "s/episode_strengths.csv").set_index(["episode", "state"]).sort_index()
+    assert_allclose(courses["mean_strength"].mean(), means["mean_strength"])
