@@ -13,3 +13,5 @@ rule all:
     default_target: True
     input:
         plan.marker,
+        PUBLIC_FILES,
+        REPORTS,

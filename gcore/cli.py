@@ -65,6 +65,8 @@ def _parser() -> argparse.ArgumentParser:
     config.add_argument("--preset", help="a shipped config: paper or figure4")
     run.add_argument("--profile", default="local", help="local (default), slurm, or a folder")
 
+    add("prune", "delete the cached work in results/ that the last run did not use")
+
     _add_analyse_arguments(add("analyse", "fit one model to one file, and print its links as CSV"))
 
     init = add("init", "write a commented config and an event sheet to start from")

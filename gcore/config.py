@@ -69,8 +69,19 @@ class Section(BaseModel):
             return {} if given is None else given
         for key in given:
             if key not in cls.model_fields:
-                raise ValueError(f"Unknown option '{key}'. {suggest(key, cls.model_fields)}")
+                raise ValueError(f"Unknown option '{key}'. {_hint(key, cls)}")
         return {key: value for key, value in given.items() if value is not None}
+
+
+def _hint(key: str, section: type[Section]) -> str:
+    homes: dict[str, type[Section]] = {
+        "'preprocessing' in a study": Preprocessing,
+        "'states' in a study": States,
+        "a study": Study,
+        "a simulation": Simulation,
+    }
+    home = next((name for name, other in homes.items() if key in other.model_fields), None)
+    return f"It belongs under {home}." if home else suggest(key, section.model_fields)
 
 
 class Analysis(Section):
@@ -187,6 +198,11 @@ class Preprocessing(Section):
     def _ordered_band(self) -> Self:
         if self.highpass and self.lowpass and self.highpass >= self.lowpass:
             raise ValueError("'highpass' is the band's lower edge and must be below 'lowpass'.")
+        edge = max(self.highpass or 0, self.lowpass or 0, *self.notch)
+        if self.resample and edge >= self.resample / 2:
+            raise ValueError(
+                f"A filter at {edge:g} Hz is not below half of 'resample'. Lower it, or remove it."
+            )
         return self
 
 

@@ -113,23 +113,21 @@ class Table(QTableView):
 
     def write(self, path: Path, ending: str) -> None:
         with path.open("w", encoding="utf-8-sig", newline="") as file:
-            write_csv(file, self._exported(self.rows.shown))
+            write_csv(file, self.rows.grid.exported(self.rows.shown))
 
     def copy_to_clipboard(self) -> None:
         """The selected rows, or all, with tabs between the cells as spreadsheets expect."""
         selected = sorted({index.row() for index in self.selectedIndexes()})
         text = io.StringIO()
         write_csv(
-            text, self._exported([self.rows.shown[i] for i in selected] or self.rows.shown), "\t"
+            text,
+            self.rows.grid.exported([self.rows.shown[i] for i in selected] or self.rows.shown),
+            "\t",
         )
         QApplication.clipboard().setText(text.getvalue())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         show_menu(self, event.globalPos())
-
-    def _exported(self, rows: list[list[Entry]]) -> list[list[Any]]:
-        header = [title.replace("\n", " ") for title in self.rows.grid.header]
-        return [header, *([entry.exported for entry in row] for row in rows)]
 
     def _filter(self, text: str) -> None:
         self.rows.words = text.casefold().split()

@@ -36,9 +36,10 @@ def analyse(file: Path, **arguments: Any) -> int:
         try:
             result = granger(recording, **given)
         except InputError as error:
-            raise InputError(f"'{file.name}': {error}") from None
+            message = str(error).replace("pass x.T", "add --transpose")
+            raise InputError(f"'{file.name}': {message}") from None
     for warning in caught:
-        _warn(str(warning.message))
+        _warn(str(warning.message).replace("pass x.T", "add --transpose"))
     if health := result.health:
         print(
             f"Spectral radius {health.spectral_radius:.3f}, whiteness p"

@@ -29,7 +29,14 @@ def label_series(
                 f" recording ends at {end:g}. Give times in seconds from the recording's start."
             )
     intervals = derive_states(events, rule, name, end)
-    return intervals, _notes(events, intervals, rule)
+    notes = _notes(events, intervals, rule) + _overlap_notes(intervals)
+    # A sheet's times are often rounded.
+    if sheet and (long := [e for e in events if e.end > max(end + 1, 1.01 * end)]):
+        notes.append(
+            f"The sheet's event '{long[0].state}' ends at {long[0].end:g}, and was cut to the"
+            f" recording's end at {end:g}. Check its duration."
+        )
+    return intervals, notes
 
 
 def _notes(events: list[Interval], intervals: list[Interval], rule: StateRule) -> list[str]:
@@ -46,12 +53,32 @@ def _notes(events: list[Interval], intervals: list[Interval], rule: StateRule) -
     with_zero = {i.episode for i in intervals if i.state.casefold() == zero.casefold()}
     if zero and (lacking := [episode for episode in episodes if episode not in with_zero]):
         notes.append(
-            f"The event of {listing(lacking)} has no duration, so 'after' begins at its onset."
+            f"The event of {listing(lacking)} has no duration, so it has no 'during', and 'after'"
+            " includes whatever followed its onset."
             if rule.around
             else f"{listing(lacking)} has no state '{zero}', so its time zero is its first change"
             " of state, or its start."
         )
     return notes
+
+
+def _overlap_notes(intervals: list[Interval]) -> list[str]:
+    """The intervals are in time order. Slight overlaps come from rounded times."""
+    overlapping: dict[str, None] = {}
+    latest = None
+    for interval in intervals:
+        if latest and latest.end - interval.start > 0.1 * min(map(_length, (latest, interval))):
+            overlapping |= dict.fromkeys([latest.state, interval.state])
+        latest = max(latest or interval, interval, key=lambda i: i.end)
+    note = (
+        f"Stretches of {listing(overlapping)} overlap, and the windows there count for no state."
+        " Choose the states with 'named', or correct the times."
+    )
+    return [note] if overlapping else []
+
+
+def _length(interval: Interval) -> float:
+    return interval.end - interval.start
 
 
 def state_names(intervals: list[Interval]) -> list[str]:

@@ -1,5 +1,6 @@
 """What the terminal says when a run ends."""
 
+import re
 import shlex
 import shutil
 from collections import defaultdict
@@ -9,6 +10,7 @@ from gcore.errors import listing
 from gcore.planning.plan import RESULTS, Job, Plan
 
 _MOST_SHOWN = 20
+_OF_FITS = "fits: "
 
 
 def where_to_look() -> str:
@@ -17,16 +19,30 @@ def where_to_look() -> str:
 
 
 def describe_warnings(plan: Plan) -> list[str]:
-    """Each distinct note of the published results, once, with the results that it concerns."""
+    """Each kind of note once, with the results that it concerns."""
     from gcore.store.files import read_notes  # h5py is not needed to plan
 
-    concerned = defaultdict(list)
+    alike: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for name in plan.published:
         if name.endswith(".h5") and (RESULTS / name).exists():
             for note in read_notes(RESULTS / name):
-                concerned[note].append(Path(name).stem)
-    lines = [f"Note for {listing(names, most=3)}: {note}" for note, names in concerned.items()]
+                alike[_kind_of(note)].append((name, note))
+    lines = []
+    # Caveats of single fits are many, and must not push out those on the data and the tests.
+    for kind in sorted(alike, key=lambda kind: kind.startswith(_OF_FITS)):
+        results = dict.fromkeys(
+            Path(name).with_suffix("").as_posix().partition("/")[2] for name, _ in alike[kind]
+        )
+        notes = list(dict.fromkeys(note for _, note in alike[kind]))
+        others = f" (And {len(notes) - 1} like it.)" if len(notes) > 1 else ""
+        lines.append(f"Note for {listing(results, most=3)}: {notes[0]}{others}")
     return _shortened(lines, "The viewer shows all notes under Provenance.")
+
+
+def _kind_of(note: str) -> str:
+    """Notes on many fits are alike if they differ only in their selector and their numbers."""
+    counted = re.search(r"In \d+ of \d+ [\w -]+: (.*)", note)
+    return _OF_FITS + re.sub(r"\d[\d.]*", "", counted[1]) if counted else note
 
 
 def describe_failure(plan: Plan, unfinished: int) -> list[str]:

@@ -7,10 +7,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from gcore.atomic import PARTIAL_PATTERN, remove, staged, write_text
-from gcore.planning.plan import CACHE, LOGS, RESULTS, Plan
+from gcore.planning.plan import RESULTS, Plan
 
 # What was published, so that only our own files are ever withdrawn.
 _LEDGER = RESULTS / "published.json"
+
+
+def last_published() -> dict[str, str]:
+    """`Plan.published` of the last run in this folder."""
+    return dict(json.loads(_LEDGER.read_text(encoding="utf-8"))) if _LEDGER.exists() else {}
 
 
 def begin(plan: Plan) -> None:
@@ -18,7 +23,7 @@ def begin(plan: Plan) -> None:
     remove(Path(plan.marker).parent)
     for partial in list(RESULTS.rglob(PARTIAL_PATTERN)):
         remove(partial)
-    before = json.loads(_LEDGER.read_text(encoding="utf-8")) if _LEDGER.exists() else {}
+    before = last_published()
     for name in before.keys() | plan.published.keys():
         if before.get(name) != plan.published.get(name):
             remove(RESULTS / name)
@@ -44,17 +49,6 @@ def publish(plan: Plan) -> int:
             else:
                 _link_or_copy(cached, partial)
     return len(plan.published) - len(finished)
-
-
-def prune(plan: Plan) -> int:
-    """Delete the cached outputs and logs that the plan does not use. Returns the bytes freed."""
-    used = {path for job in plan.jobs.values() for path in (Path(job.output), job.log)}
-    freed = 0
-    for path in [*CACHE.glob("*/*.*"), *LOGS.glob("*/*.log")]:
-        if path not in used:
-            freed += sum(file.stat().st_size for file in [path, *path.glob("*")])
-            remove(path)
-    return freed
 
 
 def _link_or_copy(source: Path, target: Path) -> None:

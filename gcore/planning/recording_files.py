@@ -26,6 +26,10 @@ def find_files(patterns: list[str], folder: Path) -> set[Path]:
 
 
 def _matches(pattern: str, folder: Path) -> list[Path]:
+    # Recorders write .EDF as often as .edf.
+    pattern = re.sub(
+        r"(?<=\.)[a-zA-Z]+$", lambda end: "".join(f"[{c}{c.swapcase()}]" for c in end[0]), pattern
+    )
     # Unlike Path.glob, this takes absolute patterns and passes over hidden files.
     names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
     return [folder / name for name in names if (folder / name).is_file()]

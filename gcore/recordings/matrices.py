@@ -37,11 +37,12 @@ def open_matrix(path: Path, options: ReadOptions) -> Source:
         return stored.T if options.transpose else stored
 
     samples, channels = matrix().shape
-    refuse_unclear_orientation(samples, channels, options, path.name)
     labels = _companions(
         variables, name, _LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == channels
     )
     names = distinct([tidy(n) for n in labels[0].flat]) if labels else default_names(channels)
+    if not labels:
+        refuse_unclear_orientation(samples, channels, options, path.name)
     head = np.asarray(matrix()[:4096], dtype=float)
     roles = {c: role for c in range(channels) if (role := role_of(names[c], head[:, c]))}
     reasons = non_signals(names, looks_like_eeg(names))

@@ -24,20 +24,19 @@ def _standard() -> dict[str, Floats]:
 
 
 def directions(names: list[str]) -> Floats:
-    """Unit vectors to the channels, NaN where unknown. A bipolar pair sits between its two."""
-    result = np.full((len(names), 3), np.nan)
-    for index, name in enumerate(names):
-        pair = electrodes(name)
-        if pair and all(electrode in _standard() for electrode in pair):
-            middle = np.mean([_standard()[electrode] for electrode in pair], axis=0)
-            # Opposite electrodes, as in FT9-FT10, meet over the top of the head.
-            middle[2] += 1e-6
-            result[index] = middle / np.linalg.norm(middle)
-    return result
+    """Unit vectors to the electrodes of these standard names, NaN where unknown."""
+    return np.reshape([_standard().get(name, [np.nan] * 3) for name in names], (-1, 3))
 
 
 def head_map(names: list[str]) -> Floats:
-    """(channels, 2) positions seen from above, nose up. Radius 1 is the line through the ears."""
-    x, y, z = directions(names).T
-    radius, angle = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
-    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+    """(channels, 2) positions seen from above, nose up. Radius 1 is the line through the ears.
+
+    A bipolar pair lies halfway between its two electrodes.
+    """
+    positions = np.full((len(names), 2), np.nan)
+    for index, pair in enumerate(map(electrodes, names)):
+        if pair:
+            x, y, z = directions(list(pair)).T
+            radius, angle = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
+            positions[index] = np.mean(radius * np.cos(angle)), np.mean(radius * np.sin(angle))
+    return positions

@@ -134,7 +134,9 @@ def _check_headings(
     timed = [heading for index, heading in unknown.items() if _holds_times(body, index)]
     has_end = bool({"duration", "end"} & set(columns))
     if "onset" not in columns and (has_end or timed):
-        raise InputError(f"'{file}' has no column 'onset'. Give that name to the events' start.")
+        raise InputError(
+            f"'{file}' has no column 'onset'. Give that name to the events' start, in seconds."
+        )
     if "onset" in columns and timed and not has_end:
         raise InputError(
             f"'{file}' has no column 'duration' or 'end'. If {listing(timed)} holds that, in"

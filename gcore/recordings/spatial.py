@@ -60,12 +60,14 @@ def plan_channels(names: list[str], found: Survey, reference: str | None) -> Cha
         labels, products = [n for n in labels if n not in dropped], mixing.T @ products @ mixing
 
     nearly = dependent_channels(products, found.complete, _NEARLY_DEPENDENT_SHARE)
+    # With few samples, any channel is nearly a combination of the others.
+    telling = nearly and found.complete > 2 * len(labels)
     notes = [
         f"Other channels explain over 99.9% of {listing(labels[k] for k in nearly)}, as with a"
         " closed bipolar chain, a stored average reference or a common drift. Links may then be"
         " unstable: consider dropping these, or a high-pass filter."
     ]
-    return ChannelPlan(labels, inputs, mixing, dropped, steps, notes if nearly else [])
+    return ChannelPlan(labels, inputs, mixing, dropped, steps, notes if telling else [])
 
 
 def reference_matrix(reference: str, names: list[str]) -> Floats:

@@ -42,9 +42,9 @@ def fdr_adjusted(pvalues: Floats) -> Floats:
 def episode_caveat(episodes: int, alpha: float) -> str:
     if episodes == 0:
         return (
-            "No test: no episode has fitted windows in both states. If each file holds one state,"
-            " pair the files with an 'episode' column in the event sheet. If labels overlap, choose"
-            " among them under 'states'."
+            "No test: no episode has fitted windows in both states. A state must hold a whole"
+            " window and overlap no other. If each file holds one state, pair the files with an"
+            " 'episode' column in the event sheet."
         )
     if episodes < MIN_EPISODES:
         return f"No test: it needs {MIN_EPISODES} episodes with both states, and has {episodes}."

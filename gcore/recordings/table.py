@@ -33,7 +33,7 @@ def open_table(path: Path, options: ReadOptions) -> Source:
         columns = zip_longest(*(row.cells for row in table.rows), fillvalue="")
         table.rows = filled(Row(n, list(cells)) for n, cells in enumerate(columns, 1))
     head = list(islice(table.rows, _BLOCK_ROWS))
-    layout = find_layout(head, table)
+    layout = find_layout(head, table, notes)
     body = head[layout.first :]
     if not layout.named and len(head) < _BLOCK_ROWS:
         refuse_unclear_orientation(len(body), len(layout.names), options, path.name)

@@ -22,7 +22,7 @@ class Layout:
     preamble: str  # all titles and comments above it
 
 
-def find_layout(head: list[Row], table: Rows) -> Layout:
+def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
     numeric = [[looks_like_number(cell) for cell in row.cells] for row in head[:300]]
     if not any(map(any, numeric)):
         raise InputError(
@@ -47,7 +47,8 @@ def find_layout(head: list[Row], table: Rows) -> Layout:
     first = next(filter(is_data, range(len(numeric))), len(numeric) - 1)
     while first and _is_lost_sample(head[first - 1], columns):
         first -= 1
-    first += _numbers_its_columns(head[first:], columns)
+    if _header(head[:first], width) is None:
+        first += _numbers_its_columns(head[first:], columns, notes)
     comments = [row for row in table.comments if row.line < head[min(first, len(head) - 1)].line]
     header = _header(head[:first], width) or _header(
         [row for row in comments[-1:] if _width(row) == width], width
@@ -87,10 +88,18 @@ def _header(rows: list[Row], width: int) -> Row | None:
     return max(reversed(exact or named or candidates), key=different, default=None)
 
 
-def _numbers_its_columns(rows: list[Row], columns: list[int]) -> bool:
-    """Whether the first row is a header of channel numbers, as pandas writes by default."""
+def _numbers_its_columns(rows: list[Row], columns: list[int], notes: list[str]) -> bool:
+    """Whether the first row is a header of channel numbers, such as pandas writes by default."""
     cells = [cell.strip() for cell in rows[0].cells if looks_like_number(cell)]
-    counting = any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
-    later = [row.cells[c] for row in rows[1:20] for c in columns if c < len(row.cells)]
-    small_whole_numbers = all(re.fullmatch(r"\s*-?\d?\s*", cell) for cell in later)
-    return counting and len(cells) > 1 and not small_whole_numbers
+    later = [row.cells[c].strip() for row in rows[1:20] for c in columns if c < len(row.cells)]
+    if len(cells) < 2 or not all(map(str.isdigit, cells)) or len(set(cells)) < len(cells):
+        return False
+    if any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1)):
+        return not all(re.fullmatch(r"-?\d?", cell) for cell in later)
+    if sum(bool(re.search("[.,]", cell)) for cell in later) <= 0.8 * len(later):
+        return False
+    notes.append(
+        f"Line {rows[0].line} alone holds only whole numbers, so it was taken for the channels'"
+        " names. If it is a sample, put a line of names above it."
+    )
+    return True

@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
+from gcore.recordings.states import DURING
 from gcore.report.output import figure, save_table
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison, StudyResult
@@ -30,9 +31,9 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
     for number, (recording, name) in enumerate(
         islice(_episodes(recordings), _MOST_EPISODES_DRAWN), 1
     ):
-        stem = re.sub(r"[^\w+-]+", "_", name)[:80]
+        stem = re.sub(r"[^\w+-]+", "_", _episode_title(recording, name))[:80]
         rows += _draw_episode(recording, name, folder / f"episode_{number:02}_{stem}.png")
-    header = [*_ANALYSIS, "recording", "episode", "time", "state", "mean_strength", "skipped"]
+    header = [*_ANALYSIS, "recording", "episode", "centre", "state", "mean_strength", "skipped"]
     save_table(folder / "episode_courses.csv", from_rows(header, rows))
 
 
@@ -92,6 +93,10 @@ def _episodes(recordings: list[RecordingResult]) -> Iterator[tuple[RecordingResu
             yield recording, name
 
 
+def _episode_title(recording: RecordingResult, name: str) -> str:
+    return name if name.startswith(recording.name) else f"{name}: {recording.name}"
+
+
 def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tuple[Any, ...]]:
     """Draw Figure 5 for one episode, and return the rows of its lower panel."""
     intervals = [row for row in to_rows(recording.intervals) if row["episode"] == name]
@@ -108,9 +113,8 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
     ]
     rows: list[tuple[Any, ...]] = []
     height = float(np.clip(0.14 * len(recording.names), 2.5, 9))
-    with figure(
-        path, name + (" (synthetic)" if recording.synthetic else ""), 9, height + 3
-    ) as drawn:
+    title = _episode_title(recording, name) + (" (synthetic)" if recording.synthetic else "")
+    with figure(path, title, 9, height + 3) as drawn:
         top, bottom = drawn.subplots(2, sharex=True, height_ratios=[height, 2.2])
         for analysis in recording.analyses:
             centres = analysis.start + analysis.window / 2
@@ -140,18 +144,24 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
                 )
                 for time, w in zip(times, shown, strict=True)
             ]
-        for edge in {
-            i[k] - onset for i in intervals if i["start"] == onset for k in ("start", "end")
-        }:
-            for axes in (top, bottom):
-                axes.axvline(edge, color="darkorange", linestyle="--", linewidth=1.2)
-        bottom.set(
-            xlabel=f"Time from onset ({unit})" if intervals else f"Time ({unit})",
-            ylabel="Mean strength",
-        )
+        _mark_states(top, bottom, intervals, onset)
+        named = [i["state"] for i in intervals if i["start"] == onset and i["state"] != DURING]
+        origin = f" from the start of {named[0]}" if named else " from onset" if intervals else ""
+        bottom.set(xlabel=f"Time{origin} ({unit})", ylabel="Mean strength")
         if rows:
             drawn.legend(loc="outside lower center", ncols=3, fontsize=8)
     return rows
+
+
+def _mark_states(top: Axes, bottom: Axes, intervals: list[dict[str, Any]], onset: float) -> None:
+    """Name each state above its longest stretch, and mark the edges of the one at time zero."""
+    longest = {i["state"]: i for i in sorted(intervals, key=lambda i: i["end"] - i["start"])}
+    if longest:
+        middles = [(i["start"] + i["end"]) / 2 - onset for i in longest.values()]
+        bottom.secondary_xaxis("top").set_xticks(middles, list(longest), fontsize=8)
+    for edge in {i[k] - onset for i in intervals if i["start"] == onset for k in ("start", "end")}:
+        for axes in (top, bottom):
+            axes.axvline(edge, color="darkorange", linestyle="--", linewidth=1.2)
 
 
 def _draw_map(

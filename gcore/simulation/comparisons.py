@@ -9,7 +9,7 @@ from gcore.tables import Columns, from_rows
 
 RANDOMISATIONS = 9999
 _HEADER = ["channels", "samples", "pmax", "selector", "rule", "score"]
-_HEADER += ["reference_minus_selector", "t", "p", "p_bonferroni", "p_randomisation_bonferroni"]
+_HEADER += ["reference_minus_selector", "t", "p_t", "p_t_bonferroni", "p_randomisation_bonferroni"]
 
 
 def compare_with_reference(cells: list[Cell], reference: str, seed: int) -> Columns:

@@ -8,7 +8,17 @@ from gcore.tables import Columns, from_rows
 
 
 def summarise(cells: list[Cell]) -> Columns:
-    header = ["channels", "samples", "pmax", "selector", "rule", "score", "mean", "sd", "n"]
+    header = [
+        "channels",
+        "samples",
+        "pmax",
+        "selector",
+        "rule",
+        "score",
+        "mean",
+        "sd",
+        "realisations",
+    ]
     rows = [
         (*cell.setting, cell.selector, rule.rule, name, *_moments(values))
         for cell in cells

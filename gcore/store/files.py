@@ -61,6 +61,11 @@ def open_file(path: Path) -> h5py.File:
     except PermissionError:
         raise InputError(f"'{path}' may not be read. Check its permissions.") from None
     except OSError:
+        if path.suffix.lower() != ".h5":
+            raise InputError(
+                f"'{path.name}' is no result of cgci; those end in .h5. To analyse a recording,"
+                " start with `cgci init`, then `cgci run`."
+            ) from None
         raise InputError(
             f"'{path.name}' is damaged or is not an HDF5 file. Copy it again, or delete it and"
             " re-run the workflow."

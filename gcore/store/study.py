@@ -27,7 +27,7 @@ class StateComparison:
 
     @property
     def key(self) -> str:
-        return f"{self.selector}_p{self.pmax}_w{self.window}"
+        return f"{self.selector}_p{self.pmax}_w{self.window:.15g}"
 
     @property
     def title(self) -> str:

@@ -189,4 +189,5 @@ def test_spellings_find_their_place():
     assert_allclose(places[8], 0, atol=1e-3)
     assert np.isnan(places[9]).all()
     assert_allclose(head_map(["C3-Cz"])[0], places[7] / 2, atol=1e-3)
+    assert_allclose(head_map(["FT9-FT10"])[0], head_map(["FT9"])[0] * [0, 1], atol=1e-3)
     assert identity("EEG T3-T5") == identity("t7-p7") != identity("P7-T7")

@@ -69,6 +69,15 @@ def test_no_sample_is_lost_or_gained_without_names(tmp_path, header):
     assert_array_equal(read(tmp_path, "\n".join(header + LINES[1:])).data, DATA)
 
 
+def test_channel_numbers_are_names_and_no_sample(tmp_path):
+    with pytest.warns(gcore.InputWarning, match="Line 1 alone holds only whole numbers"):
+        recording = read(tmp_path, "\n".join(["101,205,307", *LINES[1:]]))
+    assert recording.names == ["101", "205", "307"]
+    assert_array_equal(recording.data, DATA)
+    for first in ("0,0,0", f"{LINES[0]}\n1,2,3"):
+        assert len(read(tmp_path, "\n".join([first, *LINES[1:]])).data) == 41
+
+
 def test_code_pages(tmp_path):
     with pytest.warns(gcore.InputWarning, match="Windows-1252, giving 'Größe'"):
         assert read(tmp_path, CLEAN.encode("cp1252")).names == NAMES

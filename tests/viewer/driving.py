@@ -12,13 +12,10 @@ def pixel(plot, x, y):
 
 
 def hover(plot, x, y):
-    """On a busy machine, a late focus event can close the tooltip, so the mouse moves again."""
-    for _ in range(20):
-        QTest.mouseMove(plot.viewport(), pixel(plot, x, y) + QPoint(0, 1))
-        QTest.mouseMove(plot.viewport(), pixel(plot, x, y))
-        QTest.qWait(5)
-        if QToolTip.text() or not plot.explain(x, y):
-            break
+    # A mouse that an earlier test left on the spot would not move.
+    QTest.mouseMove(plot.viewport(), QPoint(1, 1))
+    QTest.mouseMove(plot.viewport(), pixel(plot, x, y))
+    QTest.qWait(5)
     return QToolTip.text()
 
 

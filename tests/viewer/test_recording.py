@@ -3,8 +3,10 @@ import numpy as np
 import pyqtgraph as pg
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QHelpEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from tests.viewer.driving import click, click_item, click_tab, colour_at, hover, pixel, press
 
@@ -139,6 +141,15 @@ def test_traces_are_the_files_samples(window, stored):
     assert np.corrcoef(-heights[first], samples)[0, 1] > 0.99  # up is positive
 
 
+def test_a_tooltip_stays_while_the_mouse_rests(window):
+    matrix = window.page.network.matrix
+    tip, at = hover(matrix, OZ + 0.5, FZ + 0.5), pixel(matrix, OZ + 0.5, FZ + 0.5)
+    rested = QHelpEvent(QEvent.Type.ToolTip, at, matrix.viewport().mapToGlobal(at))
+    QApplication.sendEvent(matrix.viewport(), rested)
+    QTest.qWait(400)  # Qt hides a tooltip after a delay
+    assert (QToolTip.isVisible(), QToolTip.text()) == (True, tip)
+
+
 def test_markup_in_a_name_stays_text(window):
     assert "=&lt;b&gt;x&lt;/b&gt; → Fz" in hover(window.page.network.matrix, 0.5, 3.5)
 
@@ -166,6 +177,9 @@ def test_further_results_are_shown(window, stored):
     )
     click_tab(page.courses, "Model health")
     assert_array_equal(page.health.curves["spectral radius"][1], bayes["spectral_radius"][()])
+    click_tab(page.tabs, "States")
+    task = np.nanmean(bayes["gpdc"][10:, 0, FZ, OZ])
+    assert page.states.matrices[1].image.image[FZ, OZ] == pytest.approx(task)
     click_tab(page.tabs, "One model per state")
     assert_array_equal(
         page.pooled.matrices[1].image.image, stored.file["pooled/bayes_p3/gpdc"][1, 0]

@@ -1,5 +1,6 @@
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from PySide6.QtCore import QPoint, Qt
@@ -45,6 +46,14 @@ def test_scores_can_be_filtered_sorted_and_switched(window, cells):
     assert [row[2] for row in shown(page.scores)] == ["100", "25"]
 
 
+def test_exported_scores_are_numbers(window, cells, tmp_path):
+    QTest.keyClicks(window.page.scores.filter, "MCC 100")
+    window.page.scores.write(tmp_path / "scores.csv", ".csv")
+    ((_, row),) = pd.read_csv(tmp_path / "scores.csv").iterrows()
+    mcc = cells["full_p5_N100_K5/rules/fdr/scores/mcc"][()]
+    assert_allclose([row["full mean"], row["full SD"]], [mcc.mean(), mcc.std(ddof=1)])
+
+
 def test_trends_pairs_and_terms(window, cells):
     page, cell = window.page, cells["mbts_p5_N100_K5"]
     click_tab(page.tabs, "Trends")
@@ -69,7 +78,7 @@ def test_trends_pairs_and_terms(window, cells):
 def test_states_across_episodes(window, demo):
     click_item(window, "Across episodes")
     with h5py.File(demo / "results/studies/synthetic-eeg.h5", locking=False) as file:
-        analysis = file["analyses/mbts_p3_w2.0"]
+        analysis = file["analyses/mbts_p3_w2"]
         strength, p = analysis["mean_strength"][()], analysis["tests/p_t"][0]
     box = window.page.changes.boxes[0]
     assert (box.name, box.filled) == ("during − before", True)

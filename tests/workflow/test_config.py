@@ -63,6 +63,11 @@ def test_labels_stay_text(tmp_path):
         ("studies:\n  a:\n    files: *.edf", "line 3.*single quotes"),
         ("studies:\n  a:\n    window: 2", "either 'files' or"),
         ("studies:\n  a:\n    files: x\n    states: {before: 5}", "need 'around'"),
+        ("studies:\n  a: {files: x, resample: 200}", "belongs under 'preprocessing'"),
+        (
+            "studies:\n  a: {files: x, preprocessing: {resample: 200, lowpass: 120}}",
+            "120 Hz is not",
+        ),
         ("# nothing", "nothing to run"),
         ("- a list", "option: value"),
         ("studies:\n  Пациент: {files: x}".encode("cp1251"), "line 2.*Save it as UTF-8"),

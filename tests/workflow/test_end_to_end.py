@@ -13,7 +13,7 @@ from gcore.simulation.realisations import realise
 from gcore.simulation.systems import PRINTED_SYSTEMS, System
 from tests.data import CHECKOUT, shared
 from tests.recordings.files import NAMES, write_edf
-from tests.workflow.running import published, run
+from tests.workflow.running import CGCI, published, run
 
 AWKWARD = 'Zoë\'s "$(touch hacked)" a+b {x}'
 EVENTS = [(0, 8, "rest"), (8.5, None, "EDGE boundary"), (8.5, 11.5, "task")]
@@ -103,6 +103,17 @@ def test_a_bad_config_starts_no_job(tmp_path, config, message):
     outcome = run(tmp_path, config, succeeds=False)
     assert message in outcome.output
     assert not list(tmp_path.rglob("*.h5"))
+
+
+def test_a_forgotten_config_option_costs_no_result(tmp_path):
+    (tmp_path / "mine.yml").write_text("simulations: {example: {realisations: 2}}")
+    run(tmp_path, None, "--configfile", "mine.yml")
+    files = sorted(tmp_path.glob("results/**/*.h5"))
+    assert "To run 'mine.yml'" in run(tmp_path, succeeds=False).output
+    (tmp_path / "mine.yml").unlink()
+    assert "would replace what is in results/" in run(tmp_path, succeeds=False).output
+    run(tmp_path, {"simulations": {"S1": {}}}, command=(*CGCI, "prune"))
+    assert sorted(tmp_path.glob("results/**/*.h5")) == files != []
 
 
 def test_siena_cross_check(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.data import CHECKOUT
 from tests.recordings.files import write_edf
-from tests.workflow.running import assert_same_numbers, numbers, published, run, write_config
+from tests.workflow.running import CGCI, assert_same_numbers, numbers, published, run, write_config
 from viewer.model.catalog import scan
 
 SIMULATION = {"selectors": ["mbts", "full"], "pmax": [2], "samples": [50], "realisations": 6}
@@ -176,7 +176,7 @@ def test_other_chunks_and_threads_give_the_same_numbers(folder, finished, config
     assert_same_numbers(numbers(folder), numbers(finished))
 
     cached = len(list(folder.glob("results/cache/*/*.h5")))
-    run(folder, None, "prune")
+    run(folder, command=(*CGCI, "prune"))
     assert len(list(folder.glob("results/cache/*/*.h5"))) == cached - 10
     (folder / "results/simulations/S2.h5").unlink()
     assert run(folder).jobs == {}

@@ -79,7 +79,7 @@ def test_comparisons_equal_scipys(demo):
     with h5py.File(demo / "results/simulations/S1.h5") as file:
         mcc = [file[f"cells/{s}_p5_N100_K5/rules/none/scores/mcc"][()] for s in ("mbts", "full")]
     row = report(demo, "S1/comparisons.csv").query("rule == 'none' and score == 'mcc'").iloc[0]
-    assert row["p_bonferroni"] == pytest.approx(stats.ttest_rel(*mcc).pvalue)
+    assert row["p_t_bonferroni"] == pytest.approx(stats.ttest_rel(*mcc).pvalue)
     assert row["reference_minus_selector"] == pytest.approx(np.mean(mcc[0] - mcc[1]))
 
 
@@ -193,14 +193,25 @@ def test_interleaved_episodes_near_rates_and_states_that_fall_short(tmp_path):
         frame = pd.DataFrame(coupled(seed, samples=10_400), columns=NAMES)
         (tmp_path / f"{name}.csv").write_text(f"# fs = {rate}\n" + frame.to_csv(index=False))
         rows += [f"{name},{10 * k},10,{'xxyy'[k]},{name}{k % 2}" for k in range(4)]
-    rows[-1] = "b,30,1,y,b1"
+    rows[2], rows[4], rows[8] = "a,8.5,11.5,x,a1", "a,30,40,y,a1", "b,30,1,y,b1"
     (tmp_path / "events.txt").write_text("\n".join(rows))
-    study = {"files": "*.csv", "events": "events.txt", "preprocessing": {"resample": 200}}
+    study = {"files": "*.CSV", "events": "events.txt", "preprocessing": {"resample": 200}}
     output = run(tmp_path, {"studies": {"s": study | {"states": {"onset": "z"}}}}).output
     assert "No event is labelled 'z'" in output
+    assert "Stretches of 'x' overlap" in output
+    assert "'y' ends at 70, and was cut" in output
     assert "counts for 'b1: y', which is therefore in no test" in output
     test = report(tmp_path, "s/state_tests.csv").iloc[0]
     assert (test["episodes"], 0 < test["p_t"] < 1) == (3, True)
     courses = report(tmp_path, "s/episode_courses.csv").groupby(["episode", "state"])
     means = report(tmp_path, "s/episode_strengths.csv").set_index(["episode", "state"]).sort_index()
     assert_allclose(courses["mean_strength"].mean(), means["mean_strength"])
+
+
+def test_notes_are_printed_although_a_recording_fails(tmp_path):
+    write_edf(tmp_path / "a.edf", events=[(10, None, "seizure")])
+    (tmp_path / "b.edf").write_text("no recording")
+    study = {"files": "*.edf", "states": {"around": "seizure"}}
+    output = run(tmp_path, {"studies": {"s": study}}, succeeds=False).output
+    assert "Note for 's/a': The event of 'a' has no duration" in output
+    assert "Failed: b.edf" in output

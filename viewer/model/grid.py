@@ -12,17 +12,25 @@ class Entry(NamedTuple):
     value: Any  # what it is sorted by
     best: bool = False
     hint: str = ""
-    composite: bool = False  # the text says more than the value
-
-    @property
-    def exported(self) -> Any:
-        return self.text.replace("\n", " ") if self.composite else self.value
+    parts: dict[str, Any] | None = None  # if the text shows several values: each, by its name
 
 
 @dataclass(frozen=True)
 class Grid:
     header: list[str]
     rows: list[list[Entry]]
+
+    def exported(self, rows: list[list[Entry]]) -> list[list[Any]]:
+        """The header and these rows, with a column for each value, so that numbers stay numbers."""
+        columns: list[list[Any]] = []
+        for index, title in enumerate(text.replace("\n", " ") for text in self.header):
+            entries = [row[index] for row in rows]
+            names = dict.fromkeys(name for entry in entries for name in entry.parts or ())
+            columns += [
+                [f"{title} {name}", *((entry.parts or {}).get(name, "") for entry in entries)]
+                for name in names
+            ] or [[title, *(entry.value for entry in entries)]]
+        return list(map(list, zip(*columns, strict=True)))
 
 
 def plain(value: Any) -> Entry:

@@ -76,6 +76,21 @@ class AnalysisModel:
         read, pair = self.quantities[quantity].read, ([driver, response], [response, driver])
         return np.concatenate([read(rows)[:, *pair] for rows in row_blocks(self.stored.cgci)]).T
 
+    def state_means(self, quantity: str) -> Floats:
+        """(states, K, K): the mean over each state's fitted windows."""
+        stored, states = self.stored, self.recording.states
+        if quantity == stored.measure:
+            return stored.state_cgci[()]
+        state = np.array([*map(states.index, self.recording.intervals["state"]), -1])[
+            stored.interval
+        ]
+        state[self.skipped] = -1
+        sums = np.zeros(stored.state_cgci.shape)
+        for rows in row_blocks(stored.cgci):
+            values = self.quantities[quantity].read(rows)
+            sums += [values[state[rows] == index].sum(axis=0) for index in range(len(states))]
+        return sums / np.where(stored.state_windows, stored.state_windows, np.nan)[:, None, None]
+
     def state_of(self, window: int) -> str:
         interval = self.stored.interval[window]
         return str(self.recording.intervals["state"][interval]) if interval >= 0 else ""

@@ -46,18 +46,20 @@ class SimulationModel:
 
     def _score(self, cell: tuple[int, int, int, str], rule: str, score: str) -> Entry:
         row = self._summary.get((*cell, rule, score))
-        if row is None or not row["n"]:
+        if row is None or not row["realisations"]:
             reason = self.cells[cell].not_applicable or "Not defined here."
-            return Entry("n/a", math.nan, hint=reason, composite=True)
-        mark, hint = "", f"{row['n']} realisations"
+            return Entry("n/a", math.nan, hint=reason)
+        mark, hint = "", f"{row['realisations']} realisations"
         if test := self._tests.get((*cell, rule, score)):
-            gap, p = test["reference_minus_selector"], test["p_bonferroni"]
+            gap, p = test["reference_minus_selector"], test["p_t_bonferroni"]
             mark = (" +" if gap > 0 else " −") if p <= self.result.alpha else ""
             hint += (
                 f"\n{self.result.reference} − {cell[3]} = {gap:.4f}\nPaired t-test p = {p:.2g},"
                 f" randomisation p = {test['p_randomisation_bonferroni']:.2g} (Bonferroni)"
             )
-        return Entry(f"{row['mean']:.3f}{mark}\n({row['sd']:.3f})", row["mean"], False, hint, True)
+        text = f"{row['mean']:.3f}{mark}\n({row['sd']:.3f})"
+        parts = {"mean": row["mean"], "SD": row["sd"]} | ({"p": p} if test else {})
+        return Entry(text, row["mean"], hint=hint, parts=parts)
 
     def trend(
         self, selector: str, rule: str, score: str, dimension: int, fixed: tuple[int, ...]
@@ -66,8 +68,10 @@ class SimulationModel:
         points = []
         for setting in self.settings:
             row = self._summary.get((*setting, selector, rule, score))
-            if row and row["n"] and others(setting, dimension) == fixed:
-                points.append((setting[dimension], row["mean"], row["sd"] / math.sqrt(row["n"])))
+            if row and row["realisations"] and others(setting, dimension) == fixed:
+                points.append(
+                    (setting[dimension], row["mean"], row["sd"] / math.sqrt(row["realisations"]))
+                )
         return points
 
     def terms(self, cell: Cell, responses: list[int]) -> Grid:
@@ -92,7 +96,8 @@ def others(setting: tuple[int, ...], dimension: int) -> tuple[int, ...]:
 
 def _term(cell: Cell, at: tuple[int, int, int]) -> Entry:
     if cell.term_frequency is None or cell.mean_coefficients is None:
-        return Entry("n/a", math.nan, hint=cell.not_applicable, composite=True)
+        return Entry("n/a", math.nan, hint=cell.not_applicable)
     mean, frequency = cell.mean_coefficients[at], float(cell.term_frequency[at])
     coefficient = "" if np.isnan(mean) else f"{round(mean, 3) + 0:.3f}\n".replace("-", "−")
-    return Entry(f"{coefficient}({frequency:.1%})", frequency, composite=True)
+    parts = {"coefficient": float(mean), "frequency": frequency}
+    return Entry(f"{coefficient}({frequency:.1%})", frequency, parts=parts)

@@ -144,6 +144,8 @@ class RecordingPage(Page):
 
     def _show_states(self) -> None:
         if self.states and self.tabs.currentWidget() is self.states:
-            self.states.show_networks(self.part.state_cgci[()], f"Mean {self.part.measure}")
+            analysis, quantity = self.selection.analysis, self.selection.quantity
+            signed = analysis.quantities[quantity].signed
+            self.states.show_networks(analysis.state_means(quantity), f"Mean {quantity}", signed)
         if self.pooled and self.tabs.currentWidget() is self.pooled:
             self.pooled.show_models(self.part, self.selection.quantity)

@@ -142,7 +142,7 @@ class SimulationPage(Page):
                 for n, j in enumerate(responses)
                 if i != j
             ]
-        title = f"{cell.realisations} realisations (filled: true link; above: detections)"
+        title = f"{cell.realisations} realisations (shaded box: true link; above: detections)"
         self.boxes.show_boxes(boxes, title, cell.measure)
 
     def _describe(self, driver: int, response: int) -> str:

@@ -64,7 +64,7 @@ class StudyPage(Page):
             )
             for test in to_rows(part.tests)
         ]
-        title = f"Change within each episode (filled: t-test p ≤ {study.alpha:g})"
+        title = f"Change within each episode (shaded box: t-test p ≤ {study.alpha:g})"
         self.changes.show_boxes(changes, title, f"Difference in mean {part.measure}")
         self.tests.show_grid(grid_of(part.tests, _PAIR | _TEST | {"remark": "Remark"}))
         self.channels.show_grid(

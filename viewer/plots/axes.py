@@ -10,6 +10,7 @@ from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QApplication
 
 _LONGEST_NAME = 110  # pixels
+_LEAST_FONT_SHARE = 0.75
 
 
 def small_font() -> QFont:
@@ -19,7 +20,7 @@ def small_font() -> QFont:
 
 
 class NameAxis(pg.AxisItem):
-    """Row or column i, from i to i + 1, has a name. Where not all fit, every n-th is written."""
+    """Row or column i, from i to i + 1, has a name. If all cannot fit, every n-th is written."""
 
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=0)
@@ -48,8 +49,11 @@ class NameAxis(pg.AxisItem):
         vertical = self.orientation == "left"
         pixels = (size.height() if vertical else size.width()) / max(high - low, 1e-9)
         needed = self._metrics.ascent() if vertical or self.turned else self._longest + 6
-        every = max(math.ceil(needed / max(pixels, 1e-9)), 1)
-        painter.setFont(small_font())
+        every, font = max(math.ceil(needed / max(pixels, 1e-9)), 1), small_font()
+        if _LEAST_FONT_SHARE <= pixels / needed < 1:
+            every = 1
+            font.setPointSizeF(font.pointSizeF() * pixels / needed)
+        painter.setFont(font)
         painter.setPen(self.textPen())
         align = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         for index in range(0, len(self.names), every):

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QPointF, QRectF, Signal
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from gcore.arrays import Bools, Floats
 from viewer.model.head_layout import node_positions, short_label, strongest_links
-from viewer.plots.axes import ColourBar, small_font
+from viewer.plots.axes import ColourBar
+from viewer.plots.node_names import paint_names
 from viewer.plots.plot import Plot
 from viewer.theme import DIVERGING, SEQUENTIAL, current_theme
 
@@ -104,7 +105,7 @@ class _Drawing(pg.GraphicsObject):
         self._labels = [short_label(name) for name in names]
         gaps = np.hypot(*(self.positions[:, None] - self.positions).T) + 9 * np.eye(len(names))
         self._spacing = float(np.median(gaps.min(axis=0)))
-        reach = 1.12 if self._on_head else 1.4
+        reach = 1.12 if self._on_head else min(1.2 + 0.05 * max(map(len, self._labels)), 1.8)
         below = max(reach, 0.12 - self.positions[:, 1].min())
         self.extent = QRectF(-reach, -below, 2 * reach, below + reach)
         self.links, self.values = np.empty((0, 2), dtype=np.int64), np.empty(0)
@@ -152,11 +153,16 @@ class _Drawing(pg.GraphicsObject):
         outlines = _arrow_outlines(self.arcs(nodes, radius), widths)
         for link, outline, colour in zip(self.links.tolist(), outlines, colours, strict=True):
             chosen = tuple(link) == self.link
-            painter.setPen(QPen(QColor(current_theme().accent), 2) if chosen else QPen(edge, 0))
             hollow = self.suspect is not None and self.suspect[tuple(link)]
+            pen = QPen(QColor(current_theme().text), 0.9) if hollow else QPen(edge, 0)
+            painter.setPen(QPen(QColor(current_theme().accent), 2) if chosen else pen)
             painter.setBrush(QColor(current_theme().canvas) if hollow else colour)
             painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in outline.tolist()]))
-        self._paint_names(painter, nodes, radius)
+        # Linked channels come first, in case not all names fit.
+        order = dict.fromkeys([*self.links[::-1].ravel().tolist(), *range(len(nodes))])
+        outward = np.zeros_like(nodes) if self._on_head else self.positions * [1, -1]
+        room = transform.mapRect(self.viewRect() or self.extent)
+        paint_names(painter, [(self._labels[i], nodes[i], outward[i]) for i in order], radius, room)
 
     def _paint_nodes(self, painter: QPainter, nodes: Floats, radius: float) -> None:
         theme = current_theme()
@@ -167,36 +173,6 @@ class _Drawing(pg.GraphicsObject):
                 QPen(QColor(theme.accent if chosen else theme.faint), 2.5 if chosen else 0.7)
             )
             painter.drawEllipse(QPointF(x, y), radius, radius)
-
-    def _paint_names(self, painter: QPainter, nodes: Floats, radius: float) -> None:
-        """Linked channels come first. A name that would overlap another is left to the tooltip."""
-        font = small_font()
-        font.setPointSizeF(float(np.clip(0.7 * radius, 6.5, 8)) if self._on_head else 7.5)
-        metrics, backing = (
-            QFontMetricsF(font),
-            QColor(current_theme().window if self._on_head else current_theme().canvas),
-        )
-        backing.setAlpha(190)
-        painter.setFont(font)
-        painter.setPen(QColor(current_theme().text))
-        taken: list[QRectF] = []
-        for index in dict.fromkeys([*self.links[::-1].ravel().tolist(), *range(len(nodes))]):
-            label = metrics.elidedText(self._labels[index], Qt.TextElideMode.ElideLeft, 70)
-            area = QRectF(0, 0, metrics.horizontalAdvance(label), metrics.ascent())
-            outward = np.zeros(2)
-            if not self._on_head:
-                outward = (
-                    self.positions[index]
-                    * [1, -1]
-                    * (radius + 2 + np.array(area.size().toTuple()) / 2)
-                )
-            area.moveCenter(QPointF(*(nodes[index] + outward)))
-            if not any(map(area.intersects, taken)):
-                taken.append(area)
-                painter.fillRect(area, backing)
-                painter.drawText(
-                    area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, label
-                )
 
 
 def _arrow_outlines(arcs: Floats, widths: Floats) -> Floats:

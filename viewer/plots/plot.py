@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QCursor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QToolTip
@@ -68,6 +68,10 @@ class Plot(pg.PlotWidget):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         show_menu(self, event.globalPos())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        # Once the mouse rests, the scene would replace the tooltip by its own, which is empty.
+        return event.type() == QEvent.Type.ToolTip or bool(super().viewportEvent(event))
 
     def _picture(self) -> QImage:
         image = QImage(self.size() * _EXPORT_SCALE, QImage.Format.Format_RGB32)

@@ -17,16 +17,15 @@ def make_plan():
     if not workflow.is_main_process:
         # A compute node follows the saved plan, even if the config has been edited since.
         return Plan.load()
-    from gcore.planning.build import build_plan
+    from gcore.planning.build import plan_run
 
     given = [*workflow.config_settings.configfiles, *filter(None, [os.getenv("CGCI_CONFIG")])]
-    defaults = [Path("config.yaml"), Path(workflow.basedir, "config.yaml")]
     try:
-        if len(given) > 1:
-            raise InputError("Give one config file. Overrule options with --config NAME=VALUE.")
-        chosen = Path(given[0]) if given else next(filter(Path.exists, defaults))
-        print(f"Config: {chosen}", file=sys.stderr)
-        return build_plan(chosen, workflow.config_settings.config)
+        return plan_run(
+            list(map(Path, given)),
+            Path(workflow.basedir, "config.yaml"),
+            workflow.config_settings.config,
+        )
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr, flush=True)
         # Snakemake would wrap any exception in a traceback. Nothing has been started or locked.

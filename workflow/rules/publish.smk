@@ -10,7 +10,6 @@ if workflow.is_main_process and all(map(os.path.exists, [plan.marker, *PUBLIC_FI
 
 localrules:
     publish,
-    prune,
 
 
 rule report:
@@ -47,12 +46,6 @@ rule publish:
         publishing.publish(plan)
 
 
-rule prune:
-    """Delete cached work that the current config does not use."""
-    run:
-        print(f"Freed {publishing.prune(plan)/1e6:.0f} MB.", file=sys.stderr)
-
-
 onstart:
     publishing.begin(plan)
 
@@ -64,4 +57,5 @@ onsuccess:
 
 onerror:
     unfinished = publishing.publish(plan)
-    print(*messages.describe_failure(plan, unfinished), sep="\n", file=sys.stderr)
+    lines = messages.describe_warnings(plan) + messages.describe_failure(plan, unfinished)
+    print(*lines, sep="\n", file=sys.stderr)
