@@ -132,7 +132,7 @@ class _Parser:
                     f"'{self._table.file}', line {line}: it has {len(cells)} values, but the table"
                     f" has {width} columns. Repair the line, or start it with # to pass over it."
                 )
-            if self.text_columns and _SUMMARY.fullmatch(cells[0]):
+            if _SUMMARY.fullmatch(cells[0]):
                 raise InputError(
                     f"'{self._table.file}', line {line}: '{cells[0].strip()}' is a summary, not a"
                     " sample. Delete the line."

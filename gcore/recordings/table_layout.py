@@ -23,7 +23,7 @@ class Layout:
 
 
 def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
-    numeric = [[looks_like_number(cell) for cell in row.cells] for row in head[:300]]
+    numeric = [[_meant_as_number(cell) for cell in row.cells] for row in head[:300]]
     if not any(map(any, numeric)):
         raise InputError(
             f"'{table.file}' holds no numbers. It should have a row for each sample and a column"
@@ -61,6 +61,13 @@ def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
         names.insert(0, "")  # R writes no heading over its row names
     names = [name or f"Column {index + 1}" for index, name in enumerate(names)]
     return Layout(distinct(names), True, first, preamble)
+
+
+def _meant_as_number(cell: str) -> bool:
+    """A row of '(1.5)' or '1.5-' must be refused as a sample, not passed over as a title."""
+    return looks_like_number(cell) or bool(
+        re.fullmatch(r"\(\d+[.,]\d+\)|\d+[.,]\d+-", cell.strip())
+    )
 
 
 def _is_lost_sample(row: Row, columns: list[int]) -> bool:

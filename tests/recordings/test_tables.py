@@ -160,6 +160,8 @@ def test_a_column_with_units_is_not_dropped_silently(tmp_path):
         (CLEAN + "1.5,2", "line 42: it has 2 values"),
         (CLEAN + "1,5,2,5,3\n", "line 42: it has 5 values"),
         (with_first_column("day", ["x"] * 39 + ["Total"]), "line 41: 'Total' is a summary"),
+        (with_first_column("year", [*range(1980, 2019), "Sum"]), "line 41: 'Sum' is a summary"),
+        ("\n".join([LINES[0], "(1.5),2.5-,3", *LINES[1:]]), "line 2, column 'price'"),
         (CLEAN + '"1,2,3\n', "line 42: a quote"),
         ("\n".join(",".join(map(str, row)) for row in DATA.T), "option 'transpose'"),
         (LINES[0], "holds no numbers"),
