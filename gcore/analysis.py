@@ -49,7 +49,7 @@ def granger(
     names : channel names, in place of those of x
     seed : for the selectors that draw random numbers
     surrogates, embedding : of "pte": its time shifts, and its lags (by default pmax)
-    sweeps : of each chain of "bayes"; by default 150 to 500, more for smaller networks
+    sweeps : of each chain of "bayes"; by default 60 to 300, more for smaller networks
     health : add a `ModelHealth`, and warn of what it finds
     time_reversal : fit the reversed series too, to flag links that mixing may have caused
 

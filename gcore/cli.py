@@ -90,7 +90,7 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, help="for selectors that draw random numbers (default 0)")
     add("--surrogates", type=int, help="time shifts in the test of pte (default 100)")
     add("--embedding", type=int, help="lags of each channel in pte (default pmax)")
-    add("--sweeps", type=int, help="length of each chain of bayes (default 150 to 500)")
+    add("--sweeps", type=int, help="length of each chain of bayes (default 60 to 300)")
     add("--health", action="store_true", help="report the model's health on standard error")
     add("--time-reversal", action="store_true", help="add columns that flag possible mixing")
     add = parser.add_argument_group("reading the file").add_argument

@@ -106,7 +106,7 @@ class Analysis(Section):
     embedding: Count | None = None
     """Lags of each channel in `pte`, at most pmax. By default, pmax."""
     sweeps: Count | None = None
-    """The length of each chain of `bayes`. By default 150 to 500, more for smaller networks."""
+    """The length of each chain of `bayes`. By default 60 to 300, more for smaller networks."""
 
 
 class Realisations(Section):

@@ -11,10 +11,12 @@ from gcore.compiled import helper, inner, kernel
 from gcore.linear.design import TRUSTED_SHARE
 from gcore.linear.vectors import eliminate, scale, subtract_multiple
 
-_SWAPS_PER_TERM = 4
+# Rebuilding a model for a new prior costs as much as a pass over its terms, so several share one.
+_PASSES_PER_SWEEP = 3
+_SWAPS_PER_TERM = 2
 # It bounds the condition number, and is far below the noise of any series that is accepted.
 _LEAST_RIDGE = TRUSTED_SHARE / 100
-_HUGE = 600.0  # its exponential is still a number
+_HUGE = 1e260  # times any prior odds, it is still a number
 
 
 class Problem(NamedTuple):
@@ -46,14 +48,15 @@ def run_chain(
     of_link, of_term = np.zeros((channels, channels)), np.zeros((channels, terms))
     moments = np.empty((2, 3))
     for sweep in range(-burn_in, sweeps):
-        weight = 1 / sweeps if sweep >= 0 else 0.0
+        weight = 1 / (sweeps * _PASSES_PER_SWEEP) if sweep >= 0 else 0.0
         moments.fill(0.0)
         for j in range(channels):
             _load(problem, prior, work, j)
-            _swap_terms(problem, prior, work, j, rng.random((_SWAPS_PER_TERM * model.size[0], 5)))
-            _flip_terms(
-                problem, prior, work, j, rng.random((terms,)), weight, of_link[j], of_term[j]
-            )
+            for _ in range(_PASSES_PER_SWEEP):
+                swaps = rng.random((_SWAPS_PER_TERM * model.size[0], 5))
+                _swap_terms(problem, prior, work, j, swaps)
+                flips = rng.random((terms,))
+                _flip_terms(problem, prior, work, j, flips, weight, of_link[j], of_term[j])
             _draw_coefficients(problem, prior, work, j, rng, moments)
         update_prior(prior, signs, moments, rng)
     return of_link, of_term
@@ -105,12 +108,15 @@ def _sign_chance(prior: Prior, own: bool, sign: float) -> float:
 
 
 @inner
-def _log_gain(
-    rows: int, ridge: float, centre: float, sse: float, overlap: float, left: float
-) -> float:
-    """What adding a term with this prior mean does to the logarithm of the likelihood."""
-    lowered = sse + ridge * centre**2 - (overlap + ridge * centre) ** 2 / left
-    return rows / 2 * np.log(sse / lowered)
+def _sse_with(ridge: float, centre: float, sse: float, overlap: float, left: float) -> float:
+    """After adding a term with this prior mean."""
+    return sse + ridge * centre**2 - (overlap + ridge * centre) ** 2 / left
+
+
+@inner
+def _gain(rows: int, sse: float, new_sse: float) -> float:
+    """The ratio of the likelihoods. A whole power is faster than a logarithm and an exponential."""
+    return min(np.sqrt(sse / new_sse) ** rows, _HUGE)
 
 
 @inner
@@ -134,12 +140,11 @@ def _flip_terms(
             if sign:
                 sse, overlap, left = without_term(model, term, ridge, sign * centre)
             other_lags = work.lags_in[driver] - (sign != 0)
-            base = _prior_odds(prior, response, driver, lag_index, other_lags) * np.sqrt(
-                ridge / left
-            )
+            base = _prior_odds(prior, response, driver, lag_index, other_lags)
+            base *= np.sqrt(ridge / left)
             base *= 1.0 if sign or model.size[0] < problem.most_terms else 0.0
-            up = np.exp(min(_log_gain(problem.rows, ridge, centre, sse, overlap, left), _HUGE))
-            down = np.exp(min(_log_gain(problem.rows, ridge, -centre, sse, overlap, left), _HUGE))
+            up = _gain(problem.rows, sse, _sse_with(ridge, centre, sse, overlap, left))
+            down = _gain(problem.rows, sse, _sse_with(ridge, -centre, sse, overlap, left))
             up *= base * _sign_chance(prior, driver == response, 1.0)
             down *= base * _sign_chance(prior, driver == response, -1.0)
             odds = up + down
@@ -149,13 +154,8 @@ def _flip_terms(
                 _remove(work, response, term)
             elif not sign and chances[term] < odds:
                 # Given that it was small enough, the same chance is uniform again.
-                _add(
-                    problem,
-                    work,
-                    response,
-                    term,
-                    1.0 if chances[term] * max(odds, 1) < up else -1.0,
-                )
+                positive = chances[term] * max(odds, 1) < up
+                _add(problem, work, response, term, 1.0 if positive else -1.0)
 
 
 @inner
@@ -176,13 +176,13 @@ def _swap_terms(problem: Problem, prior: Prior, work: Work, response: int, chanc
         if work.signs[response, new]:
             continue
         old_centre = work.signs[response, old] * work.centre[old]
-        sse, old_overlap, old_left = without_term(model, old, work.ridge[old], old_centre)
+        sse, _, old_left = without_term(model, old, work.ridge[old], old_centre)
         shared = model.rows[row, new] * old_left
         left = model.diagonal[new] + shared * model.rows[row, new]
         overlap = model.overlap[new] + shared * model.overlap[old]
-        gain = _log_gain(problem.rows, work.ridge[new], sign * work.centre[new], sse, overlap, left)
-        gain -= _log_gain(problem.rows, work.ridge[old], old_centre, sse, old_overlap, old_left)
-        odds = np.exp(gain) * np.sqrt(work.ridge[new] * old_left / (work.ridge[old] * left))
+        new_sse = _sse_with(work.ridge[new], sign * work.centre[new], sse, overlap, left)
+        odds = _gain(problem.rows, model.sse[0], new_sse)
+        odds *= np.sqrt(work.ridge[new] * old_left / (work.ridge[old] * left))
         others = work.lags_in[driver] - (driver == old_driver)
         odds *= _prior_odds(prior, response, driver, lag, others)
         odds /= _prior_odds(prior, response, old_driver, old_lag, work.lags_in[old_driver] - 1)

@@ -32,9 +32,7 @@ _ABSENT_LINKS = 3.0
 
 
 class Prior(NamedTuple):
-    link_odds: (
-        Floats  # one element: the odds of a link, divided by the total weight of its lag sets
-    )
+    link_odds: Floats  # one element: the odds of a link over the total weight of its lag sets
     log_odds: Floats  # [CROSS or OWN]
     log_decay: Floats
     slab: Floats

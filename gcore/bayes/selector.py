@@ -14,9 +14,9 @@ from gcore.linear.mbts import mbts
 from gcore.options import Options
 from gcore.series import Series
 
-# The default number of sweeps spends about this many visits of a term on each chain.
-_VISITS = 300_000
-_FEWEST_SWEEPS, _MOST_SWEEPS = 150, 500
+# By default, sweeps × responses × terms comes to about this.
+_VISITS = 250_000
+_FEWEST_SWEEPS, _MOST_SWEEPS = 60, 300
 _TOO_SMOOTH = (
     "{} is so nearly predictable, as after a strong low-pass, that 'bayes' would lose its"
     " precision. Filter less, resample, lower pmax, or use 'mbts'."

@@ -34,7 +34,7 @@ def fitting_cost(fits: float, samples: float, channels: int, options: dict[str, 
     cross_products = 2e-10 * samples * channels * (terms + channels)
     work = {
         "search": 2e-9 * channels * terms * min(terms, samples),
-        "sampling": 1e-6 * channels * terms * (options.get("sweeps") or 300) * (1 + terms / 500),
+        "sampling": 2e-6 * channels * terms * (options.get("sweeps") or 150) * (1 + terms / 500),
         "path": 6e-10 * channels * terms**3 if terms < samples else 0,
         "neighbours": 3e-9
         * samples**2

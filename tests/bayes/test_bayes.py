@@ -76,7 +76,7 @@ def test_the_chain_matches_enumerating_every_model():
         )
 
     problem = Problem(design.fast.matrix, 28, 4, noise)
-    of_link, of_term = run_chain(problem, np.zeros((2, 4)), 100, 60_000, np.random.default_rng(0))
+    of_link, of_term = run_chain(problem, np.zeros((2, 4)), 100, 40_000, np.random.default_rng(0))
     for response, driver in ((0, 1), (1, 0)):
         joint = logsumexp(weights[response] + logsumexp(weights[driver], axis=0), axis=1)
         posterior = np.exp(joint - logsumexp(joint))

@@ -89,13 +89,13 @@ def white_noise():
 
 def chain_length():
     x = reference_series("eeg44_n400_p3")
-    long = gcore.granger(x, 3, "bayes", sweeps=3000, seed=1).probability
-    for sweeps in (70, None, 500):
+    long = gcore.granger(x, 3, "bayes", sweeps=2000, seed=1).probability
+    for sweeps in (None, 200, 600):
         fit = partial(gcore.granger, x, 3, "bayes", sweeps=sweeps)
         (seconds,), r = best_times(fit), fit()
         print(
             f"bayes, eeg44, sweeps {sweeps or 'default'}: {seconds:.2f} s, disagreement"
-            f" {r.disagreement:.2f}, expected false share by 3000 sweeps"
+            f" {r.disagreement:.2f}, expected false share by 2000 sweeps"
             f" {1 - long[r.significant].mean():.3f}"
         )
 
