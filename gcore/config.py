@@ -177,8 +177,10 @@ class Simulation(Analysis, Realisations):
 
 
 class Preprocessing(Section):
-    """`preprocessing:` in a study. Steps run in this order, and none runs unless it is set."""
+    """`preprocessing:` in a study. Steps run in this order; those after `dropout`, only if set."""
 
+    dropout: Positive = 0.5
+    """A channel that is flat for so many seconds, and for 50 samples, has dropped out there."""
     resample: Positive | None = None
     """The new sampling rate in Hz, at most the file's."""
     highpass: Positive | None = None

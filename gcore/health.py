@@ -56,7 +56,8 @@ def _portmanteau(residuals: Floats, segments: Ints, lags: int, terms: int) -> fl
     """
     rows, channels = residuals.shape
     white, sizes, _ = np.linalg.svd(residuals - residuals.mean(axis=0), full_matrices=False)
-    if rows <= 2 * max(channels, lags) or sizes[-1] <= 1e-9 * sizes[0]:
+    # In short segments the later lags are missing, and with them the terms' degrees of freedom.
+    if rows <= 2 * max(channels, lags * len(np.unique(segments))) or sizes[-1] <= 1e-9 * sizes[0]:
         return np.nan
     statistic, freedom = 0.0, -terms
     for lag in range(1, lags + 1):

@@ -11,6 +11,7 @@ from gcore.errors import InputError, listing
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.reading import read_recording
 from gcore.recordings.recording import Event, Recording, spoilt_runs
+from gcore.recordings.runs import DROPOUT_SAMPLES, flat_runs
 from gcore.recordings.source import ReadOptions
 from gcore.series import Series, default_names, distinct
 
@@ -45,7 +46,21 @@ def as_trials(x: Any, names: Sequence[str] | None) -> tuple[list[Series], list[s
             " column of x, which is (samples, channels)."
         )
     named = trials if names is None else [replace(trial, names=chosen) for trial in trials]
+    notes += _dropout_notes(named)
     return named, list(dict.fromkeys(filter(None, notes)))
+
+
+def _dropout_notes(trials: list[Series]) -> list[str]:
+    for number, trial in enumerate(trials):
+        for channel, start, stop in flat_runs(trial.data, DROPOUT_SAMPLES).tolist():
+            marked = any(first <= start and stop <= last for first, last, _ in trial.bad)
+            if not marked and stop - start < len(trial.data):
+                return [
+                    f"Channel '{trial.names[channel]}' is flat from sample {start} to {stop}"
+                    f"{f' of trial {number}' if len(trials) > 1 else ''}. A dropout fakes links:"
+                    " cut it out, or annotate it as bad."
+                ]
+    return []
 
 
 def _holds_trials(x: Any) -> bool:

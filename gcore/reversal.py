@@ -14,5 +14,5 @@ def contrast(forward: Floats, backward: Floats) -> Floats:
 
 
 def suspects(significant: Bools, cgci: Floats, reversal_contrast: Floats) -> Bools:
-    """A one-way link has a contrast near twice its index, and an artefact one near zero."""
+    """An artefact has a contrast near zero, and a lone one-way link up to twice its index."""
     return significant & np.less(reversal_contrast, cgci / 2)

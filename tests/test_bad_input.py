@@ -114,3 +114,18 @@ def test_channel_numbers_and_a_missing_rate_are_refused():
         gcore.read_recording("a.csv", channels=[1, 2])
     with pytest.raises(gcore.InputError, match="sampling rate in Hz, not None"):
         gcore.granger(coupled(0)).band_gpdc(8, 13, None)
+
+
+def test_a_dropout_gets_a_warning():
+    x = coupled(0, samples=500)
+    x[100:250, 2] = 0
+    with pytest.warns(gcore.InputWarning, match="'X3' is flat from sample 100 to 250"):
+        gcore.granger(x)
+
+
+def test_bayes_refuses_an_average_reference_for_what_it_is():
+    x = coupled(0)
+    with pytest.raises(
+        gcore.InputError, match=r"'X4' is a combination .* 'bayes' needs independent"
+    ):
+        gcore.granger(x - x.mean(axis=1, keepdims=True), 3, "bayes")

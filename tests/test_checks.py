@@ -77,6 +77,11 @@ def test_the_whiteness_test_holds_its_level_on_restricted_models(trials):
     assert 0.01 <= np.mean(pvalues < 0.05) <= 0.1
 
 
+def test_short_trials_have_no_whiteness_test():
+    x = coupled(0, samples=6000).reshape(-1, 12, 4)
+    assert np.isnan(gcore.granger(x, 5, "full", health=True).health.whiteness_pvalue)
+
+
 def test_health_warns_of_what_is_wrong_and_only_then():
     noise = np.random.default_rng(0).standard_normal((600, 3))
     long_memory = signal.lfilter([1], [1, 0, -0.3, 0, -0.5], noise, axis=0)

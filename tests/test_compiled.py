@@ -4,12 +4,14 @@ import subprocess
 import sys
 
 import numba
+import pytest
 
 import gcore
 from gcore.selectors import SELECTORS
 from tests.data import CHECKOUT, coupled
 
 PROBE = """
+import pytest
 import numpy as np
 from gcore.linear.dependence import _independent
 _independent(np.eye(2), 0.1)
@@ -34,6 +36,7 @@ def test_cache_lives_outside_the_install_and_follows_imported_code(tmp_path):
     assert cache_hits() == 0
 
 
+@pytest.mark.filterwarnings("ignore:The past tells")
 def test_each_kernel_has_one_signature():
     """Jobs that share a cache rely on it. Every fit of the test run so far counts."""
     for selector in SELECTORS:

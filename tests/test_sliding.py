@@ -25,6 +25,7 @@ def test_no_window_crosses_a_boundary():
     assert gcore.sliding_granger(recording, 100, 100).starts.tolist() == [0, 100, 230, 330]
 
 
+@pytest.mark.filterwarnings("ignore:Channel .X3. is flat")
 def test_a_bad_window_is_skipped_and_is_not_zero():
     x = coupled(0, samples=400)
     x[150, 1] = np.nan

@@ -29,11 +29,7 @@ class Selection(QObject):
     @property
     def time_label(self) -> str:
         unit = "s" if self.recording.sfreq else "samples"
-        return (
-            f"Time from onset ({unit})"
-            if len(self.recording.episodes["onset"])
-            else f"Time ({unit})"
-        )
+        return f"{self.recording.time_title(self.origin)} ({unit})"
 
     def describe_window(self) -> str:
         stored, state = self.analysis.stored, self.analysis.state_of(self.window)

@@ -96,7 +96,9 @@ def _check_dependence(design: Design, series: Series, options: Options) -> list[
         return []
     problem = describe_dependence(found, series.names)
     cause = "A duplicate, an average reference or a closed bipolar chain does this."
-    if SELECTORS[options.selector].starts_from_full_model:
+    selector = SELECTORS[options.selector]
+    # Links that cannot be told apart have no probabilities of their own.
+    if selector.starts_from_full_model or selector.evidence == "probability":
         raise InputError(
             f"{problem} {cause} '{options.selector}' needs independent channels: drop each"
             " dependent one, or use the selector 'mbts'."

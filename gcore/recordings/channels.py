@@ -7,6 +7,8 @@ from gcore.recordings.labels import identity
 from gcore.recordings.source import ReadOptions
 from gcore.text import tidy
 
+DROPPED = "dropped on request"
+
 
 def choose_channels(
     names: list[str], reasons: dict[int, str], options: ReadOptions, file: str
@@ -18,7 +20,7 @@ def choose_channels(
     if options.channels:
         picked = _find(options.channels, names, file)
         reasons = {index: "not picked" for index in range(len(names)) if index not in picked}
-    reasons = reasons | dict.fromkeys(_find(options.drop, names, file), "dropped on request")
+    reasons = reasons | dict.fromkeys(_find(options.drop, names, file), DROPPED)
     kept = [index for index in range(len(names)) if index not in reasons]
     left_out = {names[index]: reasons[index] for index in sorted(reasons)}
     if not kept:

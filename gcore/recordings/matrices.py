@@ -17,8 +17,8 @@ from gcore.recordings.channels import choose_channels
 from gcore.recordings.labels import looks_like_eeg, non_signals
 from gcore.recordings.rates import settle_rate
 from gcore.recordings.source import ReadOptions, Source, refuse_unclear_orientation
-from gcore.recordings.time_columns import ROLE_WORDING, best_guide, role_of
-from gcore.recordings.timing import Timing, timing_of
+from gcore.recordings.time_columns import ROLE_WORDING, guide_columns, role_of
+from gcore.recordings.timing import Guide, timing_of
 from gcore.series import default_names, distinct
 from gcore.text import tidy
 
@@ -49,13 +49,12 @@ def open_matrix(path: Path, options: ReadOptions) -> Source:
     reasons |= {column: ROLE_WORDING[role] for column, role in roles.items()}
     kept, left_out = choose_channels(names, reasons, options, path.name)
 
-    timing = Timing()
-    if (guide := best_guide(roles, lambda column: len(np.unique(head[:, column])))) is not None:
-        pieces = [
-            matrix()[a : a + _PIECE_ROWS, guide].astype(float)
-            for a in range(0, samples, _PIECE_ROWS)
-        ]
-        timing = timing_of(roles[guide], names[guide], np.concatenate(pieces), path.name)
+    def whole(column: int) -> Floats:
+        starts = range(0, samples, _PIECE_ROWS)
+        return np.concatenate([matrix()[a : a + _PIECE_ROWS, column].astype(float) for a in starts])
+
+    guides = [Guide(roles[c], names[c], whole(c)) for c in guide_columns(roles, names, left_out)]
+    timing = timing_of(guides, path.name)
     rates = _companions(
         variables, name, _RATE_NAMES, lambda v: v.dtype.kind in "fiu" and v.size == 1
     )
@@ -143,7 +142,10 @@ def _companions(
 ) -> list[Any]:
     """The variables of these names that lie nearest to the matrix, but not in a rival struct."""
     struct = matrix.split(".")[:-1]
-    rivals = {tuple(other.split(".")[:-1]) for other in _matrices(variables)}
+    # A header's table of positions is no rival.
+    least = max(2 * min(variables[matrix].shape), max(variables[matrix].shape) / 100)
+    series = (other for other in _matrices(variables) if max(variables[other].shape) > least)
+    rivals = {tuple(other.split(".")[:-1]) for other in series}
     by_distance = defaultdict(list)
     for name, value in variables.items():
         *parents, field = name.split(".")

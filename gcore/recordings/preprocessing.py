@@ -11,13 +11,10 @@ from gcore.errors import InputError
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.filters import design_filters
 from gcore.recordings.recording import spoilt_runs
-from gcore.recordings.runs import merge_runs
+from gcore.recordings.runs import DROPOUT_SAMPLES, merge_runs
 from gcore.recordings.source import Source
 from gcore.recordings.spatial import plan_channels
 from gcore.recordings.survey import PIECE_VALUES, survey
-
-# Flat for so long, and for so many samples, a channel has dropped out.
-_DROPOUT_SECONDS, _DROPOUT_SAMPLES = 0.5, 50
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,7 @@ class Recipe:
     notch: list[float] = field(default_factory=list)
     reference: str | None = None
     difference: bool = False
+    dropout: float = 0.5
 
 
 class Prepared:
@@ -61,7 +59,8 @@ class Prepared:
 
         self._missing = found.missing[np.isin(found.missing[:, 0], self._channels.inputs)]
         flat = found.flat[np.isin(found.flat[:, 0], self._channels.inputs)]
-        shortest = max(_DROPOUT_SECONDS * (source.sfreq or 0), _DROPOUT_SAMPLES)
+        # Without a rate, the series may as well be one that moves in steps.
+        shortest = max(recipe.dropout * (source.sfreq or np.inf), DROPOUT_SAMPLES)
         dropouts = flat[flat[:, 2] - flat[:, 1] >= shortest]
         bad = spoilt_runs(source.events, source.bounds, source.onsets, source.sfreq)
         spoilt = [(0, start, stop) for start, stop, _ in bad] + (dropouts * [0, 1, 1]).tolist()

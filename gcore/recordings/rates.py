@@ -7,9 +7,12 @@ from gcore.errors import InputError
 from gcore.recordings.numbers import to_number
 from gcore.recordings.timing import Timing
 
+_UNIT = r"k?(?:hz|s/s|sps|samples?(?:/| per )s\w*)"
+# Commas part the columns, so 1,000 may arrive as "1 000".
+_NUMBER = r"\d{1,3} \d{3}(?= ?hz)|(?:\d[\d.,]*)?\d(?:e[-+]?\d+)?"
 _STATED = re.compile(
-    r"(?:sampl\w*[ _]*(?:rate|freq\w*)|sampled (?:at|to)|\bfs|sfreq|srate)[^\w\n]*(k?hz)?[^\w\n]*"
-    r"(\d{1,3} \d{3}(?= ?hz)|(?:\d[\d.,]*)?\d(?:e[-+]?\d+)?) ?(khz)?",
+    rf"(?:sampl\w*[ _]*(?:rate|freq\w*)|\bfs\b|sfreq|srate|sampled (?:at|to)(?= \S+ ?{_UNIT}))"
+    rf"[^\w\n]*({_UNIT})?[^\w\n]*((?>{_NUMBER})) ?(?:({_UNIT})|(?! ?[mµu]?s(?:ec\w*)?\b))",
     re.IGNORECASE,
 )
 _CLOCK_ERROR = 0.05

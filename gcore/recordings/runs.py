@@ -6,6 +6,8 @@ from gcore.arrays import Bools, Floats, Ints
 
 # Shorter runs of one value are common in coarsely quantised signals.
 SHORTEST_FLAT_RUN = 10
+# A shorter run is never taken for a dropout.
+DROPOUT_SAMPLES = 50
 
 
 def runs(mask: Bools, shortest: int = 1) -> Ints:
@@ -34,5 +36,7 @@ def flat_runs(data: Floats, shortest: int = SHORTEST_FLAT_RUN) -> Ints:
     probes = data[:: max(shortest // 4, 1)]
     same = probes[1:] == probes[:-1]
     suspects = np.flatnonzero((same[2:] & same[1:-1] & same[:-2]).any(axis=0))
+    if not len(suspects):
+        return np.empty((0, 3), dtype=np.int64)
     found = runs(data[1:, suspects] == data[:-1, suspects], shortest - 1)
     return np.column_stack([suspects[found[:, 0]], found[:, 1], found[:, 2] + 1])

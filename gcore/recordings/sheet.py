@@ -29,6 +29,11 @@ _HEADINGS = {
     ),
     "episode": ("episode",),
 }
+_NO_TIME = re.compile(
+    r"(subject|patient|participant|session|run|trial|channel|group|age|code|value|id|index|n[or]\.?)"
+    r"[ _]?(id|number|n[or]\.?)?",
+    re.IGNORECASE,
+)
 
 
 class SheetEvent(NamedTuple):
@@ -131,7 +136,11 @@ def _check_headings(
     unknown = {
         i: tidy(cell) for i, cell in enumerate(header.cells) if i not in known and tidy(cell)
     }
-    timed = [heading for index, heading in unknown.items() if _holds_times(body, index)]
+    timed = [
+        name
+        for i, name in unknown.items()
+        if _holds_times(body, i) and not _NO_TIME.fullmatch(name)
+    ]
     has_end = bool({"duration", "end"} & set(columns))
     if "onset" not in columns and (has_end or timed):
         raise InputError(

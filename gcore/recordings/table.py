@@ -18,8 +18,8 @@ from gcore.recordings.rows import Row, Rows, filled, read_rows
 from gcore.recordings.source import ReadOptions, Source, refuse_unclear_orientation
 from gcore.recordings.spool import Spool
 from gcore.recordings.table_layout import Layout, find_layout
-from gcore.recordings.time_columns import ROLE_WORDING, best_guide, dates_in_seconds, role_of
-from gcore.recordings.timing import Timing, timing_of
+from gcore.recordings.time_columns import ROLE_WORDING, dates_in_seconds, guide_columns, role_of
+from gcore.recordings.timing import Guide, timing_of
 
 _BLOCK_ROWS = 4096
 _SUMMARY = re.compile(r"\s*(grand )?(totals?|sum|summe|mean|average|median|std|sd)\W*", re.I)
@@ -47,20 +47,19 @@ def open_table(path: Path, options: ReadOptions) -> Source:
             name = layout.names[column]
             notes.append(f"Column '{name}' was left out: write '{example}' as a plain number.")
 
-    guide = best_guide(roles, lambda column: len(set(_cells(body, column))))
+    guidance: dict[int, list[Any]] = {c: [] for c in guide_columns(roles, layout.names, left_out)}
     # A row that only lacks its signals still has its time.
     meaning = options.empty_rows or ("skip" if "time" in roles.values() else None)
     rows = settle_empty_rows(chain(body, table.rows), meaning, path.name, notes)
-    spool, guidance = Spool(len(kept)), []
+    spool = Spool(len(kept))
     for block in iter(lambda: list(islice(rows, _BLOCK_ROWS)), []):
         parser.check_shape(block, max(kept))
         spool.append(np.column_stack([parser.numbers(block, column) for column in kept]))
-        if guide is not None:
-            guidance.append(parser.guidance(block, guide))
+        for column, blocks in guidance.items():
+            blocks.append(parser.guidance(block, column))
 
-    timing = Timing()
-    if guide is not None:
-        timing = _timing(roles[guide], layout.names[guide], np.concatenate(guidance), path.name)
+    guides = [_guide(roles[c], layout.names[c], np.concatenate(v)) for c, v in guidance.items()]
+    timing = timing_of(guides, path.name)
     stated = stated_rates(layout.preamble, parser.decimal)
     sfreq = options.sfreq or settle_rate(stated, timing, path.name, notes)
     if stated and not (options.sfreq or timing.sfreq):
@@ -78,14 +77,14 @@ def open_table(path: Path, options: ReadOptions) -> Source:
     )
 
 
-def _timing(role: str, name: str, values: Any, file: str) -> Timing:
+def _guide(role: str, name: str, values: Any) -> Guide:
     if values.dtype == float:
-        return timing_of(role, name, values, file)
+        return Guide(role, name, values)
     if role == "trial":
         codes = np.cumsum(np.r_[True, values[1:] != values[:-1]] & (values != ""))
-        return timing_of(role, name, codes.astype(float), file)
+        return Guide(role, name, codes.astype(float))
     seconds = dates_in_seconds(values.tolist())
-    return Timing() if seconds is None else timing_of(role, name, seconds, file, dates=True)
+    return Guide(role, name, np.empty(0) if seconds is None else seconds, dates=True)
 
 
 def _cells(rows: list[Row], column: int) -> list[str]:

@@ -53,7 +53,9 @@ def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
     header = _header(head[:first], width) or _header(
         [row for row in comments[-1:] if _width(row) == width], width
     )
-    preamble = "\n".join(" ".join(row.cells) for row in comments + head[:first])
+    preamble = "\n".join(
+        " ".join(row.cells) for row in comments + head[:first] if row is not header
+    )
     if header is None:
         return Layout(default_names(width), False, first, preamble)
     names = [" ".join(tidy(cell).split()) for cell in header.cells[: max(width, _width(header))]]

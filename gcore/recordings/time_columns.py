@@ -2,11 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
 from gcore.arrays import Floats
+from gcore.recordings.channels import DROPPED
 
 _SUFFIX = r"([\s_.:-]*[(\[].*[)\]]|[\s_.:-]+(in[\s_])?(s|ms|us|sec|secs|seconds|utc|\d+\s?hz))?"
 _TIME = re.compile(
@@ -53,13 +53,10 @@ def role_of(name: str, values: Floats) -> str:
     return "time" if _ticks_evenly(steps) else ""
 
 
-def best_guide(roles: dict[int, str], variety: Callable[[int], int]) -> int | None:
-    """Of a year and a date, or a subject and a trial, the one with more values tells more."""
-    return min(
-        (column for column, role in roles.items() if role in GUIDES),
-        key=lambda column: (GUIDES.index(roles[column]), -variety(column)),
-        default=None,
-    )
+def guide_columns(roles: dict[int, str], names: list[str], left_out: dict[str, str]) -> list[int]:
+    """A column that the user drops has no say."""
+    guides = (column for column, role in roles.items() if role in GUIDES)
+    return [column for column in guides if left_out.get(names[column]) != DROPPED]
 
 
 def _ticks_evenly(steps: Floats) -> bool:

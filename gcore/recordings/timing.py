@@ -1,16 +1,20 @@
 """What a column of times, trial numbers or sample numbers says of the order of the rows."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gcore.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
+from gcore.recordings.time_columns import GUIDES
 from gcore.recordings.times import SECONDS_PER
 
 _WOBBLE = 50  # samples
-_COARSE_GAP = 5  # ticks
+_LONG_GAP = 5  # ticks
+# A device's sample counter wraps round after one of these, without any gap.
+_COUNTER_TOPS = (127, 128, 255, 65535)
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Timing:
     column: str = ""
     # The rows that follow a gap or a restart.
     breaks: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    onsets: Floats | None = None  # of the segments, in samples, if the gaps' lengths are known
+    onsets: Floats | None = None  # of the segments, in samples, if a clock times them
     sfreq: float | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -28,45 +32,91 @@ class Timing:
         return bounds, (bounds[:-1] if self.onsets is None else self.onsets) / (sfreq or 1)
 
 
-def timing_of(role: str, name: str, values: Floats, file: str, dates: bool = False) -> Timing:
-    """``role`` is one of `GUIDES`. Dates come as seconds."""
-    known = np.flatnonzero(np.isfinite(values))
-    if len(known) < 3:
+class Guide(NamedTuple):
+    """A column whose role is one of `GUIDES`."""
+
+    role: str
+    name: str
+    values: Floats
+    dates: bool = False  # then the values are seconds
+
+
+def timing_of(guides: list[Guide], file: str) -> Timing:
+    """Each change of trial is a break, and the most telling clock adds its own."""
+    guides = [guide for guide in guides if np.isfinite(guide.values).sum() > 2]
+    if not guides:
         return Timing()
-    if role == "trial":
-        breaks = known[1:][np.diff(values[known]) != 0]
+    borders, notes, clocks = np.zeros(len(guides[0].values) - 1, dtype=bool), [], []
+    for guide in guides:
+        known = np.flatnonzero(np.isfinite(guide.values))
+        changes = known[1:][np.diff(guide.values[known]) != 0]
         # With a row for each trial, the trials are the series, and their numbers its clock.
-        if 2 * len(breaks) < len(values):
-            return _broken_at(name, breaks, "changes")
+        if guide.role == "trial" and 2 * len(changes) < len(borders):
+            borders[changes - 1] = True
+            notes += _break_notes(guide.name, len(changes), "changes")
+        elif not borders[changes - 1].all():
+            clocks.append((GUIDES.index(guide.role), -len(changes), guide))
+    if not clocks:
+        return Timing(breaks=np.flatnonzero(borders) + 1, notes=notes)
+    timing = _from_clock(min(clocks, key=lambda clock: clock[:2])[2], borders, file)
+    return replace(timing, notes=notes + timing.notes)
+
+
+def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
+    steps, notes = _steps(clock), []
+    within = steps[~borders]
+    if np.count_nonzero(within < 0) > max(0.4 * np.count_nonzero(within), 1):
+        raise InputError(
+            f"In '{file}', column '{clock.name}' shows that the rows do not run forward in time,"
+            " which would reverse or scramble every link. Sort them with the oldest first."
+        )
+    usual = float(np.median(within))
+    even = usual > 0 and np.mean(np.abs(within - usual) <= 0.4 * usual) >= 0.9
+    jumps = (
+        _jumps(np.where(borders, usual, steps), usual) if even else _long_gaps(steps)
+    ) & ~borders
+    if usual > 0 and not even:
+        notes.append(f"The steps of '{clock.name}' are uneven; rows were taken as evenly spaced.")
+    broken = jumps | borders
+    breaks, step = np.flatnonzero(broken) + 1, float(steps[~broken].mean())
+    return Timing(
+        clock.name,
+        breaks,
+        _onsets(steps, breaks, step) if step > 0 else None,
+        _rate(clock, steps[~broken]) if even and clock.role == "time" else None,
+        notes + _break_notes(clock.name, int(jumps.sum()), "jumps"),
+    )
+
+
+def _steps(clock: Guide) -> Floats:
+    values = clock.values
+    known = np.flatnonzero(np.isfinite(values))
     steps = np.diff(np.interp(np.arange(len(values)), known, values[known]))[known[0] : known[-1]]
     steps = np.pad(steps, (known[0], len(values) - 1 - known[-1]), mode="median")
-    if np.count_nonzero(steps < 0) > max(0.4 * np.count_nonzero(steps), 1):
-        raise InputError(
-            f"In '{file}', column '{name}' shows that the rows do not run forward in time, which"
-            " would reverse or scramble every link. Sort them with the oldest first."
-        )
-    # A device's sample counter wraps round without any gap.
-    return Timing() if role == "count" else _from_clock(name, steps, dates)
+    usual, top = np.median(steps), np.nanmax(values)
+    if clock.role == "count":
+        return steps % (top + 1) if usual > 0 and top in _COUNTER_TOPS else steps
+    # A time of day runs on at midnight.
+    day = 86_400 if clock.dates else 24
+    return np.where(np.abs(steps + day - usual) < 0.4 * usual, usual, steps)
 
 
-def _from_clock(name: str, steps: Floats, dates: bool) -> Timing:
-    usual = float(np.median(steps))
-    if usual <= 0:
-        return _from_coarse_clock(name, steps)
-    if np.mean(np.abs(steps - usual) <= 0.4 * usual) < 0.9:
-        return Timing(
-            notes=[f"The steps of '{name}' are uneven; rows were taken as evenly spaced."]
-        )
-    times, broken = np.r_[0, np.cumsum(steps)], _jumps(steps, usual)
-    breaks, step = np.flatnonzero(broken) + 1, float(steps[~broken].mean())
-    onsets = None if (steps[broken] < 0).any() else np.round(times[np.r_[0, breaks]] / step)
-    scale, sfreq = 1 if dates else _seconds_per_unit(name, step), None
-    if scale and (step <= 1 or not dates):
-        # Within what the clock's own error allows, a whole number is meant.
-        slack = 2 * np.abs(steps[~broken] - step).max() / steps[~broken].sum() + 1e-9
-        sfreq = 1 / (step * scale)
-        sfreq = float(round(sfreq)) if abs(sfreq - round(sfreq)) < slack * sfreq else sfreq
-    return Timing(name, breaks, onsets, sfreq, _broken_at(name, breaks, "jumps").notes)
+def _onsets(steps: Floats, breaks: Ints, step: float) -> Floats:
+    """Segments never overlap: where the clock starts again, no time lies between them."""
+    restarts = np.zeros(len(steps), dtype=bool)
+    restarts[breaks - 1] = steps[breaks - 1] < 0
+    lost = np.round(np.cumsum(np.where(restarts, step, steps))[breaks - 1] / step) - breaks
+    return np.r_[0, breaks] + np.maximum.accumulate(np.r_[0, lost])
+
+
+def _rate(clock: Guide, steps: Floats) -> float | None:
+    step = float(steps.mean())
+    scale = 1 if clock.dates else _seconds_per_unit(clock.name, step)
+    if not scale or (clock.dates and step > 1):
+        return None
+    # Within what the clock's own error allows, a whole number is meant.
+    slack, sfreq = 2 * np.abs(steps - step).max() / steps.sum() + 1e-9, 1 / (step * scale)
+    return float(round(sfreq)) if abs(sfreq - round(sfreq)) < slack * sfreq else sfreq
 
 
 def _jumps(steps: Floats, usual: float) -> Bools:
@@ -82,20 +132,24 @@ def _jumps(steps: Floats, usual: float) -> Bools:
     return broken
 
 
-def _from_coarse_clock(name: str, steps: Floats) -> Timing:
-    """Many rows share each stamp, so only long gaps show."""
-    if not (steps > 0).any():
-        return Timing()
-    breaks = np.flatnonzero(np.abs(steps) > _COARSE_GAP * np.median(steps[steps > 0])) + 1
-    timing = _broken_at(name, breaks, "jumps")
-    if len(breaks):
-        timing.notes.append(f"'{name}' is too coarse to time its jumps, so they count as no time.")
-    return timing
+def _long_gaps(steps: Floats) -> Bools:
+    """Under a coarse or uneven clock, only steps far beyond the ordinary ones show a gap."""
+    sizes = np.abs(steps)
+    if not sizes.any():
+        return sizes > 0
+    long = sizes > _LONG_GAP * np.median(sizes[sizes > 0])
+    # Pauses that keep recurring are those between a headset's packets, or weekends.
+    if np.count_nonzero(long) > max(3, len(steps) / 500):
+        long = sizes > _LONG_GAP * np.median(sizes[long])
+    return long | (steps < -_WOBBLE * np.median(sizes[sizes > 0]))
 
 
-def _broken_at(name: str, breaks: Ints, verb: str) -> Timing:
-    note = f"Column '{name}' {verb} {len(breaks)} times; no lag crosses those rows."
-    return Timing(name, breaks, notes=[note] if len(breaks) else [])
+def _break_notes(name: str, count: int, verb: str) -> list[str]:
+    note = (
+        f"Column '{name}' {verb} {count} times, and no lag crosses those rows. If the signal runs"
+        " on there, name the column under 'drop'."
+    )
+    return [note] if count else []
 
 
 def _seconds_per_unit(name: str, step: float) -> float | None:

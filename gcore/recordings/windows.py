@@ -43,7 +43,7 @@ def skip_reasons(
     for defects, least, wording in (
         (missing, 1, "has missing values"),
         (flat, (window + 1) // 2, "is flat for half the window or more"),
-        (dropouts, 1, "has dropped out to a flat line"),
+        (dropouts, 1, "has dropped out to a flat line; if it may be flat, raise 'dropout'"),
     ):
         for channel, start, stop in defects:
             if stop - start >= least:

@@ -80,7 +80,7 @@ def _draw_boxes(axes: Axes, result: SimulationResult, cell: Cell) -> None:
     else:
         kinds = (("true links", cell.truth, True), ("other pairs", pairs & ~cell.truth, False))
         boxes = [
-            (name, values[:, mask].ravel(), real, f"{detections[mask].mean() / len(values):.1%}")
+            (name, values[:, mask].ravel(), real, f"{detections[mask].mean() / cell.fitted:.1%}")
             for name, mask, real in kinds
             if mask.any()
         ]

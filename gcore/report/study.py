@@ -10,7 +10,6 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
-from gcore.recordings.states import DURING
 from gcore.report.output import figure, save_table
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison, StudyResult
@@ -145,9 +144,7 @@ def _draw_episode(recording: RecordingResult, name: str, path: Path) -> list[tup
                 for time, w in zip(times, shown, strict=True)
             ]
         _mark_states(top, bottom, intervals, onset)
-        named = [i["state"] for i in intervals if i["start"] == onset and i["state"] != DURING]
-        origin = f" from the start of {named[0]}" if named else " from onset" if intervals else ""
-        bottom.set(xlabel=f"Time{origin} ({unit})", ylabel="Mean strength")
+        bottom.set(xlabel=f"{recording.time_title(onset)} ({unit})", ylabel="Mean strength")
         if rows:
             drawn.legend(loc="outside lower center", ncols=3, fontsize=8)
     return rows

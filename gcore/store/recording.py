@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gcore.arrays import Floats, Ints
+from gcore.recordings.states import AFTER, DURING
 from gcore.store.parts import PAIR, Estimates
 from gcore.store.records import Lazy, Table, array, as_json, children, table
 
@@ -88,3 +89,10 @@ class RecordingResult:
     steps: list[str] = as_json()
     notes: list[str] = as_json()
     provenance: dict[str, Any] = as_json()
+
+    def time_title(self, zero: float) -> str:
+        """For an axis that counts from an episode's time zero."""
+        if not self.states:
+            return "Time"
+        named = set(self.intervals["state"][self.intervals["start"] == zero]) - {DURING, AFTER}
+        return f"Time from the start of {min(named)}" if named else "Time from onset"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from gcore.arrays import Bools, Floats, Ints
 from gcore.store.parts import PAIR, TERM
 from gcore.store.records import Lazy, Table, array, as_json, children, table
@@ -57,6 +59,11 @@ class Cell:
 
     def under(self, rule: str) -> RuleScores:
         return next(scores for scores in self.rules if scores.rule == rule)
+
+    @property
+    def fitted(self) -> int:
+        """How many of the realisations could be fitted."""
+        return int(np.isfinite(self.rules[0].scores["hamming"]).sum()) if self.rules else 0
 
     @property
     def title(self) -> str:

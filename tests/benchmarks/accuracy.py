@@ -4,10 +4,13 @@ import warnings
 from functools import partial
 
 import numpy as np
+from scipy import signal
 
 import gcore
 from gcore.parallel import available_threads, map_in_threads
+from gcore.simulation.realisations import realise
 from gcore.simulation.scores import score_links
+from gcore.simulation.systems import System
 from gcore.simulation.var import run_var
 from gcore.stability import spectral_radius
 from tests.benchmarks.peers import pcmci_links
@@ -87,6 +90,22 @@ def white_noise():
         )
 
 
+def nonlinear_on_independent_channels():
+    noise = np.random.default_rng(0).standard_normal((20, 400, 5))
+    for memory in (0, 0.5, 0.9):
+        series = signal.lfilter([1], [1, -memory], noise, axis=1)
+        share = np.mean([links(x, 3, "pmime").sum() / 20 for x in series])
+        print(f"pmime, independent AR({memory}), K 5, N 400: {share:.0%} of the pairs are linked")
+
+
+def reversal_of_true_links():
+    system = System("S1", 5)
+    fits = [gcore.granger(x, 4, time_reversal=True) for x in realise(system, 2000, 0, range(100))]
+    flagged = np.mean([r.reversal_suspect for r in fits], axis=0)
+    shares = (f"X{i + 1}→X{j + 1} {flagged[i, j]:.0%}" for i, j in np.argwhere(system.links()))
+    print("time reversal, S1, N 2000, true links flagged:", *shares)
+
+
 def chain_length():
     x = reference_series("eeg44_n400_p3")
     long = gcore.granger(x, 3, "bayes", sweeps=2000, seed=1).probability
@@ -104,4 +123,6 @@ def main():
     warnings.simplefilter("ignore", gcore.InputWarning)
     chain_length()
     white_noise()
+    nonlinear_on_independent_channels()
+    reversal_of_true_links()
     held_out()

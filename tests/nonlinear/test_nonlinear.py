@@ -84,6 +84,12 @@ def test_pmime_matches_the_obvious_version_and_finds_the_chain():
     assert np.isnan(r.coefficients).all()
 
 
+def test_pmime_on_noise_warns_and_stays_a_share():
+    x = np.random.default_rng(0).standard_normal((400, 5))
+    with pytest.warns(gcore.InputWarning, match="'X1', 'X2', 'X3', 'X4', 'X5' than chance"):
+        assert np.nanmax(gcore.granger(x, 3, "pmime").cgci) <= 1
+
+
 def test_pte_finds_a_link_that_linear_models_miss():
     x = np.random.default_rng(0).standard_normal((600, 3))
     x[1:, 1] = 0.3 * x[1:, 1] + np.abs(x[:-1, 0])
@@ -114,6 +120,7 @@ def test_too_few_surrogates_for_the_rule_give_a_warning():
         gcore.granger(x, 1, "pte", surrogates=49)
 
 
+@pytest.mark.filterwarnings("ignore:The past tells")
 @pytest.mark.parametrize("selector", ["pmime", "pte"])
 def test_coarsely_quantised_data_gives_finite_values(selector):
     x = np.random.default_rng(0).integers(3, size=(200, 2))

@@ -167,6 +167,8 @@ def test_a_matrix_takes_no_rate_or_names_from_another_struct(tmp_path):
     scipy.io.savemat(tmp_path / "a.mat", structs)
     found = [gcore.read_recording(tmp_path / "a.mat", variable=f"{s}.data") for s in structs]
     assert [(r.sfreq, r.names[0]) for r in found] == [(1000, "Fz"), (250, "X1"), (None, "X1")]
+    scipy.io.savemat(tmp_path / "a.mat", {"data": X, "header": {"Fs": 250, "places": X[:4, :3]}})
+    assert gcore.read_recording(tmp_path / "a.mat", variable="data").sfreq == 250
 
 
 def test_numpy(tmp_path):

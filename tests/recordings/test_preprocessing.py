@@ -131,6 +131,8 @@ def test_a_dropout_spoils_no_neighbouring_window():
     reasons = skip_reasons(windows.starts, windows.length, dropouts=dropouts)
     assert [index for index, reason in enumerate(reasons) if "'Cz' has dropped" in reason] == [3, 4]
     assert np.abs(np.r_[data[:840], data[960:]]).max() < 20
+    assert not len(prepare(x, Recipe(dropout=0.7))[0].dropouts)
+    assert not len(prepare(x, Recipe(), sfreq=None)[0].dropouts)
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(1, 30)), min_size=1), st.integers(10, 25))

@@ -58,7 +58,9 @@ class SimulationModel:
                 f" randomisation p = {test['p_randomisation_bonferroni']:.2g} (Bonferroni)"
             )
         text = f"{row['mean']:.3f}{mark}\n({row['sd']:.3f})"
-        parts = {"mean": row["mean"], "SD": row["sd"]} | ({"p": p} if test else {})
+        parts = {"mean": row["mean"], "SD": row["sd"]} | (
+            {"p (t-test, Bonferroni)": p} if test else {}
+        )
         return Entry(text, row["mean"], hint=hint, parts=parts)
 
     def trend(

@@ -118,7 +118,7 @@ class SimulationPage(Page):
         cell = self.part
         scores = next((rule for rule in cell.rules if rule.rule == self._rule), None)
         blank = np.where(np.eye(cell.channels), np.nan, 0)
-        self._rates = blank + (scores.detections / cell.realisations if scores else np.nan)
+        self._rates = blank + (scores.detections / cell.fitted if scores else np.nan)
         problem = "" if scores else cell.not_applicable or "This rule is not for this selector."
         for plot, values, title, label, message in (
             (self.truth, blank + cell.truth, "True network", "Link (1) or none (0)", ""),
@@ -142,7 +142,7 @@ class SimulationPage(Page):
                 for n, j in enumerate(responses)
                 if i != j
             ]
-        title = f"{cell.realisations} realisations (shaded box: true link; above: detections)"
+        title = f"{cell.fitted} realisations (shaded box: true link; above: detections)"
         self.boxes.show_boxes(boxes, title, cell.measure)
 
     def _describe(self, driver: int, response: int) -> str:

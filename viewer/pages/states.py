@@ -22,6 +22,7 @@ class StateNetworks(QWidget):
         self._networks = self.shown = np.empty(0)
         self._titles: list[str] = []
         self._channel: int | None = None
+        self._suspect: Bools | None = None
         self.first, self.second = chooser(states), chooser(states, min(1, len(states) - 1))
         self._limit = link_limiter()
         self.matrices = [MatrixPlot(partial(self._describe, index)) for index in range(3)]
@@ -74,6 +75,10 @@ class StateNetworks(QWidget):
             empty = np.isnan(values).all()
             matrix.show_matrix(values, "Nothing could be fitted in this state." if empty else "")
             matrix.outline(None, self._channel)
+            if self._suspect is not None and index < 2:
+                head.drawing.suspect = self._suspect[
+                    (self.first, self.second)[index].currentIndex()
+                ]
             head.show_links(values, allowed[index], self._limit.value(), None, self._channel)
             head.set_title(f"{self._titles[index]}: {head.count_text()} links")
 
@@ -99,6 +104,8 @@ class PooledNetworks(StateNetworks):
             p for p in self._recording.pooled if (p.selector, p.pmax) == (like.selector, like.pmax)
         )
         self._stored = next(alike)
+        suspect = self._stored.reversal_suspect
+        self._suspect = None if suspect is None else suspect[()]
         read, signed = quantities(self._recording, self._stored)[quantity]
         self.show_networks(read(slice(None)), quantity, signed, self._stored.significant[()])
 

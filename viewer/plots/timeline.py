@@ -22,7 +22,6 @@ class Timeline(Plot):
         self.box.setLimits(xMin=self.extent[0], xMax=self.extent[1])
         self.box.setRange(xRange=self.extent, padding=0)
         self.box.setMouseEnabled(x=True, y=False)
-        self.set_label("bottom", selection.time_label)
 
         accent = current_theme().accent
         self.time_cursor = pg.InfiniteLine(
@@ -83,6 +82,7 @@ class Timeline(Plot):
         self.selection.move_to(self.time_cursor.value())
 
     def _set_origin(self) -> None:
+        self.set_label("bottom", self.selection.time_label)
         self.plotItem.getAxis("bottom").set_origin(self.selection.origin)
 
 
