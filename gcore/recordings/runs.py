@@ -3,6 +3,7 @@
 import numpy as np
 
 from gcore.arrays import Bools, Floats, Ints
+from gcore.compiled import kernel
 
 # Shorter runs of one value are common in coarsely quantised signals.
 SHORTEST_FLAT_RUN = 10
@@ -32,11 +33,26 @@ def merge_runs(found: Ints) -> Ints:
 
 def flat_runs(data: Floats, shortest: int = SHORTEST_FLAT_RUN) -> Ints:
     """The runs of one value down each column."""
-    # Any such run holds four equal probes, so few channels need a closer look.
-    probes = data[:: max(shortest // 4, 1)]
-    same = probes[1:] == probes[:-1]
-    suspects = np.flatnonzero((same[2:] & same[1:-1] & same[:-2]).any(axis=0))
-    if not len(suspects):
-        return np.empty((0, 3), dtype=np.int64)
-    found = runs(data[1:, suspects] == data[:-1, suspects], shortest - 1)
-    return np.column_stack([suspects[found[:, 0]], found[:, 1], found[:, 2] + 1])
+    return _flat_runs(np.require(data, np.float64, ["C", "A", "W"]), int(shortest))
+
+
+@kernel
+def _flat_runs(data: Floats, shortest: int) -> Ints:
+    """A run that is long enough holds two successive probes, so most samples are never read."""
+    stride, found = max(shortest // 2, 1), []
+    for channel in range(data.shape[1]):
+        values, probe = data[:, channel], 0
+        while probe + stride < len(values):
+            start, stop = probe, probe + 1
+            if values[probe] == values[probe + stride]:
+                while start > 0 and values[start - 1] == values[probe]:
+                    start -= 1
+                while stop < len(values) and values[stop] == values[probe]:
+                    stop += 1
+            if stop - start >= shortest:
+                found.append((channel, start, stop))
+            probe = max(stop, probe + stride)
+    rows = np.empty((len(found), 3), dtype=np.int64)
+    for index, (channel, start, stop) in enumerate(found):
+        rows[index, 0], rows[index, 1], rows[index, 2] = channel, start, stop
+    return rows

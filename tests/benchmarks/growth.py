@@ -19,7 +19,7 @@ from tests.data import reference_series, shared
 
 def whole_recording():
     """Real 64-channel EEG, repeated to an hour of 200 samples a second."""
-    real = gcore.read_recording(shared("data/eegbci_64ch.edf")).data
+    real = gcore.read_recording(shared("data/eegbci_64ch.edf")).data[:-64]  # it ends flat
     x = np.resize(real, (3600 * 200, 64))
     fit = partial(gcore.sliding_granger, window=400, step=200, pmax=3)
     one, two, tenth = best_times(
