@@ -10,7 +10,7 @@ import gcore
 from gcore.parallel import available_threads, map_in_threads
 from gcore.simulation.realisations import realise
 from gcore.simulation.scores import score_links
-from gcore.simulation.systems import System
+from gcore.simulation.systems import PRINTED_SYSTEMS, System
 from gcore.simulation.var import run_var
 from gcore.stability import spectral_radius
 from tests.benchmarks.peers import pcmci_links
@@ -99,7 +99,7 @@ def nonlinear_on_independent_channels():
 
 
 def reversal_of_true_links():
-    system = System("S1", 5)
+    system = System("S1", 5, PRINTED_SYSTEMS["S1"])
     fits = [gcore.granger(x, 4, time_reversal=True) for x in realise(system, 2000, 0, range(100))]
     flagged = np.mean([r.reversal_suspect for r in fits], axis=0)
     shares = (f"X{i + 1}→X{j + 1} {flagged[i, j]:.0%}" for i, j in np.argwhere(system.links()))
