@@ -12,6 +12,8 @@ CORRECTIONS = ("fdr", "none", "positive", "half")
 MIN_ROWS = 10
 # The cross-products of this many columns take 1.2 GB on each thread.
 MAX_COLUMNS = 12_000
+# The command line puts its flag in place of these words.
+TRANSPOSE_REMEDY = "pass x.T"
 
 
 @dataclass(frozen=True)
@@ -98,5 +100,5 @@ def transposition_hint(samples: int, channels: int) -> str:
         return ""
     return (
         f" The data looks transposed: it has {samples} rows (samples) and {channels} columns"
-        " (channels). If the rows are channels, pass x.T."
+        f" (channels). If the rows are channels, {TRANSPOSE_REMEDY}."
     )

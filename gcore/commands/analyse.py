@@ -10,7 +10,7 @@ import numpy as np
 
 from gcore.analysis import granger
 from gcore.errors import InputError, InputWarning
-from gcore.options import Options
+from gcore.options import TRANSPOSE_REMEDY, Options
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.preprocessing import Prepared, Recipe
 from gcore.recordings.reading import open_recording
@@ -36,10 +36,9 @@ def analyse(file: Path, **arguments: Any) -> int:
         try:
             result = granger(recording, **given)
         except InputError as error:
-            message = str(error).replace("pass x.T", "add --transpose")
-            raise InputError(f"'{file.name}': {message}") from None
+            raise InputError(f"'{file.name}': {_with_flags(error)}") from None
     for warning in caught:
-        _warn(str(warning.message).replace("pass x.T", "add --transpose"))
+        _warn(_with_flags(warning.message))
     if health := result.health:
         print(
             f"Spectral radius {health.spectral_radius:.3f}, whiteness p"
@@ -96,6 +95,10 @@ def _rows(result: GrangerResult) -> list[list[Any]]:
         lags = " ".join(str(lag + 1) for lag in np.flatnonzero(result.selected[i, j]))
         rows.append([result.names[i], result.names[j], lags, *(m[i][j] for m in matrices.values())])
     return rows
+
+
+def _with_flags(message: object) -> str:
+    return str(message).replace(TRANSPOSE_REMEDY, "add --transpose")
 
 
 def _warn(note: str) -> None:

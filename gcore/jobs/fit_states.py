@@ -10,10 +10,10 @@ from gcore.batch import Batch, estimate_batch
 from gcore.jobs.labelling import SheetRows, label_series, state_names
 from gcore.jobs.task import Task
 from gcore.options import Options
-from gcore.recordings.recording import Event
+from gcore.recordings.recording import Event, spoilt_runs
 from gcore.recordings.runs import runs
 from gcore.recordings.states import Interval, assign_windows
-from gcore.recordings.windows import Windows, annotation_reasons, detrended
+from gcore.recordings.windows import Windows, detrended
 from gcore.series import Series
 from gcore.store.files import load
 from gcore.store.parts import PreparedSeries, write_fits
@@ -38,10 +38,7 @@ def _fit(
     # Each sample is a window of length one, so the rules for windows apply to it.
     sample = 1 / (series.sfreq or 1)
     samples = Windows.over(series.bounds, series.onsets, series.sfreq, sample, sample)
-    usable, interval = (
-        _usable(series, samples),
-        assign_windows(samples.begin, samples.end, intervals),
-    )
+    usable, interval = _usable(series), assign_windows(samples.begin, samples.end, intervals)
     members = [
         np.isin(interval, [index for index, own in enumerate(intervals) if own.state == state])
         for state in state_names(intervals)
@@ -58,8 +55,11 @@ def _fit(
         yield estimate_batch([Series.joined(stretches or [empty])], series.names, options, 1)
 
 
-def _usable(series: PreparedSeries, samples: Windows) -> Bools:
-    usable = ~np.array(annotation_reasons(samples, [Event(*e) for e in series.events]), dtype=bool)
+def _usable(series: PreparedSeries) -> Bools:
+    usable = np.ones(series.bounds[-1], dtype=bool)
+    events = [Event(*event) for event in series.events]
+    for start, stop, _ in spoilt_runs(events, series.bounds, series.onsets, series.sfreq):
+        usable[start:stop] = False
     for _, start, stop in series.missing + series.dropouts:
         usable[start:stop] = False
     return usable

@@ -11,7 +11,13 @@ from gcore.errors import InputError, listing, summarise_notes
 from gcore.jobs.labelling import SheetRows, label_series, state_names
 from gcore.jobs.networks import Reading, network_fields
 from gcore.jobs.task import Task
-from gcore.recordings.states import Interval, StateRule, assign_windows, episode_onsets
+from gcore.recordings.states import (
+    Interval,
+    StateRule,
+    assign_windows,
+    episode_onsets,
+    window_states,
+)
 from gcore.recordings.windows import Windows
 from gcore.store.files import load, save
 from gcore.store.parts import Fits, PreparedSeries
@@ -107,9 +113,7 @@ def _analysis(
     windows = Windows.over(series.bounds, series.onsets, series.sfreq, spec["window"], spec["step"])
     interval = assign_windows(windows.begin, windows.end, intervals)
     states = state_names(intervals)
-    # The last entry serves the windows of interval -1.
-    state = np.array([states.index(i.state) for i in intervals] + [-1])[interval]
-    state[np.flatnonzero([bool(reason) for reason in fits.skipped])] = -1
+    state = window_states(interval, fits.skipped, (i.state for i in intervals), states)
 
     channels = len(series.names)
     outgoing, incoming = np.empty((2, len(state), channels))

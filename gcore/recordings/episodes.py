@@ -1,7 +1,7 @@
 """Pool the windows of many recordings by episode and state, and compare the states."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -37,9 +37,8 @@ class Episodes:
         self._state_starts: dict[str, list[float]] = defaultdict(list)
         self._common: dict[str, tuple[str, Floats]] = {}
         self._setups: set[tuple[frozenset[str], float | None]] = set()
-        self._seen: set[tuple[str, str]] = set()
+        self._recordings_with: Counter[tuple[str, str]] = Counter()  # by episode and state
         self.episodes: dict[str, None] = {}
-        self.spread_over_files: set[str] = set()  # episodes with one state in several recordings
 
     @property
     def states(self) -> list[str]:
@@ -48,6 +47,11 @@ class Episodes:
         if set(starts) <= {BEFORE, DURING, AFTER}:
             return [state for state in (BEFORE, DURING, AFTER) if state in starts]
         return sorted(starts, key=lambda state: (np.mean(starts[state]), state))
+
+    @property
+    def spread_over_files(self) -> set[str]:
+        """The episodes that have one state in several recordings."""
+        return {episode for (episode, _), count in self._recordings_with.items() if count > 1}
 
     @property
     def names(self) -> list[str]:
@@ -78,8 +82,7 @@ class Episodes:
             )
         self.episodes |= dict.fromkeys(intervals["episode"])
         own = {(e, spelt[s]) for e, s in zip(intervals["episode"], intervals["state"], strict=True)}
-        self.spread_over_files |= {episode for episode, _ in own & self._seen}
-        self._seen |= own
+        self._recordings_with.update(own)
 
         for number, analysis in enumerate(recording.analyses):
             strength = analysis.out_strength[()]

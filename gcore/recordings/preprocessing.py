@@ -11,7 +11,7 @@ from gcore.errors import InputError
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.filters import design_filters
 from gcore.recordings.recording import spoilt_runs
-from gcore.recordings.runs import DROPOUT_SAMPLES, merge_runs
+from gcore.recordings.runs import DROPOUT_SAMPLES, merge_spans
 from gcore.recordings.source import Source
 from gcore.recordings.spatial import plan_channels
 from gcore.recordings.survey import PIECE_VALUES, survey
@@ -63,8 +63,7 @@ class Prepared:
         shortest = max(recipe.dropout * (source.sfreq or np.inf), DROPOUT_SAMPLES)
         dropouts = flat[flat[:, 2] - flat[:, 1] >= shortest]
         bad = spoilt_runs(source.events, source.bounds, source.onsets, source.sfreq)
-        spoilt = [(0, start, stop) for start, stop, _ in bad] + (dropouts * [0, 1, 1]).tolist()
-        self._spoilt = merge_runs(np.array(spoilt, dtype=np.int64).reshape(-1, 3))[:, 1:]
+        self._spoilt = merge_spans([run[:2] for run in bad] + dropouts[:, 1:].tolist())
         # Rows of (the source's channel, start, stop), in prepared samples.
         self.missing = self._in_prepared_samples(self._missing, widen=True)
         self.flat = self._in_prepared_samples(flat, widen=False)
@@ -72,7 +71,7 @@ class Prepared:
 
     def pieces(self) -> Iterator[Floats]:
         """All samples in order. No filter reaches across a boundary, a gap or spoilt data."""
-        gaps = merge_runs(self._missing * np.array([0, 1, 1]))[:, 1:]
+        gaps = merge_spans(self._missing[:, 1:])
         for segment, (start, stop) in enumerate(pairwise(self._source.bounds.tolist())):
             inside = gaps[(gaps[:, 1] > start) & (gaps[:, 0] < stop)].clip(start, stop) - start
             edges = [0, *inside.ravel().tolist(), stop - start]

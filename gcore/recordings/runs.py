@@ -1,6 +1,7 @@
 """Runs of samples, as rows of (channel, first sample, sample after the last)."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gcore.arrays import Bools, Floats, Ints
 from gcore.compiled import kernel
@@ -11,13 +12,12 @@ SHORTEST_FLAT_RUN = 10
 DROPOUT_SAMPLES = 50
 
 
-def runs(mask: Bools, shortest: int = 1) -> Ints:
+def runs(mask: Bools) -> Ints:
     """The runs of True down each column of a (samples, channels) mask."""
     if not mask.any():
         return np.empty((0, 3), dtype=np.int64)
     channel, edge = np.nonzero(np.diff(mask.T, axis=1, prepend=False, append=False))
-    found = np.column_stack([channel[::2], edge[::2], edge[1::2]])
-    return found[found[:, 2] - found[:, 1] >= shortest]
+    return np.column_stack([channel[::2], edge[::2], edge[1::2]])
 
 
 def merge_runs(found: Ints) -> Ints:
@@ -29,6 +29,12 @@ def merge_runs(found: Ints) -> Ints:
         else:
             merged.append([channel, start, stop])
     return np.array(merged, dtype=np.int64).reshape(-1, 3)
+
+
+def merge_spans(spans: ArrayLike) -> Ints:
+    """Join rows of (start, stop) that overlap, whichever channels they came from."""
+    rows = np.asarray(spans, dtype=np.int64).reshape(-1, 2)
+    return merge_runs(np.pad(rows, ((0, 0), (1, 0))))[:, 1:]
 
 
 def flat_runs(data: Floats, shortest: int = SHORTEST_FLAT_RUN) -> Ints:

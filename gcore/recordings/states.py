@@ -1,6 +1,6 @@
 """Turn events into episodes and states, and assign windows to them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -126,3 +126,13 @@ def assign_windows(begin: Floats, end: Floats, intervals: list[Interval]) -> Int
         inside = (begin >= interval.start - TIME_SLACK) & (end <= interval.end + TIME_SLACK)
         assigned[inside] = index
     return np.where(touching == 1, assigned, -1)
+
+
+def window_states(
+    interval: Ints, skipped: Sequence[str], interval_states: Iterable[str], states: list[str]
+) -> Ints:
+    """The number of the state that each window counts for, or -1, as for a skipped one."""
+    # The last entry serves the windows of interval -1.
+    state = np.array([*map(states.index, interval_states), -1])[interval]
+    state[np.flatnonzero([bool(reason) for reason in skipped])] = -1
+    return state

@@ -137,11 +137,12 @@ def _long_gaps(steps: Floats) -> Bools:
     sizes = np.abs(steps)
     if not sizes.any():
         return sizes > 0
-    long = sizes > _LONG_GAP * np.median(sizes[sizes > 0])
+    tick = np.median(sizes[sizes > 0])
+    long = sizes > _LONG_GAP * tick
     # Pauses that keep recurring are those between a headset's packets, or weekends.
     if np.count_nonzero(long) > max(3, len(steps) / 500):
         long = sizes > _LONG_GAP * np.median(sizes[long])
-    return long | (steps < -_WOBBLE * np.median(sizes[sizes > 0]))
+    return long | (steps < -_WOBBLE * tick)
 
 
 def _break_notes(name: str, count: int, verb: str) -> list[str]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from gcore.arrays import Floats
+from gcore.recordings.states import window_states
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.records import row_blocks
 from viewer.model.links import quantities
@@ -81,10 +82,8 @@ class AnalysisModel:
         stored, states = self.stored, self.recording.states
         if quantity == stored.measure:
             return stored.state_cgci[()]
-        state = np.array([*map(states.index, self.recording.intervals["state"]), -1])[
-            stored.interval
-        ]
-        state[self.skipped] = -1
+        labels = self.recording.intervals["state"]
+        state = window_states(stored.interval, stored.skipped, labels, states)
         sums = np.zeros(stored.state_cgci.shape)
         for rows in row_blocks(stored.cgci):
             values = self.quantities[quantity].read(rows)
