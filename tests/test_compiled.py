@@ -11,7 +11,6 @@ from gcore.selectors import SELECTORS
 from tests.data import CHECKOUT, coupled
 
 PROBE = """
-import pytest
 import numpy as np
 from gcore.linear.dependence import _independent
 _independent(np.eye(2), 0.1)

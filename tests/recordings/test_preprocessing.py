@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import mne
@@ -154,7 +155,8 @@ def test_differences_keep_their_times():
 def test_a_flat_stretch_is_found_though_filters_hide_it():
     x = coupled(0, samples=5000)
     x[2000:3000, 1] = 7.0
-    prepared, _ = prepare(x, FULL_RECIPE)
+    prepared, data = prepare(x, replace(FULL_RECIPE, dropout=3))  # so the filters run across it
+    assert data[800:1200, 1].std() > 0
     windows = Windows.over(prepared.bounds, prepared.onsets, 200.0, 2, 1)
     flat = [(NAMES[channel], start, stop) for channel, start, stop in prepared.flat]
     reasons = skip_reasons(windows.starts, windows.length, [("Fz", 399, 400)], flat)

@@ -77,6 +77,7 @@ def test_saved_forms_of_a_sheet(tmp_path, content):
 
 
 def test_one_state_to_a_file_and_bids_blanks(tmp_path):
+    assert sheet(tmp_path, "file,state\na.edf,rest\n") == [("a.edf", 0, None, "rest")]
     assert sheet(tmp_path, "file,state,subject\na.edf,rest,12\n") == [("a.edf", 0, None, "rest")]
     bids = "onset\tduration\ttrial_type\n1\tn/a\tgo\n2\t1\tn/a\n"
     assert sheet(tmp_path, bids) == [("", 1, 1, "go")]

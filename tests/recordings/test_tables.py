@@ -95,6 +95,15 @@ def test_an_ambiguous_decimal_mark_needs_the_option(tmp_path):
     assert read(tmp_path, content, decimal=".").data[0].tolist() == [1.234, 980]
 
 
+def test_a_time_column_gives_the_rate_and_the_gaps(tmp_path):
+    times = np.r_[0:25, 100:115] * 4
+    with pytest.warns(gcore.InputWarning, match="250 Hz|jumps 1"):
+        recording = read(tmp_path, with_first_column("Time (ms)", times))
+    assert (recording.sfreq, recording.boundaries) == (250, (25,))
+    assert recording.onsets == pytest.approx((0, 0.4))
+    assert recording.left_out == {"Time (ms)": "a time column"}
+
+
 def test_names_that_only_look_like_bookkeeping_are_kept(tmp_path):
     content = "\n".join(["T,reaction time,HR", *LINES[1:]])
     assert read(tmp_path, content).names == ["T", "reaction time", "HR"]
