@@ -27,7 +27,7 @@ def assert_whole(group, record):
         value = record[name] if isinstance(record, dict) else getattr(record, name)
         if isinstance(stored, h5py.Dataset):
             assert_array_equal(
-                value[:], (stored.asstr() if stored.dtype.kind == "O" else stored)[()]
+                np.asarray(value), (stored.asstr() if stored.dtype.kind == "O" else stored)[()]
             )
         elif isinstance(value, dict):
             assert_whole(stored, value)
