@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.controls import CONTROLS
 from gcore.errors import InputError, InputWarning
 from gcore.fitting.on_request import evidence_of, instantaneous_in, spectra_of
 from gcore.fitting.origin import Origin
@@ -290,28 +291,41 @@ class ContrastResult(Comparison, Presented):
     paired, test, correction, permutations, exact : how the test was made
     notes : what the design cannot show
     out_strength, in_strength, mean_strength : the same test of these: (..., K) and (...)
+    region_links : the same between regions, if any were given
+    beyond_background : the same contrast of the index less that of channels shifted apart. It is
+        significant where unrelated channels with these spectra would not show the difference.
+    beyond_mixing : the same of each pair's balance, less that in reversed time. It is significant
+        only where `beyond_background` is too, with the same sign; no instantaneous mixture of
+        unrelated sources gives that. Both are None for arrays, and for too short data.
     """
 
     names: list[str]
     out_strength: "ContrastResult | None" = None
     in_strength: "ContrastResult | None" = None
     mean_strength: "ContrastResult | None" = None
+    region_links: "ContrastResult | None" = None
+    beyond_background: "ContrastResult | None" = None
+    beyond_mixing: "ContrastResult | None" = None
     _places: tuple[str, ...] = ("driver", "response")
 
     def _view(self) -> View:
         leading = np.shape(self.difference)[: np.ndim(self.difference) - len(self._places)]
         axes: dict[str, Any] = {f"axis_{n}": range(size) for n, size in enumerate(leading, 1)}
         axes |= dict.fromkeys(self._places, self.names)
-        return View(axes, numbers_of(self), "Second − first", signed=True, notes=self.notes)
+        arrays = numbers_of(self) | {
+            name: tests.significant for name in CONTROLS if (tests := getattr(self, name))
+        }
+        return View(axes, arrays, "Second − first", signed=True, notes=self.notes)
 
     def __repr__(self) -> str:
         units = f"{len(self.first)} " + (
             "pairs" if self.paired else f"and {len(self.second)} units"
         )
-        found = np.count_nonzero(self.significant)
-        return (
-            f"<ContrastResult: {units}, {self.test} test, {self.correction}, {found} significant>"
-        )
+        found = [f"{np.count_nonzero(self.significant)} significant"]
+        for name in CONTROLS:
+            if tests := getattr(self, name):
+                found.append(f"{np.count_nonzero(tests.significant)} {name.replace('_', ' ')}")
+        return f"<ContrastResult: {units}, {self.test} test, {self.correction}, {', '.join(found)}>"
 
 
 def result_fields(

@@ -1,6 +1,7 @@
 """Inputs for tests: reference files beside the checkout, and small synthetic series."""
 
-from importlib.util import module_from_spec, spec_from_file_location
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -21,13 +22,6 @@ def shared(relative):
     if not path.exists():
         pytest.skip(f"needs ../shared/{relative}, which is not distributed with the project")
     return path
-
-
-def real_background():
-    """The module that builds cases of known truth from real EEG."""
-    spec = spec_from_file_location("real_background", shared("bench/real_background.py"))
-    spec.loader.exec_module(module := module_from_spec(spec))
-    return module
 
 
 def reference_series(case):
@@ -54,3 +48,11 @@ def prepared(path, recipe):
     return gcore.Recording(
         data=data, names=own.names, sfreq=own.sfreq, boundaries=tuple(own.bounds[1:-1])
     )
+
+
+def bench_module(name):
+    """One of the modules beside the checkout that build cases of known truth."""
+    folder = str(shared(f"bench/{name}.py").parent)
+    if folder not in sys.path:
+        sys.path.append(folder)  # they import each other
+    return import_module(name)

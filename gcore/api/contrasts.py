@@ -1,19 +1,20 @@
 """Which links differ between two conditions or groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from gcore.api.caveats import warn
+from gcore.api.units import as_sides
 from gcore.base.arrays import Floats
 from gcore.base.parallel import one_blas_thread
-from gcore.base.series import default_names
-from gcore.errors import InputError
-from gcore.inference.contrasts import Method, compare
-from gcore.measures.strengths import summaries
+from gcore.errors import InputError, suggest
+from gcore.inference.contrasts import Comparison, Method, compare
+from gcore.inference.controls import Controlled
+from gcore.recordings.labels import identity
 from gcore.results import ContrastResult
 from gcore.selectors.options import require_switch
+from gcore.studies.levels import PLACES, compare_levels, members_of
 
 
 def contrast(
@@ -27,69 +28,118 @@ def contrast(
     permutations: int | None = None,
     names: Sequence[str] | None = None,
     seed: int = 0,
+    controls: bool = True,
+    band: tuple[float, float] | None = None,
+    regions: Mapping[str, Sequence[str]] | None = None,
 ) -> ContrastResult:
     """Test second minus first for every link, each channel's strengths, and the mean.
 
     Parameters
     ----------
-    first, second : (units, ..., K, K), NaN where a unit lacks a link
-        Units must be independent, such as subjects or trials, never overlapping windows. All
-        networks must come from equally many samples, since the index is biased by their number.
-    paired : whether the two hold the same units, in the same order
-    alpha : the level of the test, and 1 - alpha that of the intervals
-    test : "permutation", exact where few relabellings exist, or "t"
-    correction : "fdr", "max" (the largest statistic), "cluster" (along the axes between the units
-        and the channels, such as time), or "none". "auto" takes clusters if there are such axes;
-        else FDR if the units are enough for a lone link to pass it; else "max".
-    permutations : how many to draw; by default 10,000, or as many as FDR needs
-    names, seed : the channel names, and the root of the random draws
+    first, second : list of SlidingResult, or array of shape (units, ..., K, K)
+        Each side's units. They must be independent, such as subjects, never overlapping windows.
+        A result of continuous data counts by the mean of its windows, and one of trials by its
+        course over time. Channels are matched by name. An array has NaN where a unit lacks a
+        link. Its networks must come from equally many samples, and it gets no controls.
+    paired : bool
+        Whether the two hold the same units, in the same order.
+    alpha : float
+        The level of the test; 1 - alpha is that of the intervals.
+    test : {"permutation", "t"}
+        The permutation test is exact where few relabellings exist.
+    correction : {"auto", "fdr", "max", "cluster", "none"}
+        "max" uses the largest statistic, and "cluster" runs along the axes between the units and
+        the channels, such as time. "auto" takes clusters if there are such axes; else FDR if the
+        units are enough for a lone link to pass it; else "max".
+    permutations : int, optional
+        How many to draw; by default 10,000, or as many as FDR needs.
+    names : list of str, optional
+        The channels' names.
+    seed : int
+        The root of the random draws.
+    controls : bool
+        Whether to test results against a changed background and against mixing too. That fits
+        each window twice more.
+    band : (low, high), optional
+        Compare the results' spectral Granger causality in this band, in Hz.
+    regions : dict of str to list of str, optional
+        Also test the mean link between each two of these groups of channels.
+
+    Returns
+    -------
+    ContrastResult
+        The tests of the links, which hold those of the strengths, regions and controls.
+
+    Examples
+    --------
+    >>> import numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((2, 8, 1000, 3))  # synthetic subjects
+    >>> x[1, :, 2:, 1] += 0.4 * x[1, :, :-2, 0]
+    >>> first, second = ([gcore.sliding_granger(s, 200) for s in group] for group in x)
+    >>> np.argwhere(gcore.contrast(first, second).beyond_mixing.significant).tolist()
+    [[0, 1]]
     """
     require_switch("paired", paired)
+    require_switch("controls", controls)
     method = Method(bool(paired), alpha, test, correction, permutations, seed)
-    a, b = _networks(first, "first"), _networks(second, "second")
-    if a.shape[1:] != b.shape[1:] or (paired and len(a) != len(b)):
-        raise InputError(
-            f"first has the shape {a.shape} and second {b.shape}. Give both the same channels, with"
-            " NaN for those that a unit lacks, and if paired, the same units."
-        )
-    neighbours, channels = a.ndim - 3, a.shape[-1]
+    sides = as_sides({"first": first, "second": second}, method.paired, band, controls, seed)
+    neighbours = sides.networks[0].ndim - 4
     if correction == "cluster" and not neighbours:
         raise InputError("Clusters need an axis of time or frequency after the units. Use 'max'.")
-    labels = default_names(channels) if names is None else [str(name) for name in names]
-    if len(labels) != channels:
-        raise InputError(f"There are {len(labels)} names for {channels} channels. Give one each.")
-    if paired:
-        a, b = (np.where(np.isnan(a + b), np.nan, side) for side in (a, b))
+    labels = sides.names if names is None else [str(name) for name in names]
+    if len(labels) != len(sides.names):
+        raise InputError(
+            f"There are {len(labels)} names for {len(sides.names)} channels. Give one each."
+        )
+
+    def test_sides(values: list[Floats]) -> Comparison:
+        return compare(values[0], values[1], method, neighbours)
+
+    members = _members(regions or {}, labels)
     with one_blas_thread():
-        links, of_second = compare(a, b, method, neighbours), summaries(b)
-        strengths: dict[str, Any] = {
-            name: ContrastResult(
-                **vars(compare(own, of_second[name], method, neighbours)),
-                names=labels,
-                _places=() if name == "mean_strength" else ("channel",),
-            )
-            for name, own in summaries(a).items()
-        }
-    warn(links.notes)
-    return ContrastResult(**vars(links), names=labels, **strengths)
+        levels = compare_levels(test_sides, sides.networks, method.paired, members)
+    result = _result(levels, labels, list(regions or {}), sides.notes)
+    warn(result.notes)
+    return result
 
 
-def _networks(given: Any, which: str) -> Floats:
-    expected = (
-        f"{which} must be real numbers with the shape (units, ..., K, K), such as [r.cgci, …]"
-    )
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError
-        values: Floats = np.ma.filled(np.ma.array(given, dtype=float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError(f"{expected}.") from None
-    if values.ndim < 3 or values.shape[-1] != values.shape[-2] or values.shape[-1] < 2:
-        raise InputError(f"{expected}, but its shape is {values.shape}.")
-    if len(values) < 2:
-        raise InputError(f"{which} has {len(values)} unit, and a test needs at least 2.")
-    values = np.where(np.eye(values.shape[-1]), np.nan, values)
-    if np.isinf(values).any():
-        unit = np.argwhere(np.isinf(values))[0, 0]
-        raise InputError(f"Unit {unit} of {which} has an infinite value. Make it NaN.")
-    return values
+def _members(regions: Mapping[str, Sequence[str]], names: list[str]) -> list[list[int]]:
+    keys = [identity(name) for name in names]
+    if not isinstance(regions, Mapping) or len(regions) == 1:
+        raise InputError("Give at least two regions, as {'left': ['F3', 'C3'], 'right': […]}.")
+    seen: set[str] = set()
+    for region, channels in regions.items():
+        if isinstance(channels, str) or not channels:
+            raise InputError(f"The region '{region}' must be a list of channels' names.")
+        for name in map(str, channels):
+            if identity(name) not in keys:
+                raise InputError(
+                    f"The region '{region}' has '{name}', which is no channel."
+                    f" {suggest(name, names)}"
+                )
+            if identity(name) in seen:
+                raise InputError(f"'{name}' stands twice in regions. Give it to only one.")
+            seen.add(identity(name))
+    return members_of({region: list(map(str, regions[region])) for region in regions}, keys)
+
+
+def _result(
+    levels: dict[str, Controlled], channels: list[str], regions: list[str], notes: list[str]
+) -> ContrastResult:
+    def one(level: str, tests: Comparison, **parts: Any) -> ContrastResult:
+        names = regions if level == "region_links" else channels
+        return ContrastResult(**vars(tests), names=names, _places=tuple(PLACES[level]), **parts)
+
+    results = {
+        level: one(level, index, **{name: one(level, tests) for name, tests in controls.items()})
+        for level, (index, controls) in levels.items()
+    }
+    links = results.pop("links")
+    controls = {
+        name: replace(
+            getattr(links, name), **{level: getattr(r, name) for level, r in results.items()}
+        )
+        for name in levels["links"].controls
+    }
+    parts: dict[str, Any] = results | controls
+    return replace(links, notes=notes + links.notes, **parts)

@@ -110,6 +110,20 @@ def in_batches(inputs: Iterable[Series | str], pmax: int) -> Iterator[list[Serie
     yield batch
 
 
+def estimate_inputs(
+    inputs: Sequence[Series | str],
+    names: list[str],
+    options: Options,
+    threads: int,
+    instantaneous: bool = False,
+) -> Batch:
+    """Text in place of a series is the reason to skip that fit."""
+    blank = Series.continuous(np.empty((0, len(names))), names)
+    series = [blank if isinstance(item, str) else item for item in inputs]
+    reasons = [item if isinstance(item, str) else "" for item in inputs]
+    return estimate_batch(series, names, options, threads, reasons, None, instantaneous)
+
+
 def estimate_batches(
     inputs: Iterable[Series | str],
     names: list[str],
@@ -117,9 +131,5 @@ def estimate_batches(
     threads: int,
     instantaneous: bool = False,
 ) -> Iterator[Batch]:
-    """Text in place of a series is the reason to skip that fit."""
-    blank = Series.continuous(np.empty((0, len(names))), names)
     for batch in in_batches(inputs, options.pmax):
-        series = [blank if isinstance(item, str) else item for item in batch]
-        reasons = [item if isinstance(item, str) else "" for item in batch]
-        yield estimate_batch(series, names, options, threads, reasons, None, instantaneous)
+        yield estimate_inputs(batch, names, options, threads, instantaneous)

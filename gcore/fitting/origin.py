@@ -1,7 +1,7 @@
 """What a result was fitted to, kept for the measures that are computed only on request."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from gcore.base.arrays import Bools, Ints
 from gcore.base.parallel import available_threads, map_in_threads
 from gcore.base.series import Series
 from gcore.fitting.batch import Inputs
+from gcore.fitting.controls import TOO_SHORT, Donors, marked, recombined
 from gcore.selectors.options import Options
 
 
@@ -46,6 +47,40 @@ class WindowsOfTrials:
         return len(self.starts)
 
     def __getitem__(self, index: int) -> Series:
-        start = self.starts[index]
-        window = Series.joined([trial.part(start, start + self.length) for trial in self.trials])
+        return self._joined([self._part(trial, index) for trial in self.trials])
+
+    def shifted(self, indices: Ints, seed: Sequence[int]) -> Iterator[Series | str]:
+        """These windows, with each channel from another of them, or from another trial."""
+        trials, channels = self.trials, len(self.trials[0].names)
+        if len(trials) == 1:
+            donors = Donors(self.starts[indices], self.length)
+        else:
+            donors = Donors(np.arange(len(trials)), 1, most=len(trials))
+        if donors.separate < 2:
+            yield from [TOO_SHORT] * len(indices)
+        elif len(trials) == 1:
+            windows = [self._part(trials[0], index) for index in indices]
+            for place in range(len(windows)):
+                yield self._recombined(
+                    windows, donors.draw(np.array([place]), channels, [*seed, place])
+                )
+        else:
+            drawn = donors.draw(np.arange(len(trials)), channels, seed)
+            for index in indices:
+                yield self._recombined([self._part(trial, index) for trial in trials], drawn)
+
+    def _recombined(self, parts: list[Series], drawn: Ints) -> Series:
+        def one(donors: Ints) -> Series:
+            # A join within any donor is a join of the result.
+            bounds = np.unique(np.concatenate([parts[donor].bounds for donor in set(donors)]))
+            data = recombined(lambda donor: parts[donor].data, donors)
+            return replace(parts[0], data=data, bounds=bounds)
+
+        return marked(self._joined(list(map(one, drawn))), drawn[0])
+
+    def _part(self, trial: Series, index: int) -> Series:
+        return trial.part(self.starts[index], self.starts[index] + self.length)
+
+    def _joined(self, parts: list[Series]) -> Series:
+        window = Series.joined(parts)
         return window.differenced() if self.difference else window

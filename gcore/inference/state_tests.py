@@ -1,10 +1,12 @@
 """Paired tests between two states, with the episode as the unit."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.inference.controls import in_agreement
+from gcore.inference.decisions import fdr_adjusted
 from gcore.inference.paired import paired_t_test
 
 MIN_EPISODES = 3
@@ -30,6 +32,22 @@ def compare_states(first: Floats, second: Floats, valid: bool = True) -> PairedT
     # The signed-rank test ignores zeros, and a channel often has no link in either state.
     signed = differences[differences != 0]
     return PairedTest(*means, t, p, float(stats.wilcoxon(signed).pvalue) if len(signed) else 1.0)
+
+
+def controlled_rows(change: Floats, alpha: float) -> list[tuple[Any, ...]]:
+    """The cells of CONTROL_COLUMNS for the mean and for each channel, by the paired t-test.
+
+    ``change`` is (episodes, controls, 1 + channels).
+    """
+    difference, corrected = np.full((2, *change.shape[1:]), np.nan)
+    for at in np.ndindex(difference.shape):
+        if np.isfinite(change[:, *at]).sum() >= MIN_EPISODES:
+            difference[at], _, corrected[at] = paired_t_test(change[:, *at])
+    corrected[:, 1:] = [fdr_adjusted(of_channels) for of_channels in corrected[:, 1:]]
+    corrected[1] = in_agreement(corrected[0], corrected[1], difference[0] * difference[1] > 0)
+    difference[np.isnan(corrected)] = np.nan
+    columns = (*(corrected <= alpha), difference[0], corrected[0], difference[1], corrected[1])
+    return list(zip(*columns, strict=True))
 
 
 def episode_caveat(episodes: int, alpha: float) -> str:

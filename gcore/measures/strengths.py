@@ -6,6 +6,9 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 
+# The axes of (..., K, K) networks over which each strength is a mean.
+STRENGTH_AXES = {"out_strength": (-1,), "in_strength": (-2,), "mean_strength": (-2, -1)}
+
 
 def out_strength(cgci: Floats) -> Floats:
     """Average each driver's row of (..., K, K) matrices over the K - 1 other channels."""
@@ -21,12 +24,6 @@ def known_mean(values: Floats, axis: int | tuple[int, ...]) -> Floats:
     """Over the values that are not NaN, and NaN without any."""
     counts = np.isfinite(values).sum(axis=axis)
     return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
-
-
-def summaries(networks: Floats) -> dict[str, Floats]:
-    """The strengths of (..., K, K) networks in which missing links and the diagonal are NaN."""
-    axes = {"out_strength": (-1,), "in_strength": (-2,), "mean_strength": (-2, -1)}
-    return {name: known_mean(networks, axis) for name, axis in axes.items()}
 
 
 def between_regions(networks: Floats, members: list[list[int]]) -> Floats:

@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
+from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
 from gcore.inference.contrasts import numbers_of
-from gcore.store.contrast import Contrast, Tests
+from gcore.report.verdicts import place_name
+from gcore.store.contrast import Contrast, Level, Tests
 
 _ABOUT = ("first", "second", "selector", "measure", "pmax", "window", "unit")
 
 
-def level_table(contrast: Contrast, tests: Tests) -> Columns:
+def level_table(contrast: Contrast, tests: Level) -> Columns:
     numbers = numbers_of(tests)
     if tests.level == "links" and (power := contrast.level("power")):
         numbers["driver_power_change_db"] = power.difference[..., :, None]
@@ -20,10 +23,26 @@ def level_table(contrast: Contrast, tests: Tests) -> Columns:
     about = {name: getattr(contrast, name) for name in _ABOUT}
     about |= {name: getattr(tests, name) for name in ("paired", "test", "correction")}
     about["caveat"] = " ".join(contrast.notes)
+    numbers |= {name: np.array(value, dtype=object) for name, value in about.items()}
+    numbers |= _control_columns(tests)
     table = long_table(_labels(contrast, tests), numbers)
-    rows = len(table["difference"])
-    constant = {name: np.full(rows, value, dtype=object) for name, value in about.items()}
-    return {"contrast": np.full(rows, contrast.name, dtype=object)} | table | constant
+    return {"contrast": np.full(len(table["difference"]), contrast.name, dtype=object)} | table
+
+
+def _control_columns(level: Level) -> dict[str, Any]:
+    """Empty where there is no control."""
+    columns: dict[str, Any] = dict.fromkeys(CONTROL_COLUMNS, np.nan)
+    for control in CONTROLS:
+        if tests := level.tests.get(control):
+            columns[control] = verdicts_column(tests.significant, tests.corrected)
+            columns[f"{control}_difference"] = tests.difference
+            columns[f"{control}_corrected"] = tests.corrected
+    return columns
+
+
+def verdicts_column(significant: Bools, corrected: Floats) -> Any:
+    """True or False, and empty where nothing was tested."""
+    return np.where(np.isnan(corrected), "", np.asarray(significant).astype(object))
 
 
 def contrast_tables(contrasts: Sequence[Contrast]) -> dict[str, Columns]:
@@ -43,7 +62,7 @@ def contrast_tables(contrasts: Sequence[Contrast]) -> dict[str, Columns]:
 
 def figure_table(
     contrast: Contrast,
-    tests: Tests,
+    tests: Level,
     links: list[tuple[int, int]] | None,
     with_units: list[tuple[int, int]],
 ) -> Columns:
@@ -54,11 +73,13 @@ def figure_table(
     def add(quantity: str, table: Columns) -> None:
         parts.append({"quantity": np.full(len(table["value"]), quantity, dtype=object)} | table)
 
-    def add_units(own: Tests, at: tuple[Any, ...], link: dict[str, list[str]]) -> None:
+    def add_units(
+        own: Tests, at: tuple[Any, ...], link: dict[str, list[str]], control: str = ""
+    ) -> None:
         for side in ("first", "second"):
             units = {"side": [getattr(contrast, side)], "unit": getattr(contrast, f"{side}_units")}
             values = getattr(own, side)[at][(..., *[None] * len(link))]
-            add(f"{own.level} by unit", long_table(units | lead | link, {"value": values}))
+            add(f"{own.level}{control} by unit", long_table(units | lead | link, {"value": values}))
 
     def differences(own: Tests, at: Any = ...) -> dict[str, Any]:
         return {"value": own.difference[at], "significant": own.significant[at]}
@@ -72,12 +93,34 @@ def figure_table(
         add("difference", long_table(lead | one(i, j), differences(tests, (..., [[i]], [[j]]))))
     for i, j in with_units:
         add_units(tests, (..., i, j), one(i, j))
+        for control in CONTROLS if "time" in tests.axes else ():
+            if of_control := tests.tests.get(control):
+                add_units(of_control, (..., i, j), one(i, j), f" {control}")
     for own in contrast.levels if tests.level == "links" else []:
         if own.axes == ["channel"]:
             add(f"{own.level} difference", long_table({"channel": names}, differences(own)))
         elif own.level == "mean_strength" and "time" in own.axes:
             add_units(own, (...,), {})
     return stacked(parts) if parts else {}
+
+
+def controls_table(contrast: Contrast, places: list[tuple[Level, tuple[int, ...]]]) -> Columns:
+    """What the figure of the controls draws: each test's matrix, and the units at these places."""
+    (level, link), parts = places[0], []
+    for control, tests in level.tests.items():
+        about = {"quantity": ["difference"], "test": [control or "index"]}
+        cells = {"value": tests.difference[link[:-2]], "significant": tests.significant[link[:-2]]}
+        parts.append(long_table(about | dict.fromkeys(("driver", "response"), tests.names), cells))
+        for of_place, at in places:
+            about["quantity"] = [f"{place_name(of_place, at)} by unit"]
+            for side in ("first", "second"):
+                units = {
+                    "side": [getattr(contrast, side)],
+                    "unit": getattr(contrast, f"{side}_units"),
+                }
+                values = getattr(of_place.tests[control], side)[(slice(None), *at)]
+                parts.append(long_table(about | units, {"value": values}))
+    return stacked(parts)
 
 
 def _labels(contrast: Contrast, tests: Tests) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.report.contrast_tables import figure_table
-from gcore.report.figures.canvas import Scale, channel_labels
+from gcore.report.contrast_tables import controls_table, figure_table
+from gcore.report.figures.canvas import Scale
 from gcore.report.figures.contrasts import (
     CHANNEL_LEVELS,
     LINKS_OVER_TIME,
@@ -15,25 +15,31 @@ from gcore.report.figures.contrasts import (
     clearest_links,
     draw_contrast,
     draw_courses,
-    ranked,
 )
+from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
+from gcore.report.verdicts import (
+    EXPLANATION,
+    TEST_TITLES,
+    findings,
+    place_name,
+    ranked,
+    standing,
+    tally,
+    verdict_at,
+)
 from gcore.report.wording import capitalised, design_of, measure_name, method_of, model_name
-from gcore.store.contrast import Contrast, Tests
+from gcore.store.contrast import Contrast, Level
 from gcore.store.study import StudyResult
 
-_FEWEST_ROWS, _MOST_ROWS = 5, 30
+_SUMMARY_ROWS, _FEWEST_ROWS, _MOST_ROWS = 3, 5, 30
 _MASK = "Dots mark what is significant, and the rest is faded; grey was not tested."
 _LEVELS = {"links": "", "region_links": "regions"}
 
 
 def show_contrasts(report: Report, study: StudyResult) -> None:
-    report.table(
-        ["Contrast", "Second − first", "Model", "Units", "Significant links", "Caveats"],
-        [_overview(contrast, study) for contrast in study.contrasts],
-        caption=f"At the level {study.alpha:g}. Each contrast is corrected by itself.",
-    )
+    _show_summary(report, study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
         report.heading(f"{name}: {peers[0].second} − {peers[0].first}")
@@ -45,13 +51,31 @@ def show_contrasts(report: Report, study: StudyResult) -> None:
                 _show(report, contrast, peers)
 
 
-def _overview(contrast: Contrast, study: StudyResult) -> list[Any]:
-    about = [contrast.name, f"{contrast.second} − {contrast.first}"]
-    about.append(model_name(contrast, study.contrasts, briefly=True))
-    if not (links := contrast.level("links")):
-        return [*about, "", "no test", len(contrast.notes)]
-    found = links.significant.reshape(-1, *links.significant.shape[-2:]).any(axis=0)
-    return [*about, design_of(contrast, links), int(found.sum()), len(contrast.notes)]
+def _show_summary(report: Report, study: StudyResult) -> None:
+    report.text(EXPLANATION)
+    overview, rows = [], []
+    for contrast in study.contrasts:
+        model = model_name(contrast, study.contrasts, briefly=True)
+        units = design_of(contrast, contrast.levels[0]) if contrast.levels else ""
+        tallies = [tally(contrast, control) for control in TEST_TITLES]
+        difference = f"{contrast.second} − {contrast.first}"
+        overview.append([contrast.name, difference, model, units, *tallies, len(contrast.notes)])
+        rows += [
+            [contrast.name, model, found.name, found.change, found.verdict]
+            for found in findings(contrast, _SUMMARY_ROWS)
+        ]
+    report.table(
+        ["Contrast", "Second − first", "Model", "Units", *TEST_TITLES.values(), "Caveats"],
+        overview,
+        caption=f"What is significant at the level {study.alpha:g}. Each contrast is corrected by"
+        " itself.",
+    )
+    if rows:
+        report.table(
+            ["Contrast", "Model", "Finding", "The second side is", "Verdict"],
+            rows,
+            caption=f"Up to {_SUMMARY_ROWS} findings of each kind. The CSV files have all.",
+        )
 
 
 def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
@@ -67,12 +91,13 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
             _show_figures(report, name, contrast, tests, scale)
+            _show_controls(report, name, contrast, tests)
             _show_links(report, contrast, tests)
     if links:
         _show_strengths(report, contrast)
 
 
-def _drawn(tests: Tests) -> Floats:
+def _drawn(tests: Level) -> Floats:
     """The differences that its figures show. Over time, those are of the clearest links only."""
     if "time" not in tests.axes:
         return tests.difference
@@ -82,7 +107,7 @@ def _drawn(tests: Tests) -> Floats:
 
 
 def _show_figures(
-    report: Report, name: str, contrast: Contrast, tests: Tests, scale: Scale
+    report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale
 ) -> None:
     measure = capitalised(measure_name(contrast.measure))
     between = "Between regions. " if tests.level != "links" else ""
@@ -110,50 +135,79 @@ def _show_figures(
         report.figure(name, draw_contrast(contrast, tests, scale, measure), caption, numbers)
 
 
-def _show_links(report: Report, contrast: Contrast, tests: Tests) -> None:
-    found, labels = int(tests.significant.sum()), channel_labels(tests.names)
+def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) -> None:
+    if not (level.beyond_background and len(cells := ranked(level))):
+        return
+    link = tuple(cells[0].tolist())
+    places, leading = [(level, link)], link[:-2]
+    if level.level == "links" and (mean := contrast.level("mean_strength")):
+        places.append((mean, leading))
+    where = [
+        f"{title}: {value if isinstance(value, str) else f'{value:g}'}. "
+        for title, value in zip(_leading_titles(contrast), _leading(contrast, leading), strict=True)
+    ]
+    caption = (
+        f"{''.join(where)}The index; the index less that of channels shifted apart; and the balance"
+        " of each link and its reverse, less that in reversed time. The last is significant only"
+        f" where the second agrees. Below are the single units. {_MASK}"
+    )
+    canvas = draw_controls(contrast, level, places, measure_name(contrast.measure))
+    report.figure(f"{name} controls", canvas, caption, controls_table(contrast, places))
+
+
+def _show_links(report: Report, contrast: Contrast, tests: Level) -> None:
+    found = int(np.count_nonzero(standing(tests)))
     power = contrast.level("power") if tests.level == "links" else None
     rows = []
-    for *lead, i, j in ranked(tests)[: np.clip(found, _FEWEST_ROWS, _MOST_ROWS)].tolist():
-        changes = [float(power.difference[(*lead, k)]) for k in (i, j)] if power else []
-        link = f"{labels[i]} → {labels[j]}"
-        rows.append([link, *_numbers(contrast, tests, (*lead, i, j)), *changes])
+    for at in map(tuple, ranked(tests)[: np.clip(found, _FEWEST_ROWS, _MOST_ROWS)].tolist()):
+        changes = [float(power.difference[(*at[:-2], k)]) for k in at[-2:]] if power else []
+        rows.append([place_name(tests, at), *_numbers(contrast, tests, at), *changes])
     of_power = ["Driver's power (dB)", "Response's power (dB)"] if power else []
     report.table(
         ["Link", *_header(contrast), *of_power],
         rows,
         marked=found,
-        caption=f"The smallest p-values, in bold if significant ({found} in all). Intervals are not"
-        " corrected. The report's CSV files have every link.",
+        caption=f"The clearest links, in bold if significant in any test ({found} in all). The"
+        " numbers are the index's, and intervals are not corrected. The CSV files have every link.",
     )
 
 
 def _show_strengths(report: Report, contrast: Contrast) -> None:
     rows = []
-    for level, title in {**CHANNEL_LEVELS, "mean_strength": "Mean strength"}.items():
-        if tests := contrast.level(level):
-            whole, labels = level == "mean_strength", channel_labels(tests.names)
-            found = min(int(np.sum(tests.significant)), _MOST_ROWS // 3)
-            for at in map(tuple, ranked(tests)[: max(found, whole)].tolist()):
-                name = title if whole else f"{title} of {labels[at[-1]]}"
-                name += " (dB)" * (level == "power")
-                rows.append([name, *_numbers(contrast, tests, at)])
+    for tests in filter(None, map(contrast.level, (*CHANNEL_LEVELS, "mean_strength"))):
+        found = min(int(np.count_nonzero(standing(tests))), _MOST_ROWS // 3)
+        always = 1 if tests.level == "mean_strength" else 0
+        for at in map(tuple, ranked(tests)[: max(found, always)].tolist()):
+            unit = " (dB)" if tests.level == "power" else ""
+            rows.append([place_name(tests, at) + unit, *_numbers(contrast, tests, at)])
     if rows:
         caption = (
-            "The mean over all links, and the clearest significant changes of single channels."
+            "The clearest significant changes of single channels, and the mean over all links."
+            " Flows largely cancel in the mean, so it is seldom beyond mixing."
         )
         report.table(["Quantity", *_header(contrast)], rows, caption=caption)
 
 
+def _leading_titles(contrast: Contrast) -> list[str]:
+    axes = {"Time (s)": contrast.times, "Band": contrast.bands}
+    return [title for title, labels in axes.items() if labels is not None]
+
+
+def _leading(contrast: Contrast, at: tuple[int, ...]) -> list[Any]:
+    """The time and the band of a cell, as far as the contrast has them."""
+    axes = [labels for labels in (contrast.times, contrast.bands) if labels is not None]
+    return [np.asarray(labels)[index].item() for labels, index in zip(axes, at, strict=False)]
+
+
 def _header(contrast: Contrast) -> list[str]:
-    lead = ["Time (s)"] * (contrast.times is not None) + ["Band"] * bool(contrast.bands)
-    return [*lead, "Difference", "CI from", "to", "Effect size", "p", "Corrected p", "Units"]
+    numbers = ["Difference", "CI from", "to", "Effect size", "p", "Corrected p", "Units"]
+    return [*_leading_titles(contrast), "Verdict", *numbers]
 
 
-def _numbers(contrast: Contrast, tests: Tests, at: tuple[int, ...]) -> list[Any]:
-    axes = [own for own in (contrast.times, contrast.bands) if own is not None]
-    lead = [np.asarray(labels)[index].item() for labels, index in zip(axes, at, strict=False)]
+def _numbers(contrast: Contrast, tests: Level, at: tuple[int, ...]) -> list[Any]:
     names = ("difference", "ci_low", "ci_high", "effect_size", "pvalue", "corrected")
-    units = [int(np.asarray(own)[at]) for own in (tests.units_first, tests.units_second)]
+    units = [int(np.asarray(side)[at]) for side in (tests.units_first, tests.units_second)]
     numbers = [float(np.asarray(getattr(tests, name))[at]) for name in names]
-    return [*lead, *numbers, str(units[0]) if tests.paired else f"{units[0]}, {units[1]}"]
+    counts = str(units[0]) if tests.paired else f"{units[0]}, {units[1]}"
+    verdict = "significant" if tests.level == "power" else verdict_at(tests, at)
+    return [*_leading(contrast, at), verdict, *numbers, counts]

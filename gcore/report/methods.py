@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gcore.base.controls import BEYOND_BACKGROUND
 from gcore.report.folder import Report
 from gcore.report.wording import capitalised, counted, design_of, joined, measure_name, method_of
 from gcore.selectors.registry import SELECTORS
@@ -78,6 +79,7 @@ def show_study_methods(report: Report, study: StudyResult, first: RecordingResul
         )
     sentences += [_trials(rule["rule"]) for rule in first.provenance["settings"]["trials"][:1]]
     sentences += _tests(study)
+    sentences += _controls(study, first)
     _show(report, sentences, study.provenance)
 
 
@@ -162,3 +164,23 @@ def _tests(study: StudyResult) -> list[str]:
         )
     own = [capitalised(s) for s in dict.fromkeys(sentences)]
     return [*own, f"The level was {study.alpha:g}."] if own else []
+
+
+def _controls(study: StudyResult, first: RecordingResult) -> list[str]:
+    of_contrasts = any(level.beyond_background for c in study.contrasts for level in c.levels)
+    of_states = any(
+        np.isfinite(a.tests[f"{BEYOND_BACKGROUND}_corrected"]).any() for a in study.analyses
+    )
+    if not (of_contrasts or of_states):
+        return []
+    donors = "another window of the same state"
+    if first.event_locked:
+        donors += ", or for trials from other trials of the same condition"
+    return [
+        "Each test was repeated under two controls. Against a changed background, each fit's index"
+        f" was reduced by that of a surrogate in which every channel came from {donors}.",
+        "Against instantaneous mixing, half the difference between a link and its reverse was"
+        " reduced by the same in time-reversed data (Winkler et al., 2016); for the mean strength,"
+        " the index itself was. A difference counted as beyond mixing if it was significant under"
+        " both controls, with the same sign.",
+    ]

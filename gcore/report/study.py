@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, long_table, to_rows
+from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.report.checks import show_checks
 from gcore.report.contrast_tables import contrast_tables
 from gcore.report.figures.canvas import Scale, channel_labels
@@ -20,6 +21,7 @@ from gcore.report.geometry import strongest_links
 from gcore.report.methods import show_study_methods
 from gcore.report.recording_links import show_recording_links
 from gcore.report.study_tables import course_table, episode_table, state_tables
+from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.report.wording import counted, model_name
 from gcore.store.recording import RecordingResult
 from gcore.store.schema import row_blocks
@@ -55,6 +57,8 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
     if not any(analysis.tests["episodes"].any() for analysis in study.analyses):
         return
     report.heading("Mean strength by state")
+    if not study.contrasts:
+        report.text(EXPLANATION)
     caption = "The mean over all links. Each line is one episode."
     report.figure("state_differences", draw_states(study), caption, strengths, preview=True)
     rows = [
@@ -66,16 +70,46 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
             test["mean_second"] - test["mean_first"],
             test["p_t"],
             test["p_wilcoxon"],
+            verdict_of_row(test, test["p_t"] <= study.alpha) if np.isfinite(test["p_t"]) else "",
             f"{test['remark']} {test['caveat']}",
         ]
         for analysis in [*study.analyses, *study.band_analyses]
         for test in to_rows(analysis.tests)[:_MOST_ROWS]
         if test["episodes"]
     ]
-    header = ["Model", "States", "Episodes", "Difference", "p (t)", "p (Wilcoxon)", "Caveats"]
-    caption = "Of all windows, and not corrected for the number of rows."
+    header = ["Model", "States", "Episodes", "Difference", "p (t)", "p (Wilcoxon)"]
+    header += ["Verdict", "Caveats"]
+    caption = "Of all windows, and not corrected for the number of rows. Verdicts are the t-test's."
     caption += " Where a contrast asks the same, report that." * bool(study.contrasts)
     report.table(header, rows, caption=caption)
+    if not study.contrasts:
+        _show_channels(report, study)
+
+
+def _show_channels(report: Report, study: StudyResult) -> None:
+    rows = []
+    for analysis in study.analyses:
+        tests = [
+            test
+            for test in to_rows(analysis.channel_tests)
+            if test["q_t"] <= study.alpha or test[BEYOND_BACKGROUND]
+        ]
+        tests.sort(key=lambda t: (not t[BEYOND_MIXING], not t[BEYOND_BACKGROUND], t["q_t"]))
+        rows += [
+            [
+                model_name(analysis, study.analyses, briefly=True),
+                f"{test['second']} − {test['first']}",
+                *channel_labels([test["channel"]]),
+                test["mean_second"] - test["mean_first"],
+                test["q_t"],
+                verdict_of_row(test, test["q_t"] <= study.alpha),
+            ]
+            for test in tests[:_MOST_ROWS]
+        ]
+    if rows:
+        header = ["Model", "States", "Channel", "Difference", "q (t)", "Verdict"]
+        caption = "The clearest significant changes of out-strength; channel_tests.csv has all."
+        report.table(header, rows, caption=caption)
 
 
 def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -> None:

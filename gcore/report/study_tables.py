@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from gcore.base.columns import Columns, from_rows, to_rows
+from gcore.base.controls import CONTROLS, SURROGATES
+from gcore.report.contrast_tables import verdicts_column
 from gcore.report.figures.episodes import Episode
 from gcore.store.study import StateComparison, StudyResult
 
@@ -32,10 +34,14 @@ def _stacked(analyses: list[StateComparison], about: list[str], table: str) -> C
     rows = [
         (*_title(a, about), *row.values()) for a in analyses for row in to_rows(getattr(a, table))
     ]
-    return from_rows([*about, *getattr(analyses[0], table)], rows)
+    columns = from_rows([*about, *getattr(analyses[0], table)], rows)
+    for control in CONTROLS:
+        columns[control] = verdicts_column(columns[control], columns[f"{control}_corrected"])
+    return columns
 
 
 def _strengths(study: StudyResult, analyses: list[StateComparison], about: list[str]) -> Columns:
+    less = [f"mean_strength_less_{surrogate}" for surrogate in SURROGATES]
     rows = [
         (
             *_title(a, about),
@@ -43,11 +49,12 @@ def _strengths(study: StudyResult, analyses: list[StateComparison], about: list[
             study.states[s],
             a.windows[e, s],
             a.mean_strength[e, s],
+            *([np.nan] * len(less) if a.mean_strength_less is None else a.mean_strength_less[e, s]),
         )
         for a in analyses
         for e, s in np.argwhere(a.windows)
     ]
-    return from_rows([*about, "episode", "state", "windows", "mean_strength"], rows)
+    return from_rows([*about, "episode", "state", "windows", "mean_strength", *less], rows)
 
 
 def course_table(episodes: Sequence[Episode]) -> Columns:

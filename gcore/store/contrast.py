@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from gcore.base.arrays import Bools, Floats, Ints
-from gcore.store.schema import Lazy, array, as_json, children
+from gcore.base.controls import CONTROLS
+from gcore.store.schema import Lazy, array, as_json, children, nested
 
 
 @dataclass(kw_only=True)
@@ -40,6 +41,19 @@ class Tests:
 
 
 @dataclass(kw_only=True)
+class Level(Tests):
+    """The tests of the measure itself, with the same tests under each control."""
+
+    beyond_background: Tests | None = nested(Tests)
+    beyond_mixing: Tests | None = nested(Tests)
+
+    @property
+    def tests(self) -> dict[str, Tests]:
+        """By the name of their control, which is empty for the measure itself."""
+        return {"": self} | {name: tests for name in CONTROLS if (tests := getattr(self, name))}
+
+
+@dataclass(kw_only=True)
 class Contrast:
     """One contrast under one selector × pmax × window. Without ``levels``, its notes say why."""
 
@@ -56,7 +70,7 @@ class Contrast:
     second_units: list[str] = array("unit")
     times: Floats | None = array("time", optional=True)  # of the windows' centres, from the event
     bands: list[str] | None = array("band", optional=True)
-    levels: list[Tests] = children(Tests)
+    levels: list[Level] = children(Level)
     notes: list[str] = as_json()
 
     @property
@@ -67,7 +81,7 @@ class Contrast:
     def title(self) -> str:
         return f"{self.name}: {self.selector}, pmax {self.pmax}, window {self.window:g}"
 
-    def level(self, name: str) -> Tests | None:
+    def level(self, name: str) -> Level | None:
         return next((tests for tests in self.levels if tests.level == name), None)
 
 

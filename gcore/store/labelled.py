@@ -11,6 +11,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from gcore.base.controls import SURROGATES
 from gcore.errors import InputError, suggest
 from gcore.recordings.times import time_of
 from gcore.store.schema import axes_of
@@ -77,6 +78,8 @@ def labelled(record: Any, file: h5py.File, inherited: Mapping[str, Any]) -> Stor
             value = pd.DataFrame(value)
         elif form == "children":
             value = Stored({own.key: labelled(own, file, labels) for own in value}, file)
+        elif form == "nested":
+            value = labelled(value, file, labels)
         elif form in ("array", "lazy") and not isinstance(value, list):
             units = {"unit": labels.get(f"{spec.name}_units")}
             value = _array(spec.name, value, axes_of(record, spec), labels | units)
@@ -95,7 +98,7 @@ def _labels(record: Any) -> dict[str, Any]:
     if "traces" in own:
         samples = np.arange(len(record.traces))
         labels["sample"] = time_of(samples, record.bounds, record.onsets, record.sfreq)
-    return labels | {"xy": ["x", "y"]}
+    return labels | {"xy": ["x", "y"], "control": list(SURROGATES)}
 
 
 def _array(name: str, values: Any, axes: list[str], labels: dict[str, Any]) -> xr.DataArray:

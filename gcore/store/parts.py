@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -109,6 +109,25 @@ class BandRows:
     band_power: Lazy = array("*", "band", "channel", lazy=True, optional=True)
 
 
+@dataclass(kw_only=True)
+class ControlRows:
+    """Each measure of each fit's two surrogates, in single precision."""
+
+    FIRST_AXIS = "fit"
+
+    control_cgci: Lazy = array("*", "control", *PAIR, lazy=True, optional=True)
+    control_probability: Lazy = array("*", "control", *PAIR, lazy=True, optional=True)
+    control_spectral_granger: Lazy = array("*", "control", "band", *PAIR, lazy=True, optional=True)
+    control_gpdc: Lazy = array("*", "control", "band", *PAIR, lazy=True, optional=True)
+
+
+def write_controls(path: Path, batches: Iterable[dict[str, Floats]]) -> None:
+    with create_file(path, "controls") as file:
+        for batch in batches:
+            arrays = {f"control_{name}": rows.astype(np.float32) for name, rows in batch.items()}
+            append_record(file, ControlRows(**arrays))
+
+
 def write_bands(path: Path, batches: Iterable[tuple[dict[str, Any], Counter[str]]]) -> None:
     notes: Counter[str] = Counter()
     with create_file(path, "bands") as file:
@@ -133,11 +152,11 @@ def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -
 class Fits:
     """The chunks of one selector × pmax × N, seen as one. Only one is open at a time."""
 
-    def __init__(self, paths: Iterable[Path], with_bands: bool = False) -> None:
-        """``with_bands``, the file of each chunk is followed by that of its bands."""
-        given = list(paths)
-        self._paths, bands = (given[::2], given[1::2]) if with_bands else (given, [])
-        self._files_with: dict[str, list[Path]] = {}
+    def __init__(
+        self, paths: Iterable[Path], bands: Sequence[Path] = (), controls: Sequence[Path] = ()
+    ) -> None:
+        self._paths = list(paths)
+        self._files_with: dict[str, Sequence[Path]] = {}
         self.skipped: list[str] = []
         self.notes: Counter[str] = Counter()
         band_notes: Counter[str] = Counter()
@@ -154,6 +173,9 @@ class Fits:
                 self._files_with |= dict.fromkeys(file, bands)
                 # Health reports an unstable model too, and the two count the same fits.
                 band_notes.update(json.loads(file.attrs["notes"]))
+        for path in controls[:1]:
+            with open_file(path) as file:
+                self._files_with |= dict.fromkeys(file, controls)
         self.notes |= band_notes
         self.seconds = np.concatenate(seconds)
         self.provenance = records[0]

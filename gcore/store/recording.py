@@ -6,14 +6,14 @@ from urllib.parse import quote
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.recordings.intervals import AFTER, DURING
-from gcore.store.parts import PAIR, BandRows, Estimates
+from gcore.store.parts import PAIR, BandRows, ControlRows, Estimates
 from gcore.store.schema import Lazy, Table, array, as_json, children, table
 
 ALL_TRIALS = -1  # the pack that holds all of a condition's trials
 
 
 @dataclass(kw_only=True)
-class Networks(Estimates, BandRows):
+class Networks(Estimates, BandRows, ControlRows):
     """The fits of one selector and pmax, with the decision rule and the bands applied."""
 
     selector: str

@@ -63,6 +63,11 @@ def children(record_type: type, optional: bool = False) -> Any:
     return field(default=(), metadata=metadata) if optional else field(metadata=metadata)
 
 
+def nested(record_type: type) -> Any:
+    """A record that may be absent, in a subgroup."""
+    return field(default=None, metadata={"as": "nested", "type": record_type})
+
+
 def write_record(group: h5py.Group, record: Any) -> None:
     for spec in fields(record):
         value, form = getattr(record, spec.name), spec.metadata.get("as")
@@ -80,6 +85,8 @@ def write_record(group: h5py.Group, record: Any) -> None:
             parent = group.create_group(spec.name, track_order=True)
             for child in value:
                 write_record(parent.create_group(child.key), child)
+        elif form == "nested":
+            write_record(group.create_group(spec.name), value)
         else:
             _write_array(group, spec.name, value, axes_of(record, spec))
 
@@ -110,6 +117,8 @@ def read_record(group: h5py.Group, record_type: type[Record]) -> Record:
             values[name] = {key: _load(column) for key, column in group[name].items()}
         elif form == "children":
             values[name] = [read_record(g, spec.metadata["type"]) for g in group[name].values()]
+        elif form == "nested":
+            values[name] = read_record(group[name], spec.metadata["type"])
         elif form == "lazy":
             values[name] = group[name]
         else:

@@ -24,6 +24,7 @@ class StateComparison:
     windows: Ints = array("episode", "state")
     mean_strength: Floats = array("episode", "state")
     out_strength: Floats = array("episode", "state", "channel")
+    mean_strength_less: Floats | None = array("episode", "state", "control", optional=True)
     state_cgci: Lazy = array("state", *PAIR, lazy=True, optional=True)
     tests: Table = table()
     channel_tests: Table = table()

@@ -1,7 +1,7 @@
 """Answer one question across all the recordings of a study."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
@@ -10,18 +10,17 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.errors import InputError, listing
-from gcore.inference.contrasts import Method, compare
-from gcore.measures.strengths import between_regions, known_mean, summaries
-from gcore.recordings.labels import identity, merged_order
-from gcore.store.contrast import Contrast, Tests
+from gcore.inference.contrasts import Comparison, Method, compare
+from gcore.inference.controls import Controlled
+from gcore.measures.strengths import known_mean
+from gcore.store.contrast import Contrast, Level, Tests
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.contrast_notes import ContrastNotes
-from gcore.studies.observations import Observations
+from gcore.studies.levels import PLACES, compare_levels, members_of, usable_controls
+from gcore.studies.observations import BALANCED, Observations
 from gcore.studies.questions import Question
+from gcore.studies.unit_means import Channels, UnitMeans
 from gcore.studies.units import Design, Piece, lay_design
-
-_PLACES = {"links": ["driver", "response"], "mean_strength": []}
-_PLACES |= {"region_links": _PLACES["links"]}
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,11 @@ class Study:
 
 
 class Answer:
-    """Under the recordings' analysis of one number."""
+    """One contrast, computed from one selector's fits in every recording."""
 
     def __init__(self, study: Study, question: Question, analysis: int) -> None:
         self._study, self._question, self._analysis = study, question, analysis
-        self._channels: dict[str, tuple[str, Floats]] = {}
+        self._channels = Channels()
         self._rates: list[float] = []
         self._times: Floats | None = None
         self._packed = False
@@ -70,7 +69,10 @@ class Answer:
             found.notes += self._notes.on_labels(sides) + design.notes
             found.first_units, found.second_units = map(list, design.sides)
             self._require_units(design)
-            found.levels = list(self._levels(design, *self._means(design)))
+            links, power = self._means(design)
+            links, too_short = usable_controls(links)
+            found.notes += too_short
+            found.levels = self._levels(design, links, power)
         except InputError as error:
             found.notes.append(f"No test. {error}")
             return found
@@ -112,9 +114,7 @@ class Answer:
 
     def _learn(self, seen: Observations) -> None:
         recording, times = seen.recording, self._question.times(seen)
-        own = zip(seen.keys, zip(recording.names, recording.positions, strict=True), strict=True)
-        known = dict(own) | self._channels
-        self._channels = {key: known[key] for key in merged_order(self._channels, seen.keys)}
+        self._channels.add(recording.names, recording.positions)
         self._rates.append(recording.sfreq or 1)
         self._notes.add_recording(seen)
         if times is not None and self._times is not None:
@@ -138,33 +138,26 @@ class Answer:
             )
 
     def _means(self, design: Design) -> tuple[list[Floats], list[Floats]]:
-        """Each side's links as (units, times, ..., K, K), and power as (units, times, ..., K)."""
-        order, size = {key: index for index, key in enumerate(self._channels)}, len(self._channels)
+        """Each side's links as (units, readings, ..., K, K), and power as (units, ..., K)."""
         wanted: dict[int, list[tuple[int, int, Piece]]] = {}
         for side, units in enumerate(design.sides):
             for unit, pieces in enumerate(units.values()):
                 for piece in pieces:
                     wanted.setdefault(piece.recording, []).append((side, unit, piece))
-        times = len(self._times) if self._times is not None else 1
-        bands = (len(self._bands),) if self._bands else ()
-        links = [np.zeros((2, len(s), times, *bands, size, size)) for s in design.sides]
-        power = [np.zeros((2, len(s), times, *bands, size)) for s in design.sides]
-        for number, own in wanted.items():
+        links = [UnitMeans(len(units), self._channels, 2) for units in design.sides]
+        power = [UnitMeans(len(units), self._channels, 1) for units in design.sides]
+        for number, placed in wanted.items():
             with self._study.open(number) as recording:
                 seen = self._observe(recording)
-                at = np.array([order[key] for key in seen.keys])
-                for side, unit, piece in own:
-                    rows = piece.rows.reshape(-1, times)
-                    links[side][:, unit][..., at[:, None], at] += seen.totals(rows)
-                    power[side][:, unit][..., at] += seen.power(rows)
+                for side, unit, piece in placed:
+                    rows = piece.rows.reshape(-1, 1 if self._times is None else len(self._times))
+                    links[side].add(unit, recording.names, seen.links(rows))
+                    power[side].add(unit, recording.names, seen.power(rows))
                     self._notes.add_fits(seen, rows)
-        with np.errstate(invalid="ignore"):
-            means = [[sums / counts for sums, counts in sides] for sides in (links, power)]
-        if self._times is None:
-            means = [[side[:, 0] for side in sides] for sides in means]
-        return means[0], means[1]
+        time = 0 if self._times is None else slice(None)
+        return [s.mean()[:, :, time] for s in links], [s.mean()[:, time] for s in power]
 
-    def _levels(self, design: Design, links: list[Floats], power: list[Floats]) -> Iterator[Tests]:
+    def _levels(self, design: Design, links: list[Floats], power: list[Floats]) -> list[Level]:
         question, study = self._question, self._study
         method = Method(
             design.paired,
@@ -174,40 +167,27 @@ class Answer:
             question.permutations,
             study.seed,
         )
-        if design.paired:
-            links = [np.where(np.isnan(links[0] + links[1]), np.nan, side) for side in links]
-        names = [name for name, _ in self._channels.values()]
-        positions = np.array([position for _, position in self._channels.values()])
         timed = ["time"] if self._times is not None else []
         leading = timed + (["band"] if self._bands else [])
+        # Bands are too few and too wide to be neighbours, unless the user says so.
+        neighbours = len(leading if method.correction == "cluster" else timed)
 
-        def tests(level: str, sides: list[Floats], axes: list[str], **nodes: Any) -> Tests:
-            # Bands are too few and too wide to be neighbours, unless the user says so.
-            neighbours = len(axes if method.correction == "cluster" else timed)
-            found = compare(sides[0], sides[1], method, neighbours)
-            nodes = {"names": names, "positions": positions, **nodes}
-            return Tests(
-                level=level, axes=axes + _PLACES.get(level, ["channel"]), **nodes, **vars(found)
-            )
+        def test(sides: list[Floats]) -> Comparison:
+            return compare(sides[0], sides[1], method, neighbours)
 
-        yield tests("links", links, leading)
-        of_first, of_second = map(summaries, links)
-        for level in of_first:
-            # Net flows cancel in the mean, and a channel's inflow is minus its outflow.
-            if question.measure not in ("net_flow", "reversal_contrast") or level == "out_strength":
-                yield tests(level, [of_first[level], of_second[level]], leading)
-        yield tests("power", power, leading)
-        if study.regions:
-            members = self._members()
-            centres = np.array([known_mean(positions[own], 0) for own in members])
-            between = [between_regions(side, members) for side in links]
-            yield tests(
-                "region_links", between, leading, names=list(study.regions), positions=centres
-            )
-
-    def _members(self) -> list[list[int]]:
-        keys = list(self._channels)
-        return [
-            [keys.index(identity(name)) for name in names if identity(name) in keys]
-            for names in self._study.regions.values()
-        ]
+        members = members_of(study.regions, self._channels.keys)
+        found = compare_levels(test, links, design.paired, members, question.measure in BALANCED)
+        found["power"] = Controlled(test(power), {})
+        levels = []
+        for level in filter(found.__contains__, PLACES):
+            about: dict[str, Any] = {"level": level, "axes": leading + PLACES[level]}
+            about |= {"names": self._channels.names, "positions": self._channels.positions}
+            if level == "region_links":
+                centres = [known_mean(about["positions"][places], 0) for places in members]
+                about |= {"names": list(study.regions), "positions": np.array(centres)}
+            index, controls = found[level]
+            beyond: dict[str, Any] = {
+                name: Tests(**about, **vars(tests)) for name, tests in controls.items()
+            }
+            levels.append(Level(**about, **vars(index), **beyond))
+        return levels

@@ -11,17 +11,22 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import from_rows
+from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
 from gcore.errors import listing
 from gcore.inference.decisions import fdr_adjusted
-from gcore.inference.state_tests import PairedTest, compare_states, episode_caveat
+from gcore.inference.state_tests import PairedTest, compare_states, controlled_rows, episode_caveat
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.recordings.labels import channel_keys
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison
 from gcore.studies.caveats import count_troubles, describe_troubles
+from gcore.studies.levels import strengths_beyond
+from gcore.studies.observations import Observations
+from gcore.studies.unit_means import Totals
 
 # An analysis by its number, and one of its bands or None for its index.
 View = tuple[int, str | None]
+_WHOLE = ""  # no channel has this key
 
 
 @dataclass
@@ -33,6 +38,17 @@ class _Pool:
     out_strength: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     setups: set[tuple[frozenset[str], float | None]] = field(default_factory=set)
     troubles: Counter[str] = field(default_factory=Counter)
+    # Each recording's strengths less each control's, by channel and under _WHOLE for the mean.
+    beyond: list[dict[str, Floats]] = field(default_factory=list)
+    weights: list[int] = field(default_factory=list)
+
+    def beyond_controls(self, keys: list[str]) -> Floats:
+        """(controls, 1 + channels), the mean first. NaN where the data is too short for them."""
+        blank = np.full(len(CONTROLS), np.nan)
+        values = [[part.get(key, blank) for key in (_WHOLE, *keys)] for part in self.beyond]
+        shaped: Floats = np.reshape(values, (-1, 1 + len(keys), len(CONTROLS)))
+        weights = np.reshape(self.weights, (-1, 1, 1)) * np.isfinite(shaped)
+        return Totals(np.nansum(weights * shaped, axis=0), weights.sum(axis=0)).mean().T
 
 
 class Episodes:
@@ -46,6 +62,7 @@ class Episodes:
         self._common: dict[str, tuple[str, Floats]] = {}
         self._setups: set[tuple[frozenset[str], float | None]] = set()
         self._recordings_with: Counter[tuple[str, str]] = Counter()  # by episode and state
+        self._controlled = False
         self.episodes: dict[str, str] = {}  # with their subjects
 
     @property
@@ -92,6 +109,8 @@ class Episodes:
 
         for view, analysis, strength, means in _views(recording):
             fitted = ~np.isnan(strength[:, 0])
+            measure = "spectral_granger" if view[1] else "cgci"
+            seen = Observations(recording, view[0], measure, view[1], of_trials=False)
             for index in np.unique(analysis.interval[fitted & (analysis.interval >= 0)]):
                 windows = np.flatnonzero(fitted & (analysis.interval == index))
                 rows = strength[windows]
@@ -104,6 +123,11 @@ class Episodes:
                     pool.out_strength[key] += total
                 pool.setups.add(setup)
                 pool.troubles += count_troubles(analysis, windows)
+                if seen.has_controls:
+                    self._controlled = True
+                    strengths = strengths_beyond(seen.links(windows[:, None]).mean()[:, 0])
+                    pool.beyond.append(dict(zip((_WHOLE, *keys), strengths.T, strict=True)))
+                    pool.weights.append(len(windows))
             if len(self._setups) == 1:
                 order = [keys.index(key) for key in self._common]
                 for index in np.flatnonzero(np.isfinite(means[:, 0, 1])):
@@ -132,6 +156,11 @@ class Episodes:
         totals = [[[p.out_strength[key] for key in self._common] for p in row] for row in pools]
         by_channel = np.reshape(totals, (*shape, channels)) / counts[:, :, None]
 
+        beyond = np.reshape(
+            [[pool.beyond_controls(list(self._common)) for pool in row] for row in pools],
+            (*shape, len(CONTROLS), 1 + channels),
+        )
+
         tests, channel_tests = [], []
         for a, b in combinations(range(len(states)), 2):
             paired = np.flatnonzero(windows[:, a] * windows[:, b])
@@ -139,24 +168,28 @@ class Episodes:
             obstacle = _obstacle(setups)
             remark = obstacle or episode_caveat(len(paired), alpha)
             troubles = sum((pools[e][s].troubles for e in paired for s in (a, b)), Counter[str]())
-            caveat = " ".join(self._dependence(paired) + describe_troubles(troubles))
+            change = beyond[paired, b] - beyond[paired, a]
+            caveats = self._dependence(paired) + describe_troubles(troubles)
+            caveat = " ".join(caveats + self._shortness(change))
+            of_mean, *of_channels = controlled_rows(change[:0] if obstacle else change, alpha)
             if not len(paired):
                 blank = [np.nan] * len(PairedTest._fields)
-                tests.append((states[a], states[b], 0, *blank, remark, caveat))
+                tests.append((states[a], states[b], 0, *blank, remark, caveat, *of_mean))
                 continue
             test = compare_states(mean[paired, a], mean[paired, b], not obstacle)
-            tests.append((states[a], states[b], len(paired), *test, remark, caveat))
+            tests.append((states[a], states[b], len(paired), *test, remark, caveat, *of_mean))
             own = [
                 compare_states(by_channel[paired, a, k], by_channel[paired, b, k], not obstacle)
                 for k in range(channels)
             ]
             q_t = fdr_adjusted(np.array([test.p_t for test in own]))
             q_wilcoxon = fdr_adjusted(np.array([test.p_wilcoxon for test in own]))
-            for name, test, *adjusted in zip(self.names, own, q_t, q_wilcoxon, strict=True):
-                channel_tests.append(
-                    (states[a], states[b], name, len(paired), *test, *adjusted, caveat)
-                )
-        pair = ["first", "second"]
+            by_name = zip(self.names, own, q_t, q_wilcoxon, of_channels, strict=True)
+            for name, test, *adjusted, controlled in by_name:
+                about = (states[a], states[b], name, len(paired))
+                channel_tests.append((*about, *test, *adjusted, caveat, *controlled))
+        pair, numbers = ["first", "second"], ["episodes", *PairedTest._fields]
+        last = ["caveat", *CONTROL_COLUMNS]
         return StateComparison(
             **title,
             band=view[1],
@@ -164,12 +197,17 @@ class Episodes:
             mean_strength=mean,
             out_strength=by_channel,
             state_cgci=self._mean_networks(view),
-            tests=from_rows([*pair, "episodes", *PairedTest._fields, "remark", "caveat"], tests),
+            mean_strength_less=beyond[..., 0] if self._controlled else None,
+            tests=from_rows([*pair, *numbers, "remark", *last], tests),
             channel_tests=from_rows(
-                [*pair, "channel", "episodes", *PairedTest._fields, "q_t", "q_wilcoxon", "caveat"],
-                channel_tests,
+                [*pair, "channel", *numbers, "q_t", "q_wilcoxon", *last], channel_tests
             ),
         )
+
+    def _shortness(self, change: Floats) -> list[str]:
+        short = np.count_nonzero(np.isnan(change[:, 0, 0]))
+        note = f"{short} of the {len(change)} episodes are too short for the controls."
+        return [note] if short and self._controlled else []
 
     def _dependence(self, paired: Ints) -> list[str]:
         of_each = list(self.episodes.values())

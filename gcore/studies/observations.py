@@ -1,6 +1,6 @@
 """What one recording's result offers to a contrast."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,12 +9,16 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
+from gcore.inference.controls import readings
 from gcore.recordings.labels import channel_keys
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.schema import row_blocks
 from gcore.studies.stretches import WHOLE
+from gcore.studies.unit_means import Totals
 
 _BY_BAND = ("spectral_granger", "gpdc")
+# In these measures a link is minus its reverse.
+BALANCED = ("net_flow", "reversal_contrast")
 
 
 @dataclass(frozen=True)
@@ -92,16 +96,26 @@ class Observations:
                     state, episode = intervals["state"][place[0]], intervals["episode"][place[0]]
                     yield Stretch(state, episode, f"{name}, {state} {number}", rows)
 
-    def totals(self, rows: Ints) -> tuple[Floats, Floats]:
-        """The sums and counts over the fits of the links, as (times, ..., K, K)."""
+    def links(self, rows: Ints) -> Totals:
+        """Over the fits, as (readings, times, ..., K, K)."""
         if self._measure == "net_flow" and self._flows:
-            return _totals(self._flows.flow, rows)
-        values = getattr(self.stored, self._measure)
+            values, band = self._flows.flow, None
+        else:
+            values, band = getattr(self.stored, self._measure), self._band
         if values is None:
             raise InputError(f"'{self.stored.selector}' gives no '{self._measure}'.")
-        return self._in_band(*_totals(values, rows))
+        surrogates = getattr(self.stored, f"control_{self._measure}", None)
 
-    def power(self, rows: Ints) -> tuple[Floats, Floats]:
+        def read(fits: slice) -> Floats:
+            if self._measure in BALANCED:  # these are contrasts with reversed time already
+                return np.repeat(values[fits][:, None], 3 if self.has_controls else 1, axis=1)
+            found = readings(values[fits], None if surrogates is None else surrogates[fits])
+            return found if band is None else found[:, :, band]
+
+        totals = _totals(read, row_blocks(*[values] * 3), rows)
+        return Totals(*(np.swapaxes(part, 0, 1) for part in totals))
+
+    def power(self, rows: Ints) -> Totals:
         """The same for each channel's power in decibels, as (times, ..., K)."""
         power = (
             self.stored.power if self._band is None and not self.bands else self.stored.band_power
@@ -109,12 +123,12 @@ class Observations:
         if power is None:
             raise InputError(f"'{self.stored.selector}' gives no bands.")
         with np.errstate(divide="ignore"):
-            return self._in_band(*_totals(10 * np.log10(power[()]), self._fits_behind(rows)))
+            decibels = 10 * np.log10(power[()] if self._band is None else power[:, self._band])
+        return _totals(decibels.__getitem__, [slice(0, len(power))], self._fits_behind(rows))
 
-    def _in_band(self, sums: Floats, counts: Floats) -> tuple[Floats, Floats]:
-        return (
-            (sums, counts) if self._band is None else (sums[:, self._band], counts[:, self._band])
-        )
+    @property
+    def has_controls(self) -> bool:
+        return self.stored.control_cgci is not None
 
     def _fits_behind(self, rows: Ints) -> Ints:
         """The rows of `stored` that cover the same data."""
@@ -127,15 +141,17 @@ class Observations:
         ]
 
 
-def _totals(values: Any, rows: Ints) -> tuple[Floats, Floats]:
-    sums, counts = np.zeros((2, rows.shape[1], *values.shape[1:]))
-    for block in row_blocks(values) if rows.size else []:
+def _totals(read: Callable[[slice], Floats], blocks: Iterable[slice], rows: Ints) -> Totals:
+    """``rows`` is (fits, times), and is read one block at a time."""
+    shape = (rows.shape[1], *read(slice(0, 0)).shape[1:])
+    totals = Totals(np.zeros(shape), np.zeros(shape, dtype=int))
+    for block in blocks:
         inside = (rows >= block.start) & (rows < block.stop)
         if inside.any():
             first = rows[inside].min()
-            loaded = values[first : rows[inside].max() + 1]
+            loaded = read(slice(first, rows[inside].max() + 1))
             for time in range(rows.shape[1]):
-                own = loaded[rows[inside[:, time], time] - first]
-                sums[time] += np.sum(own, axis=0, where=np.isfinite(own))
-                counts[time] += np.isfinite(own).sum(axis=0)
-    return sums, counts
+                sums, counts = Totals.over_fits(loaded[rows[inside[:, time], time] - first])
+                totals.sums[time] += sums
+                totals.counts[time] += counts
+    return totals

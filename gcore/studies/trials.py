@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from gcore.base.arrays import Floats, Ints
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
+from gcore.fitting.controls import TOO_SHORT, Donors, marked
 from gcore.recordings.intervals import Interval
 from gcore.recordings.times import TIME_SLACK, sample_at, time_of
 from gcore.store.parts import PreparedSeries
@@ -87,14 +89,30 @@ class Trials:
             fits += [Fit(condition, *member, offset) for member in members for offset in offsets]
         return window, fits
 
-    def inputs(self, fits: list[Fit], window: int, detrend: bool) -> Iterator[Series]:
-        condition, data = "", np.empty(0)
-        for fit in fits:
-            if fit.condition != condition:
-                condition, data = fit.condition, self._data(fit.condition)
-            pieces = data[fit.trials, fit.offset : fit.offset + window]
+    def inputs(
+        self, fits: list[Fit], window: int, detrend: bool, seed: list[int] | None = None
+    ) -> Iterator[Series | str]:
+        """With a ``seed``, each channel comes from other trials of the condition."""
+        names = self._series.names
+
+        def joined(pieces: Floats) -> Series:
             rows = np.vstack([detrended(piece) if detrend else piece for piece in pieces])
-            yield Series(rows, self._series.names, np.arange(len(pieces) + 1) * window)
+            return Series(rows, names, np.arange(len(pieces) + 1) * window)
+
+        for number, (condition, of_condition) in enumerate(groupby(fits, lambda f: f.condition)):
+            data, starts = self._data(condition), np.array(self.starts[condition])
+            donors = Donors(starts, window, most=len(starts))
+            for fit in of_condition:
+                pieces = data[:, fit.offset : fit.offset + window]
+                if seed is None:
+                    yield joined(pieces[fit.trials])
+                elif donors.separate < 2:
+                    yield TOO_SHORT
+                else:
+                    # A pack keeps its donors at all times, as it keeps its trials.
+                    drawn = donors.draw(fit.trials, len(names), [*seed, number, fit.pack + 1])
+                    mixed = pieces[drawn, :, np.arange(len(names))].transpose(0, 2, 1)
+                    yield marked(joined(np.ascontiguousarray(mixed)), drawn[0])
 
     def _data(self, condition: str) -> Floats:
         trials = np.array([self._series.data[s : s + self.length] for s in self.starts[condition]])

@@ -100,11 +100,11 @@ def lay_design(first: list[Piece], second: list[Piece], unit: str | None) -> Des
             f"The unit is the {unit}, as 'unit' asks, but those of one {highest} are not"
             f" independent. The p-values do not speak for other {highest}s."
         )
-    _equalise(design)
+    equalise(design)
     return design
 
 
-def _equalise(design: Design) -> None:
+def equalise(design: Design) -> None:
     """A mean of few fits is more skewed than one of many, which a test would take for a change.
 
     So a pair gets the same number on both sides, and groups get the same spread of numbers.

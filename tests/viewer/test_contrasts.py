@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gcore.inference.contrasts import Method, compare
-from gcore.measures.strengths import between_regions, summaries
+from gcore.measures.strengths import STRENGTH_AXES, between_regions, known_mean
 from gcore.store import contrast as stored
 from gcore.store.files import load, save
 from gcore.store.study import StudyResult
@@ -21,13 +21,14 @@ def planted(study, name, paired, axes, **more):
     shape = [{"time": 3, "band": 2}[axis] for axis in axes]
     links = np.random.default_rng(0).random((2, 8, *shape, 4, 4)) + np.where(np.eye(4), np.nan, 0)
     links[1, :, *(size - 1 for size in shape), FZ, OZ] += 5
-    levels = {"links": links, **summaries(links), "power": -summaries(links)["in_strength"]}
+    strengths = {name: known_mean(links, axes) for name, axes in STRENGTH_AXES.items()}
+    levels = {"links": links, **strengths, "power": -strengths["in_strength"]}
     levels["region_links"] = between_regions(links, [[0, 1], [2, 3]])
 
     def tests(level, sides):
         own = sides.ndim - 2 - len(axes)
         regions = level == "region_links"
-        return stored.Tests(
+        return stored.Level(
             level=level,
             axes=axes + [[], ["channel"], ["driver", "response"]][own],
             names=["front", "back"] if regions else study.names,
@@ -117,3 +118,25 @@ def test_groups(page):
     assert drawing.values[-1] == pytest.approx(links.second[:, FZ, OZ].mean())
     click(panel.heads[1], *drawing.arcs[-1, 8])
     assert panel.units.numbers()[-1] == ["s15", "patient", links.second[7, FZ, OZ]]
+
+
+def test_each_finding_says_what_it_survives(open_window, one_way, tmp_path):
+    with load(one_way / "studies/s.h5", StudyResult) as study:
+        contrast = planted(study, "load", True, [])
+        for level in (level for level in contrast.levels if level.level != "power"):
+            tests = {key: value for key, value in vars(level).items() if "beyond" not in key}
+            level.beyond_background = stored.Tests(**tests | {"difference": level.difference / 2})
+            level.beyond_mixing = stored.Tests(**tests | {"significant": level.corrected < 0})
+        contrast.levels[1].significant = contrast.levels[1].corrected < 0
+        save(tmp_path / "s.h5", replace(study, contrasts=[contrast]))
+    page = open_window(tmp_path / "s.h5").page
+    panel, links = page.contrasts, contrast.levels[0]
+    assert panel.design.text().endswith("Beyond mixing: nothing.")
+    assert "Beyond background, not beyond mixing" in hover(panel.matrix, OZ + 0.5, FZ + 0.5)
+    choose(panel.control, "Beyond background")
+    assert panel.matrix.image.image[FZ, OZ] == links.difference[FZ, OZ] / 2
+    choose(panel.control, "Beyond mixing")
+    assert np.isnan(panel.matrix.image.image).all()
+    verdicts = {row[2]: row[4] for row in shown(page.findings)}
+    assert verdicts["Fz → Oz"] == "beyond background, not beyond mixing"
+    assert verdicts["Out-strength of Fz"].endswith("seen only under the controls")

@@ -1,16 +1,20 @@
 """A study's contrasts, cut down to the band, the time and the place on view."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns
+from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.strengths import known_mean
-from gcore.report.wording import design_of
+from gcore.report.verdicts import TEST_TITLES, findings, standing, tally, verdict_at
+from gcore.report.wording import capitalised, design_of
 from gcore.store.contrast import Contrast, Tests
 from gcore.store.study import StateComparison, StudyResult
+from viewer.model.grid import Grid, plain
 from viewer.model.naming import spelt
 
 _MEASURES = {
@@ -25,7 +29,9 @@ _CORRECTIONS = {
     "cluster": "cluster correction",
     "none": "no correction",
 }
+_LESS = {"": "", BEYOND_BACKGROUND: " less shifted", BEYOND_MIXING: " less reversed"}
 _BY_BAND = " by band"
+_MOST_FINDINGS = 200  # of each contrast and level
 
 
 def contrast_names(study: StudyResult) -> list[str]:
@@ -39,13 +45,32 @@ def find_contrast(study: StudyResult, name: str, like: StateComparison) -> Contr
     """The closest to that analysis. Net flow, for one, has a selector of its own."""
     return max(
         (own for own in study.contrasts if own.name in (name, name + _BY_BAND)),
-        key=lambda own: (
-            own.pmax == like.pmax,
-            own.selector == like.selector,
-            own.window == like.window,
-            bool(own.bands) == bool(like.band),
-        ),
+        key=partial(_likeness, like),
     )
+
+
+def _likeness(like: StateComparison, contrast: Contrast) -> tuple[bool, ...]:
+    return (
+        contrast.pmax == like.pmax,
+        contrast.selector == like.selector,
+        contrast.window == like.window,
+        bool(contrast.bands) == bool(like.band),
+    )
+
+
+def findings_grid(study: StudyResult, like: StateComparison) -> Grid:
+    """The findings of all contrasts, under the analysis on view."""
+    contrasts = [
+        max((c for c in study.contrasts if c.name == name), key=partial(_likeness, like))
+        for name in dict.fromkeys(contrast.name for contrast in study.contrasts)
+    ]
+    rows = [
+        [c.name, f"{c.second} − {c.first}", found.name, found.change, found.verdict]
+        for c in contrasts
+        for found in findings(c, _MOST_FINDINGS)
+    ]
+    header = ["Contrast", "Second − first", "Finding", "The second side is", "Verdict"]
+    return Grid(header, [list(map(plain, row)) for row in rows])
 
 
 def between_groups(study: StudyResult) -> list[str]:
@@ -106,6 +131,26 @@ class ContrastView:
     contrast: Contrast
     band: str | None = None  # as asked for; a contrast by band falls back on its first
     time: int = 0
+    control: str = ""
+
+    def level(self, name: str) -> Tests | None:
+        """Under the control on view. Power has none."""
+        level = self.contrast.level(name)
+        return level.tests.get(self.control, level) if level else None
+
+    def survival(self, place: Place) -> str:
+        """What this place's change survives, whichever control is on view."""
+        level = self.contrast.level(place.tests.level)
+        assert level
+        at = (*([] if self.contrast.times is None else [self.time]), *self._band, *place.at)
+        if level.level == "power":
+            return "significant" if level.significant[at] else "not significant"
+        return verdict_at(level, at)
+
+    def summary(self) -> str:
+        return " ".join(
+            f"{title}: {tally(self.contrast, control)}." for control, title in TEST_TITLES.items()
+        )
 
     @property
     def _band(self) -> tuple[int, ...]:
@@ -132,12 +177,12 @@ class ContrastView:
         if self.contrast.times is None:
             return 0
         links = self.contrast.levels[0]
-        counts = self.at_all_times(links.significant).sum(axis=(1, 2))
+        counts = self.at_all_times(standing(links)).sum(axis=(1, 2))
         sizes = np.nan_to_num(np.abs(self.at_all_times(links.t))).max(axis=(1, 2))
         return int(np.lexsort((sizes, counts))[-1])
 
     def label(self, tests: Tests) -> str:
-        return "power (dB)" if tests.level == "power" else self.measure
+        return "power (dB)" if tests.level == "power" else self.measure + _LESS[self.control]
 
     def now(self, values: Any) -> Any:
         """Of an array of a level, the part at this time and band."""
@@ -174,16 +219,15 @@ class ContrastView:
 
     def describe(self, place: Place) -> str:
         tests = place.tests
-        difference, low, high, size, significant = (
+        difference, low, high, size = (
             self.now(getattr(tests, name))[place.at]
-            for name in ("difference", "ci_low", "ci_high", "effect_size", "significant")
+            for name in ("difference", "ci_low", "ci_high", "effect_size")
         )
         if np.isnan(difference):
             return f"{place.title}\nToo few units have it."
         return (
             f"{place.title}\n{self.change}: {difference:.3g} (interval {low:.3g} to {high:.3g})\n"
-            f"Effect size {size:.2g}\n{self.verdict(place)}: {'' if significant else 'not '}"
-            "significant"
+            f"Effect size {size:.2g}\n{self.verdict(place)}\n{capitalised(self.survival(place))}"
         )
 
     def design(self, alpha: float) -> str:

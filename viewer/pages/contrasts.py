@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gcore.measures.strengths import known_mean
+from gcore.report.verdicts import EXPLANATION, TEST_TITLES
 from gcore.report.wording import capitalised
 from gcore.store.contrast import Tests
 from gcore.store.study import StateComparison, StudyResult
@@ -26,7 +27,7 @@ from viewer.plots.curves import Curve, CurvePlot
 from viewer.plots.head_map import HeadMap, fit_colours
 from viewer.plots.matrix import MatrixPlot
 from viewer.plots.units import UnitPlot
-from viewer.text import plain_label
+from viewer.text import as_tooltip, plain_label
 
 _LINKS = {"Channels": "links", "Regions": "region_links"}
 _STRENGTHS = {"Out-strength": "out_strength", "In-strength": "in_strength"}
@@ -39,7 +40,8 @@ class ContrastPanel(QWidget):
         self._study = study
         self._picked: tuple[str, tuple[str, ...]] | None = None  # a level, and names within it
         self.name, self.nodes = chooser(contrast_names(study)), chooser([])
-        self.strength, self.time = chooser([]), chooser([])
+        self.control, self.strength, self.time = chooser([]), chooser([]), chooser([])
+        self.control.setToolTip(as_tooltip(EXPLANATION))
         self.significant_only, self.limit = QCheckBox("Significant only"), link_limiter()
         self.significant_only.setChecked(True)
         self.design, self.notes = plain_label(wrap=True), QPlainTextEdit(readOnly=True)
@@ -51,12 +53,15 @@ class ContrastPanel(QWidget):
             "contrast-channels", False, (self.strengths, 4), (self.powers, 4), (self.course, 4)
         )
         self.plots = split("contrast", True, (above, 8), (below, 5))
-        self._options = row(self.nodes, self.strength, self.time, self.significant_only, self.limit)
+        self._options = row(
+            self.control, self.nodes, self.strength, self.time, self.significant_only, self.limit
+        )
         body = stack(QWidget(), self.plots)
         stack(self, row(self.name, self._options, None), self.design, body, self.notes, grows=2)
 
         self.name.currentIndexChanged.connect(self._choose_contrast)
-        self.nodes.currentIndexChanged.connect(self._set_nodes)
+        for box in (self.control, self.nodes):
+            box.currentIndexChanged.connect(self._set_nodes)
         for box in (self.strength, self.time):
             box.currentIndexChanged.connect(self._draw)
         for signal in (self.significant_only.toggled, self.limit.valueChanged):
@@ -87,6 +92,9 @@ class ContrastPanel(QWidget):
         for box, levels in ((self.nodes, _LINKS), (self.strength, _STRENGTHS)):
             refill(box, [title for title, level in levels.items() if contrast.level(level)])
             box.setVisible(box.count() > 1)
+        refill(self.control, [TEST_TITLES[control] for control in contrast.levels[0].tests])
+        self.control.setVisible(self.control.count() > 1)
+        self.design.setText(f"{self.design.text()}\n{self.view.summary()}")
         times = np.empty(0) if contrast.times is None else contrast.times
         refill(self.time, [f"at {round(time, 6) + 0:g} s" for time in times], self.view.peak())
         for timed in (self.time, self.course):
@@ -94,11 +102,12 @@ class ContrastPanel(QWidget):
         self._set_nodes()
 
     def _level(self, name: str) -> Tests:
-        tests = self.view.contrast.level(name)
+        tests = self.view.level(name)
         assert tests is not None
         return tests
 
     def _set_nodes(self) -> None:
+        self.view = replace(self.view, control=list(TEST_TITLES)[self.control.currentIndex()])
         self._links = self._level(_LINKS[self.nodes.currentText()])
         names = spelt(self._links.names)
         self.matrix.set_names(names)
@@ -120,10 +129,10 @@ class ContrastPanel(QWidget):
     def _place(self) -> Place:
         """What was clicked, where this contrast has it; else the mean, or the clearest link."""
         level, names = self._picked or ("", ())
-        tests = self.view.contrast.level(level)
+        tests = self.view.level(level)
         if tests and set(names) <= set(tests.names) and (len(names) < 2 or tests is self._links):
             return Place(tests, tuple(map(tests.names.index, names)))
-        if whole := self.view.contrast.level("mean_strength"):
+        if whole := self.view.level("mean_strength"):
             return Place(whole, ())
         t = np.nan_to_num(self.view.now(self._links.t), nan=-np.inf)
         return Place(self._links, divmod(int(t.argmax()), len(t)))
@@ -156,7 +165,7 @@ class ContrastPanel(QWidget):
         view, only = self.view, self.significant_only.isChecked()
         change, significant = view.now(self._links.difference), view.now(self._links.significant)
         shown = np.where(significant, change, np.nan) if only else change
-        label = f"Difference in {view.measure}"
+        label = f"Difference in {view.label(self._links)}"
         link = (place.at[0], place.at[1]) if len(place.at) == 2 else None
         channel = place.at[0] if len(place.at) == 1 and self._links.level == "links" else None
         self.matrix.scale.fit(

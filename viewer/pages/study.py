@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from gcore.base.columns import to_rows
+from gcore.base.columns import Columns, to_rows
+from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
-from viewer.model.contrasts import between_groups
+from viewer.model.contrasts import between_groups, findings_grid
 from viewer.model.grid import Grid, grid_of, plain
 from viewer.model.naming import spelt
 from viewer.model.states import StateNetwork
@@ -29,6 +30,7 @@ _TEST = {
 }
 _TEST |= {"p_t": "t-test p", "p_wilcoxon": "Wilcoxon p"}
 _ADJUSTED = {"q_t": "t-test q (FDR)", "q_wilcoxon": "Wilcoxon q (FDR)"}
+_VERDICT = {"verdict": "Verdict"}
 _NEUTRAL = 6  # the grey among the series' colours
 
 
@@ -43,6 +45,10 @@ class StudyPage(Page):
         for panel, title in ((self.contrasts, "Contrasts"), (self.groups, "Groups")):
             if panel:
                 self.tabs.addTab(panel, title)
+        self.findings = Table()
+        if study.contrasts:
+            parts = (plain_label(EXPLANATION, wrap=True), row(self.findings.filter, None))
+            self.tabs.addTab(stack(QWidget(), *parts, self.findings), "Findings")
         self.networks: StateNetworks | None = None
         self._has_states = bool(study.states) or not study.contrasts
         if self._has_states:
@@ -98,6 +104,7 @@ class StudyPage(Page):
         for panel in (self.contrasts, self.groups):
             if panel:
                 panel.show_analysis(part)
+        self.findings.show_grid(findings_grid(self.study, part))
         if self._has_states:
             self._show_states(part)
 
@@ -122,12 +129,13 @@ class StudyPage(Page):
         ]
         title = f"Change within each episode (shaded box: t-test p ≤ {study.alpha:g})"
         self.changes.show_boxes(changes, title, f"Difference in mean {measure}")
-        self.tests.show_grid(grid_of(part.tests, _PAIR | _TEST | {"remark": "Remark"}))
-        by_channel = part.channel_tests | {
+        whole = _with_verdicts(part.tests, "p_t", study.alpha)
+        self.tests.show_grid(grid_of(whole, _PAIR | _TEST | _VERDICT | {"remark": "Remark"}))
+        by_channel = _with_verdicts(part.channel_tests, "q_t", study.alpha) | {
             "channel": np.array(spelt(part.channel_tests["channel"]))
         }
         self.channels.show_grid(
-            grid_of(by_channel, _PAIR | {"channel": "Channel"} | _TEST | _ADJUSTED)
+            grid_of(by_channel, _PAIR | {"channel": "Channel"} | _TEST | _ADJUSTED | _VERDICT)
         )
         by_episode = zip(study.episodes, part.mean_strength.tolist(), strict=True)
         rows = [[plain(episode), *map(plain, means)] for episode, means in by_episode]
@@ -135,3 +143,11 @@ class StudyPage(Page):
         if self.networks:
             networks = list(map(StateNetwork, study.states, part.state_cgci[()]))
             self.networks.show_networks(networks, f"mean {measure}")
+
+
+def _with_verdicts(tests: Columns, pvalue: str, alpha: float) -> Columns:
+    verdicts = [
+        verdict_of_row(test, test[pvalue] <= alpha) if np.isfinite(test[pvalue]) else ""
+        for test in to_rows(tests)
+    ]
+    return tests | {"verdict": np.array(verdicts)}

@@ -55,6 +55,12 @@ use rule batch as measure_bands with:
         step="measure_bands",
 
 
+use rule batch as fit_controls with:
+    """Fit each window again with its channels shifted apart, and reversed in time."""
+    wildcard_constraints:
+        step="fit_controls",
+
+
 use rule batch as gather with:
     """Join a recording's fits, and apply the decision rule and the states."""
     wildcard_constraints:

@@ -223,6 +223,8 @@ class Study(Analysis):
     """Cut trials around events; see below."""
     contrasts: dict[Name, Contrast] = {}
     """Comparisons, each under a name of your choice. See below."""
+    controls: bool = True
+    """Test each difference against a changed background and against mixing: twice more fits."""
     regions: dict[str, Annotated[Words, SOME]] = {}
     """Channels grouped under names, for contrasts between regions: `{left: [F3, C3]}`."""
     pool_states: bool = False

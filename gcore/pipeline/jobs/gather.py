@@ -55,7 +55,9 @@ def run(
         gathered, by_state, coupling = [], [], ""
 
         def next_fits(spec: dict[str, Any]) -> Fits:
-            return Fits(islice(paths, spec.get("chunks", 1) * (1 + spec["bands"])), spec["bands"])
+            chunks = spec.get("chunks", 1)
+            counts = (chunks, chunks * spec["bands"], chunks * spec["controls"])
+            return Fits(*[list(islice(paths, count)) for count in counts])
 
         for spec in analyses:
             fits = next_fits(spec)

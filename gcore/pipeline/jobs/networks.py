@@ -11,7 +11,7 @@ from gcore.inference.decisions import EVIDENCE, decide
 from gcore.measures.reversal import suspects
 from gcore.measures.strengths import in_strength, out_strength
 from gcore.selectors.registry import SELECTORS
-from gcore.store.parts import BandRows, Estimates, Fits
+from gcore.store.parts import BandRows, ControlRows, Estimates, Fits
 from gcore.store.schema import Blocks
 
 
@@ -31,9 +31,8 @@ def network_fields(fits: Fits, channels: int, reading: Reading) -> dict[str, Any
     def links(block: dict[str, Any]) -> Any:
         return decide(block, selector, reading.correction, reading.alpha)
 
-    found = {
-        spec.name: fits.stack(spec.name) for spec in (*fields(Estimates), *fields(BandRows))
-    } | {
+    stored = (*fields(Estimates), *fields(BandRows), *fields(ControlRows))
+    found = {spec.name: fits.stack(spec.name) for spec in stored} | {
         "selector": selector,
         "measure": SELECTORS[selector].measure,
         "pmax": options["pmax"],

@@ -74,6 +74,20 @@ def bands_cost(fits: float, samples: float, channels: int, pmax: int | str, band
     return _threaded(seconds, fits, 24e-6 * joint**2 + 32e-6 * samples * channels)
 
 
+def controls_cost(
+    fits: float, samples: float, channels: int, options: dict[str, Any], bands: int
+) -> Cost:
+    costs = [fitting_cost(2 * fits, samples, channels, options)]
+    if bands:
+        costs.append(bands_cost(2 * fits, samples, channels, options["pmax"], bands))
+    donors = math.ceil(8e-6 * channels * min(fits, 64) * (samples + max(samples, 4096)))
+    return Cost(
+        max(cost.threads for cost in costs),
+        max(cost.megabytes for cost in costs) + donors,
+        sum(cost.seconds for cost in costs),
+    )
+
+
 def _threaded(seconds: float, fits: float, megabytes_each: float) -> Cost:
     threads = max(min(int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, int(fits)), 1)
     return Cost(

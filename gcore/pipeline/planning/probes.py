@@ -28,6 +28,7 @@ class Probe:
     names: list[str] = field(default_factory=list)  # also of the channels that are left out
     files: list[str] = field(default_factory=list)
     fingerprints: list[str] = field(default_factory=list)  # of a stretch of each channel
+    has_events: bool = False  # that could become states
 
     @property
     def duration(self) -> float:
@@ -94,6 +95,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         [*source.names, *source.left_out],
         [str(file.resolve()) for file in source.files],
         fingerprints,
+        any(not (event.is_join() or event.is_bad()) for event in source.events),
     )
     return {"stamps": stamps, "probe": vars(probe)}
 

@@ -19,7 +19,7 @@ from gcore.recordings.recording import Event
 from gcore.recordings.source import ReadOptions
 from gcore.selectors.options import memory_problem
 
-_SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0)
+_SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0, has_events=True)
 _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from gcore.base.arrays import Floats, Ints
+from gcore.base.arrays import Floats
 from gcore.measures.strengths import known_mean
 from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
@@ -17,28 +17,22 @@ from gcore.report.figures.networks import (
     label_cells,
     label_margin,
 )
-from gcore.store.contrast import Contrast, Tests
+from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked
+from gcore.store.contrast import Contrast, Level, Tests
 
 LINKS_WITH_UNITS, LINKS_OVER_TIME = 5, 20
-CHANNEL_LEVELS = {"out_strength": "Out-strength", "in_strength": "In-strength", "power": "Power"}
+CHANNEL_LEVELS = ("out_strength", "in_strength", "power")
 _MAPS_HEIGHT, _UNITS_HEIGHT = 52.0, 46.0
 
 
-def ranked(tests: Tests) -> Ints:
-    """The indices of the tested cells, the clearest first."""
-    tested = np.isfinite(tests.pvalue)
-    size, corrected = (np.asarray(own)[tested] for own in (np.abs(tests.t), tests.corrected))
-    return np.argwhere(tested)[np.lexsort((-np.nan_to_num(size), corrected))]
-
-
-def clearest_links(tests: Tests, most: int, at: Any = ...) -> list[tuple[int, int]]:
+def clearest_links(tests: Level, most: int, at: Any = ...) -> list[tuple[int, int]]:
     """Over all times; ``at`` picks a band."""
     cells = ranked(tests)
     cells = cells if at is ... else cells[cells[:, -3] == at]
     return list(dict.fromkeys(map(tuple, cells[: 200 * most, -2:].tolist())))[:most]
 
 
-def draw_contrast(contrast: Contrast, tests: Tests, scale: Scale, measure: str) -> Canvas:
+def draw_contrast(contrast: Contrast, tests: Level, scale: Scale, measure: str) -> Canvas:
     """The matrix, the network, the channels' maps, and the units of the clearest links."""
     nodes = Nodes(tests.names, tests.positions)
     levels = [contrast.level(name) for name in CHANNEL_LEVELS] if tests.level == "links" else []
@@ -49,42 +43,53 @@ def draw_contrast(contrast: Contrast, tests: Tests, scale: Scale, measure: str) 
     nodes.pair(canvas, Network(title, tests.difference, tests.significant), scale)
     if maps:
         _draw_maps(canvas, nodes, maps, scale.label)
-    canvas.panel(0, below + 3, f"Each {contrast.unit}, for the links with the smallest p")
-    _draw_units(canvas, below + 14, contrast, tests, nodes.labels, measure)
+    canvas.panel(0, below + 3, f"Each {contrast.unit}, for the clearest links")
+    _draw_clearest(canvas, below + 14, contrast, tests, measure)
     return canvas
 
 
-def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Tests], label: str) -> None:
+def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str) -> None:
     *strengths, power = maps
     top = PAIR_HEIGHT + 3
     shared = Scale.over(label, (own.difference for own in strengths), signed=True)
     decibels = Scale.over("Difference in power (dB)", [power.difference], signed=True)
     places = [(48.0 * index, own, shared) for index, own in enumerate(strengths)]
     for left, own, scale in [*places, (116.0, power, decibels)]:
-        canvas.panel(left, top, CHANNEL_LEVELS[own.level])
+        canvas.panel(left, top, LEVEL_TITLES[own.level])
         network = Network("", own.difference, own.significant)
         nodes.channel_map(canvas, left, top + 2, 46, network, scale)
     canvas.colour_bar(48 * len(strengths), top + 8, 34, shared)
     canvas.colour_bar(163, top + 8, 34, decibels)
 
 
-def _draw_units(
-    canvas: Canvas, top: float, contrast: Contrast, tests: Tests, labels: list[str], measure: str
+def _draw_clearest(
+    canvas: Canvas, top: float, contrast: Contrast, tests: Level, measure: str
 ) -> None:
-    links = clearest_links(tests, LINKS_WITH_UNITS)
-    first, second = tests.first[()], tests.second[()]
-    shown = np.concatenate([[0.0], *(side[:, i, j] for side in (first, second) for i, j in links)])
-    low, high = np.nanmin(shown), np.nanmax(shown)
-    room = 0.06 * (high - low) or 1
-    for index, (i, j) in enumerate(links):
+    panels = []
+    for index, link in enumerate(clearest_links(tests, LINKS_WITH_UNITS)):
         axes = canvas.axes(15 + 33 * index, top, 29, 26)
-        draw_sides(axes, [first[:, i, j], second[:, i, j]], tests.paired)
-        axes.set_xticks([0, 1], [shortened(side, 11) for side in (contrast.first, contrast.second)])
-        axes.set_ylim(low - room, high + room)
-        title = shortened(f"{labels[i]} → {labels[j]}", 24)
-        axes.set_title(f"{title}\ncorrected p = {tests.corrected[i, j]:.2g}", size=SMALL)
+        draw_units(axes, contrast, tests, link)
+        title = shortened(place_name(tests, link), 24)
+        axes.set_title(f"{title}\ncorrected p = {tests.corrected[link]:.2g}", size=SMALL)
         axes.tick_params(labelleft=not index)
         axes.set_ylabel("" if index else shortened(measure, 26))
+        panels.append(axes)
+    share_heights(panels)
+
+
+def share_heights(panels: list[Axes]) -> None:
+    """Give them one vertical scale, which includes 0."""
+    limits = [0, *(limit for axes in panels for limit in axes.get_ylim())]
+    for axes in panels:
+        axes.set_ylim(min(limits), max(limits))
+
+
+def draw_units(axes: Axes, contrast: Contrast, tests: Tests, at: tuple[int, ...]) -> None:
+    """The values of all units at one place."""
+    draw_sides(
+        axes, [side[(slice(None), *at)] for side in (tests.first, tests.second)], tests.paired
+    )
+    axes.set_xticks([0, 1], [shortened(side, 11) for side in (contrast.first, contrast.second)])
 
 
 def draw_sides(axes: Axes, sides: list[Floats], paired: bool) -> None:
@@ -102,7 +107,7 @@ def draw_sides(axes: Axes, sides: list[Floats], paired: bool) -> None:
     axes.set_xlim(-0.5, len(sides) - 0.5)
 
 
-def draw_courses(contrast: Contrast, tests: Tests, scale: Scale, measure: str, band: Any) -> Canvas:
+def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, band: Any) -> Canvas:
     """The clearest links over time, and below them the courses of both sides."""
     times = np.asarray(contrast.times)
     labels = Nodes(tests.names, tests.positions).labels
@@ -112,12 +117,16 @@ def draw_courses(contrast: Contrast, tests: Tests, scale: Scale, measure: str, b
     left = max(label_margin(names, height), 16)
     width, half = 160 - left, (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     lead = () if band is ... else (band,)
-    courses = [(names[0], tests, (*lead, *links[0]))] if links else []
+    courses = [
+        (f"{names[0]}: {TEST_TITLES[control].lower()}", of_control, (*lead, *link))
+        for link in links[:1]
+        for control, of_control in tests.tests.items()
+    ]
     if tests.level == "links" and (mean := contrast.level("mean_strength")):
         courses.append(("Mean over all links", mean, lead))
     canvas = Canvas(PAGE, height + 16 + 32 * len(courses))
     difference = shortened(f"{contrast.second} − {contrast.first}", 50)
-    canvas.panel(0, 3, f"{difference}, for the links with the smallest p")
+    canvas.panel(0, 3, f"{difference}, for the clearest links")
     if links:
         at: Any = (slice(None), *lead, *np.transpose(links))
         cells = canvas.axes(left, 7, width, height)

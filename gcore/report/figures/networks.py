@@ -62,12 +62,18 @@ class Nodes:
         canvas = Canvas(PAGE, height * -(-len(networks) // columns))
         for index, network in enumerate(networks):
             left, top = (size + 3) * (index % columns), height * (index // columns)
-            canvas.panel(left, top + 3, shortened(network.title, int(size / 1.6)))
-            self.matrix(canvas, left, top + 6, size, network, scale)
-            shown = self.network(canvas, left, top + 8 + size, size, network, scale)
-            canvas.text(left + size / 2, top + 9 + 2 * size, shown, ha="center", size=SMALL)
+            self.column(canvas, left, top, size, network, scale)
         canvas.colour_bar(163, 8, 42, scale)
         return canvas
+
+    def column(
+        self, canvas: Canvas, left: float, top: float, size: float, network: Network, scale: Scale
+    ) -> None:
+        """The matrix above the network."""
+        canvas.panel(left, top + 3, shortened(network.title, int(size / 1.6)))
+        self.matrix(canvas, left, top + 6, size, network, scale)
+        shown = self.network(canvas, left, top + 8 + size, size, network, scale)
+        canvas.text(left + size / 2, top + 9 + 2 * size, shown, ha="center", size=SMALL)
 
     def matrix(
         self, canvas: Canvas, left: float, top: float, size: float, network: Network, scale: Scale

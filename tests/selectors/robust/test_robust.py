@@ -12,7 +12,7 @@ from gcore.selectors.robust.background import shared_lines
 from gcore.selectors.robust.calibration import calibrate
 from gcore.selectors.robust.support import Model, support
 from gcore.selectors.robust.tapes import WHITENED, record_tapes
-from tests.data import coupled, real_background
+from tests.data import bench_module, coupled
 
 pytestmark = pytest.mark.filterwarnings("ignore:Channel .* wanders")
 CHAIN = [[0, 1], [1, 2], [2, 3]]
@@ -98,7 +98,7 @@ def test_windows_equal_single_fits_and_sizes_at_the_edge_work():
 def test_unrelated_channels_seldom_have_a_link(kind):
     rng = np.random.default_rng(0)
     if kind == "real EEG":
-        bench = real_background()
+        bench = bench_module("real_background")
         recordings = bench.backgrounds()["Siena baseline"]
         cases = [bench.unrelated(recordings, rng, 6) for _ in range(40)]
     else:

@@ -1,0 +1,89 @@
+"""Fit two surrogates in place of each window.
+
+The shifted one takes each channel from another window or trial. It keeps the channels' spectra and
+any evoked response, and loses all coupling. The reversed one runs backwards. It keeps any mixing,
+and turns delays round.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+import numpy as np
+
+from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.series import Series
+from gcore.fitting.bands import measure_bands
+from gcore.fitting.batch import estimate_inputs, in_batches
+from gcore.measures.spectral import Bands
+from gcore.selectors.options import Options
+
+MEASURES = ("cgci", "probability", "spectral_granger", "gpdc")
+# Donors lie near each other, so that a slow change of the background affects them alike.
+NEAREST_DONORS = 32
+TOO_SHORT = "There is no second, separate window or trial to take channels from."
+
+
+@dataclass(frozen=True)
+class Shifted(Series):
+    """``together`` marks the pairs of channels that had one donor, and so are still coupled."""
+
+    together: Bools | None = None
+
+
+class Donors:
+    """Equally long stretches of one kind, such as a state's windows, that lend their channels."""
+
+    def __init__(self, starts: Ints, length: int, most: int = NEAREST_DONORS) -> None:
+        self._count = len(starts)
+        overlapping = np.searchsorted(starts, starts + length) - np.arange(self._count)
+        stride = int(overlapping.max(initial=1))
+        self._span = min(self._count, most * stride)
+        self.separate = self._span // stride
+
+    def draw(self, places: Ints, channels: int, seed: Sequence[int]) -> Ints:
+        """For each of the places, the donor of each channel: (places, channels)."""
+        used = min(self.separate, channels)
+        turns = np.random.default_rng(seed).permutation(channels) % used
+        offsets = turns * self._span // used - self._span // 2
+        return (places[:, None] + offsets) % self._count
+
+
+def recombined(read: Callable[[int], Floats], donors: Ints) -> Floats:
+    """One stretch whose channels come from these donors."""
+    stretches = {donor: read(donor) for donor in set(donors.tolist())}
+    columns = [stretches[donor][:, channel] for channel, donor in enumerate(donors.tolist())]
+    return np.ascontiguousarray(np.transpose(columns))
+
+
+def marked(series: Series, donors: Ints) -> Shifted:
+    """A recombined series, with the pairs that its ``donors`` left together."""
+    return Shifted(series.data, series.names, series.bounds, together=donors[:, None] == donors)
+
+
+def fit_controls(
+    originals: Iterable[Series | str],
+    shifted: Iterable[Series | str],
+    names: list[str],
+    options: Options,
+    bands: Bands,
+    sfreq: float,
+    threads: int,
+) -> Iterator[dict[str, Floats]]:
+    """Batches of each measure as (fits, 2, ..., K, K), shifted first. Text stands for no fit."""
+    options, shifted = replace(options, health=False, time_reversal=False), iter(shifted)
+    for batch in in_batches(originals, 2 * options.pmax + 2 * len(bands)):
+        backwards = [item if isinstance(item, str) else item.reversed() for item in batch]
+        inputs = list(chain(*zip(islice(shifted, len(batch)), backwards, strict=True)))
+        fits = estimate_inputs(inputs, names, options, threads)
+        arrays = fits.arrays
+        if bands:
+            fitted = [reason or item for reason, item in zip(fits.skipped, inputs, strict=True)]
+            selected = arrays["selected"]
+            arrays |= measure_bands(fitted, selected, options.intercept, bands, sfreq, threads)[0]
+        found = {name: arrays[name] for name in MEASURES if name in arrays}
+        for row, item in enumerate(inputs):
+            if isinstance(item, Shifted):
+                for values in found.values():
+                    values[row][..., item.together] = np.nan
+        yield {name: v.reshape(len(batch), 2, *v.shape[1:]) for name, v in found.items()}

@@ -1,0 +1,68 @@
+"""Test a network's links and strengths as they are, and then beyond each control."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gcore.base.arrays import Bools, Floats
+from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
+from gcore.inference.contrasts import Comparison
+
+# Takes the values of each side's units, as (units, ...).
+Test = Callable[[list[Floats]], Comparison]
+
+
+class Controlled(NamedTuple):
+    plain: Comparison
+    controls: dict[str, Comparison]  # empty if there are none
+
+
+def readings(index: Floats, surrogates: Floats | None) -> Floats:
+    """Of (fits, ...), a second axis: the index and, if given, the index less each surrogate's."""
+    index = index[:, None]
+    return index if surrogates is None else np.concatenate([index, index - surrogates], axis=1)
+
+
+def tested_values(
+    readings: Floats, summarise: Callable[[Floats], Floats], whole: bool = False
+) -> list[Floats]:
+    """From (units, readings, ..., K, K), what the index's test and each control's test compares.
+
+    Reversal moves a link's index to its reverse, so the two together say more than either. Their
+    balance is used, except in the mean of the ``whole`` network, where balances cancel.
+    """
+    values = list(np.swapaxes(readings, 0, 1))
+    if len(values) > 1 and not whole:
+        values[-1] = (values[-1] - np.swapaxes(values[-1], -1, -2)) / 2
+    return list(map(summarise, values))
+
+
+def with_controls(
+    test: Test, sides: list[Floats], summarise: Callable[[Floats], Floats], whole: bool = False
+) -> Controlled:
+    """Each side is (units, readings, ..., K, K)."""
+    values = map(partial(tested_values, summarise=summarise, whole=whole), sides)
+    index, *controls = (test(list(of_sides)) for of_sides in zip(*values, strict=True))
+    if not controls:
+        return Controlled(index, {})
+    background, balance = controls
+    agree = background.difference * balance.difference > 0
+    mixing = replace(
+        balance,
+        pvalue=in_agreement(background.pvalue, balance.pvalue, agree),
+        corrected=in_agreement(background.corrected, balance.corrected, agree),
+        significant=background.significant & balance.significant & agree,
+    )
+    return Controlled(index, {BEYOND_BACKGROUND: background, BEYOND_MIXING: mixing})
+
+
+def in_agreement(background: Floats, balance: Floats, agree: Bools) -> Floats:
+    """The p-value of a change that both controls must show, with one sign.
+
+    The balance alone cannot tell the rise of a link from the fall of its reverse.
+    """
+    larger = np.maximum(background, balance)
+    return np.where(agree | np.isnan(larger), larger, 1.0)

@@ -1,0 +1,143 @@
+"""What each finding of a contrast survives, in the words that the report and the viewer share."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gcore.base.arrays import Ints
+from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
+from gcore.recordings.labels import short_label
+from gcore.report.wording import counted
+from gcore.store.contrast import Contrast, Level, Tests
+
+# A level's tests by the name of their control, from the least demanding.
+TEST_TITLES = {
+    "": "The index",
+    BEYOND_BACKGROUND: "Beyond background",
+    BEYOND_MIXING: "Beyond mixing",
+}
+EXPLANATION = (
+    "A difference is beyond background if unrelated channels with the same spectra would not show"
+    " it. It is beyond mixing if no instantaneous mixture of unrelated sources would either. On"
+    " scalp EEG, claim only what is beyond mixing."
+)
+LEVEL_TITLES = {
+    "out_strength": "Out-strength",
+    "in_strength": "In-strength",
+    "mean_strength": "Mean strength",
+    "power": "Power",
+}
+
+
+class Finding(NamedTuple):
+    level: Level
+    at: tuple[int, ...]
+    name: str
+    change: str
+    verdict: str
+
+
+def verdict(index: float, background: float | None, mixing: bool) -> str:
+    """Each number is the sign of a significant difference, or 0. None stands for no control."""
+    if background is None:
+        return "not controlled" if index else "not significant"
+    if not background:
+        return "not beyond background" if index else "not significant"
+    words = "beyond background and mixing" if mixing else "beyond background, not beyond mixing"
+    if not index:
+        return f"{words}; seen only under the controls"
+    return words if index == background else f"{words}; the index itself goes the other way"
+
+
+def verdict_at(level: Level, at: tuple[int, ...]) -> str:
+    background, mixing = level.beyond_background, level.beyond_mixing
+    if not (background and mixing) or np.isnan(background.corrected[at]):
+        return verdict(_sign(level, at), None, False)
+    return verdict(_sign(level, at), _sign(background, at), bool(mixing.significant[at]))
+
+
+def _sign(tests: Tests, at: tuple[int, ...]) -> float:
+    return float(np.sign(tests.difference[at])) if tests.significant[at] else 0.0
+
+
+def verdict_of_row(row: Mapping[str, Any], significant: bool) -> str:
+    """Of a row of the tests between states. Files of earlier releases have no controls."""
+    index = np.sign(row["mean_second"] - row["mean_first"]) if significant else 0
+    if np.isnan(row.get(f"{BEYOND_BACKGROUND}_corrected", np.nan)):
+        return verdict(index, None, False)
+    background = np.sign(row[f"{BEYOND_BACKGROUND}_difference"]) * row[BEYOND_BACKGROUND]
+    return verdict(index, background, row[BEYOND_MIXING])
+
+
+def standing(level: Level) -> Ints:
+    """0 where nothing is significant, else the number of the most demanding test that is."""
+    passed = [tests.significant * rank for rank, tests in enumerate(level.tests.values(), 1)]
+    return np.asarray(np.max(passed, axis=0))
+
+
+def ranked(level: Level) -> Ints:
+    """The indices of the tested cells. Those that survive most come first, then the clearest."""
+    tested, rank = np.isfinite(level.pvalue), standing(level)
+    deciding, tests = np.maximum(rank - 1, 0), level.tests.values()
+    size = np.choose(deciding, [np.nan_to_num(np.abs(each.t)) for each in tests])
+    corrected = np.choose(deciding, [each.corrected for each in tests])
+    keys = (np.asarray(key)[tested] for key in (-size, corrected, -rank))
+    return np.argwhere(tested)[np.lexsort(tuple(keys))]
+
+
+def place_name(tests: Tests, at: tuple[int, ...]) -> str:
+    """Of a link, a channel's quantity or the mean. ``at`` may begin with a time and a band."""
+    if tests.level == "mean_strength":
+        return LEVEL_TITLES[tests.level]
+    if tests.level in LEVEL_TITLES:
+        return f"{LEVEL_TITLES[tests.level]} of {short_label(tests.names[at[-1]])}"
+    return " → ".join(short_label(tests.names[channel]) for channel in at[-2:])
+
+
+def findings(contrast: Contrast, most: int) -> list[Finding]:
+    """Up to ``most`` of each level, those that survive most first. Over time, each at its peak."""
+    found = []
+    timed = contrast.times is not None
+    for level in contrast.levels:
+        rank = standing(level)
+        cells = ranked(level)[: np.count_nonzero(rank) if level.level != "power" else 0]
+        peaks: dict[tuple[int, ...], tuple[int, ...]] = {}
+        for at in map(tuple, cells.tolist()):
+            peaks.setdefault(at[timed:], at)
+        for at in list(peaks.values())[:most]:
+            deciding = list(level.tests.values())[rank[at] - 1]
+            words = ["higher" if deciding.difference[at] > 0 else "lower"]
+            if contrast.bands:
+                words.append(f"in {contrast.bands[at[timed]]}")
+            if contrast.times is not None:
+                words.append(f"at {round(contrast.times[at[0]], 6) + 0:g} s")
+            change, name = " ".join(words), place_name(level, at)
+            found.append((rank[at], Finding(level, at, name, change, verdict_at(level, at))))
+    return [finding for _, finding in sorted(found, key=lambda pair: -pair[0])]
+
+
+def tally(contrast: Contrast, control: str) -> str:
+    """What is significant in one of the tests, such as '2 links, 1 channel's strength'."""
+
+    def count(*levels: str) -> int:
+        places: set[tuple[int, ...]] = set()
+        for level in filter(None, map(contrast.level, levels)):
+            leading = sum(axis in ("time", "band") for axis in level.axes)
+            places |= set(map(tuple, np.argwhere(level.tests[control].significant)[:, leading:]))
+        return len(places)
+
+    if not contrast.levels:
+        return "no test"
+    if control not in contrast.levels[0].tests:
+        return "not run"
+    parts = []
+    if links := count("links"):
+        parts.append(counted(links, "link"))
+    if between := count("region_links"):
+        parts.append(f"{counted(between, 'link')} between regions")
+    if channels := count("out_strength", "in_strength"):
+        parts.append(f"the strength of {counted(channels, 'channel')}")
+    if count("mean_strength"):
+        parts.append("the mean strength")
+    return ", ".join(parts) or "nothing"

@@ -1,0 +1,72 @@
+"""Mean networks of many units, whose recordings need not have the same channels."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gcore.base.arrays import Floats, Ints
+from gcore.recordings.labels import channel_keys, merged_order
+
+
+class Totals(NamedTuple):
+    """Of the values that are not NaN."""
+
+    sums: Floats
+    counts: Floats
+
+    @classmethod
+    def over_fits(cls, values: Floats) -> "Totals":
+        known = np.isfinite(values)
+        return cls(np.sum(values, axis=0, where=known), known.sum(axis=0))
+
+    def mean(self) -> Floats:
+        return self.sums / np.where(self.counts, self.counts, np.nan)
+
+
+class Channels:
+    """All channels of some recordings, matched by name, in an order that suits each of them."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, tuple[str, Floats]] = {}
+
+    def add(self, names: list[str], positions: Floats) -> None:
+        keys = channel_keys(names)
+        known = dict(zip(keys, zip(names, positions, strict=True), strict=True)) | self._known
+        self._known = {key: known[key] for key in merged_order(self._known, keys)}
+
+    def places_of(self, names: list[str]) -> Ints:
+        order = {key: place for place, key in enumerate(self._known)}
+        return np.array([order[key] for key in channel_keys(names)])
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self._known)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self._known.values()]
+
+    @property
+    def positions(self) -> Floats:
+        return np.array([position for _, position in self._known.values()])
+
+
+class UnitMeans:
+    """Each unit's mean of values whose last ``channel_axes`` run over the channels."""
+
+    def __init__(self, units: int, channels: Channels, channel_axes: int) -> None:
+        self._units, self._channels, self._axes = units, channels, channel_axes
+        self._totals: Totals | None = None
+
+    def add(self, unit: int, names: list[str], totals: Totals) -> None:
+        if self._totals is None:
+            leading = totals.sums.shape[: -self._axes]
+            shape = (self._units, *leading, *[len(self._channels.keys)] * self._axes)
+            self._totals = Totals(np.zeros(shape), np.zeros(shape, dtype=np.int32))
+        cells: Any = (..., *np.ix_(*[self._channels.places_of(names)] * self._axes))
+        self._totals.sums[unit][cells] += totals.sums
+        self._totals.counts[unit][cells] += totals.counts
+
+    def mean(self) -> Floats:
+        assert self._totals is not None
+        return self._totals.mean()
