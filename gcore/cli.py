@@ -103,7 +103,7 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sweeps", type=int, help="length of each chain of bayes (default 60 to 300)")
     add("--health", action="store_true", help="report the model's health on standard error")
     add("--time-reversal", action="store_true", help="add columns that flag possible mixing")
-    add("--net-flow", action="store_true", help="add a test of direction that survives mixing")
+    add("--net-flow", action="store_true", help="test directions even if no mixing is noticed")
     add("--difference", action="store_true", help="fit first differences, for series that wander")
     add = parser.add_argument_group("reading the file").add_argument
     add("--channels", nargs="+", metavar="NAME", help="read these, not all that look like signals")

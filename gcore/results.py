@@ -18,7 +18,7 @@ from gcore.inference.contrasts import Comparison, numbers_of
 from gcore.inference.decisions import decide
 from gcore.measures.joint import fit_jointly
 from gcore.measures.reversal import suspects
-from gcore.measures.signals import dwarfing_note
+from gcore.measures.signals import mixing_note
 from gcore.measures.spectral import (
     band_frequencies,
     gpdc,
@@ -112,7 +112,7 @@ class _Network(Presented):
         if self.measure != "CGCI" or not (origin := self._origin):
             return None
         values = instantaneous_in(self, origin)
-        if note := dwarfing_note(values, self.cgci, len(origin.inputs[0].data)):
+        if note := mixing_note(values, self.cgci, len(origin.inputs[0].data)):
             warnings.warn(note, InputWarning, stacklevel=3)
         return values
 

@@ -29,3 +29,10 @@ def with_sensor_noise(x, rng):
     """White, and from a hundredth of a channel's steps to as large as they are."""
     sizes = np.diff(x, axis=0).std(axis=0) * 10 ** rng.uniform(-2, 0, x.shape[1])
     return x + sizes * rng.standard_normal(x.shape)
+
+
+def with_hum(x, rng):
+    """A line at 0.3 cycles per sample, up to the size of a channel's steps, in unequal phases."""
+    sizes = np.diff(x, axis=0).std(axis=0) * rng.uniform(0.3, 1, x.shape[1])
+    phases = 2 * np.pi * 0.3 * np.arange(len(x))[:, None] + rng.normal(0, 0.5, x.shape[1])
+    return x + sizes * np.sin(phases)

@@ -10,7 +10,8 @@ from gcore.api.inputs import as_one_series, transposition
 from gcore.errors import InputError, require_choice
 from gcore.fitting.flow import estimate_flow
 from gcore.fitting.single import size_problem
-from gcore.inference.decisions import check_alpha, decide_by_pvalues
+from gcore.inference.decisions import check_alpha, decide_directions
+from gcore.measures.signals import skew_note
 from gcore.measures.spectral import band_frequencies, resolution_note
 from gcore.results import NetFlowResult
 from gcore.selectors.options import Options
@@ -31,14 +32,20 @@ def net_flow(
     """Test which channel of each pair leads, in a way that withstands volume conduction.
 
     A delayed influence turns round when time is reversed, and mixing does not. That contrast is
-    taken in up to 30 separate blocks of x, or groups of its trials, and tested across them. Two
-    equal and opposite links cancel, and a real flow spreads to the channels that share its sources.
+    taken for each pair in up to 30 separate blocks of x, or groups of its trials, and tested across
+    them. Two equal and opposite links cancel. A flow may be indirect or come from a common driver,
+    and it spreads to the channels that share its sources.
 
     Parameters
     ----------
     x, pmax, alpha, names, difference, remove_evoked : as for `granger`
     correction : "fdr", or "none" for uncorrected tests
     band, sfreq : (low, high) in Hz, for the flow in that band; and the rate, if x has none
+
+    Returns
+    -------
+    NetFlowResult
+        Its matrices are [driver, response].
 
     Raises
     ------
@@ -61,10 +68,10 @@ def net_flow(
         cycles = band_frequencies(*band, rate) / rate
         notes.append(resolution_note({"": band}, options.pmax, rate))
     found = estimate_flow(series, options.pmax, cycles)
-    warn(notes)
+    warn([*notes, skew_note([series])])
     return NetFlowResult(
         **vars(found),
-        significant=decide_by_pvalues(found.pvalue, correction, alpha),
+        significant=decide_directions(found.pvalue, correction, alpha),
         names=series.names,
         pmax=options.pmax,
         positions=series.places,

@@ -16,25 +16,28 @@ from gcore.base.columns import write_csv
 from gcore.base.notices import duration
 from gcore.errors import InputError, InputWarning
 from gcore.formats.opening import open_recording
-from gcore.measures.signals import lag_span, oversampling_note
+from gcore.measures.signals import is_mixed, lag_span, oversampling_note
 from gcore.pipeline.planning.costs import fitting_cost
 from gcore.preprocessing.prepared import Prepared, Recipe
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.recording import Recording
 from gcore.recordings.source import ReadOptions
 from gcore.recordings.times import time_of
+from gcore.report.directions import MIXING, describe_directions, describe_links
+from gcore.report.geometry import strongest_links
 from gcore.report.presenting import figure_path
 from gcore.results import GrangerResult, NetFlowResult
 from gcore.selectors.options import MAX_COLUMNS, Options
 from gcore.selectors.registry import SELECTORS
 
 _LONG_WAIT = 30  # seconds
+_NAMED_FLOWS = 5
 
 
 def analyse(file: Path, **arguments: Any) -> int:
     given = {key: value for key, value in arguments.items() if value is not None}
     read = {key: given.pop(key) for key in ReadOptions.__dataclass_fields__ if key in given}
-    with_flow, picture = given.pop("net_flow"), given.pop("plot", None)
+    asked, picture = given.pop("net_flow"), given.pop("plot", None)
     if picture:
         figure_path(picture)
     # A typo should not wait for a long file.
@@ -48,7 +51,8 @@ def analyse(file: Path, **arguments: Any) -> int:
             result = granger(recording, **given)
             if SELECTORS[given["selector"]].linear:
                 result.instantaneous  # noqa: B018  (it warns of mixing)
-            flow = _net_flow(recording, result.pmax, given) if with_flow else None
+            mixed = is_mixed(str(warning.message) for warning in caught)
+            flow = _net_flow(recording, result.pmax, given, asked) if asked or mixed else None
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
     notes = [_worded(warning.message) for warning in caught]
@@ -65,10 +69,12 @@ def analyse(file: Path, **arguments: Any) -> int:
             f" {health.explained_variance.mean():.1%}.",
             file=sys.stderr,
         )
+    if mixed:
+        print(_summary(given["selector"], result, flow), file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, names must survive
     if picture:
-        result.plot(picture)
+        _plot(picture, given["selector"], result, flow)
     write_csv(sys.stdout, _rows(result, flow))
     return 0
 
@@ -83,10 +89,41 @@ def _announce_a_long_wait(recording: Recording, options: dict[str, Any]) -> None
         )
 
 
-def _net_flow(recording: Recording, pmax: int, given: dict[str, Any]) -> NetFlowResult:
+def _net_flow(
+    recording: Recording, pmax: int, given: dict[str, Any], asked: bool
+) -> NetFlowResult | None:
+    """If it cannot be had, that is an error only for those who asked for it."""
     rule = "none" if given.get("correction") == "none" else "fdr"
     shared = {key: given[key] for key in ("alpha", "difference") if key in given}
-    return net_flow(recording, pmax, correction=rule, **shared)
+    try:
+        return net_flow(recording, pmax, correction=rule, **shared)
+    except InputError as error:
+        if asked:
+            raise
+        warnings.warn(error.for_command_line(), InputWarning, stacklevel=1)
+        return None
+
+
+def _summary(selector: str, result: GrangerResult, flow: NetFlowResult | None) -> str:
+    """What has a direction comes first."""
+    links = describe_links(selector, result.significant)
+    lines = [MIXING, describe_directions(flow.significant if flow else None, links)]
+    if flow and flow.significant.any():
+        largest = strongest_links(flow.flow, flow.significant)[::-1][:_NAMED_FLOWS]
+        named = ", ".join(f"{flow.names[i]} -> {flow.names[j]}" for i, j in largest)
+        lines.insert(0, f"The largest significant net flows: {named}.")
+        lines.append("For directions, read the column net_flow_significant.")
+    return "\n".join(lines)
+
+
+def _plot(path: Path, selector: str, result: GrangerResult, flow: NetFlowResult | None) -> None:
+    if not flow:
+        result.plot(path)
+        return
+    from gcore.report.figures.views import draw_stacked
+
+    titles = (describe_directions(flow.significant), describe_links(selector, result.significant))
+    draw_stacked(dict(zip(titles, (flow._view(), result._view()), strict=True)), path)
 
 
 def _worded(message: object) -> str:

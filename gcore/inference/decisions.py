@@ -44,9 +44,15 @@ def decide(found: Mapping[str, Any], selector: str, correction: str, alpha: floa
     )
 
 
-def decide_by_pvalues(pvalue: Floats, correction: str, alpha: float) -> Bools:
-    """Uncorrected under the rule 'none', and by FDR under any other."""
-    return _apply(pvalue, correction, alpha, benjamini_hochberg)
+def decide_directions(pvalue: Floats, correction: str, alpha: float) -> Bools:
+    """Mark the leading direction of the pairs whose two-sided test passes; a pair counts once.
+
+    The tests are uncorrected under the rule 'none', and under FDR for any other.
+    """
+    above_diagonal = ~np.tri(pvalue.shape[-1], dtype=bool)
+    of_pairs = np.where(above_diagonal, np.minimum(pvalue, pvalue.mT), np.nan)
+    passed = _apply(of_pairs, correction, alpha, benjamini_hochberg)
+    return (passed | passed.mT) & (pvalue < pvalue.mT)
 
 
 def _apply(

@@ -1,11 +1,12 @@
 """Traits of the series themselves that make any fit misleading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gcore.base.arrays import Bools, Floats
-from gcore.base.series import Series
+from gcore.base.series import Series, evenly_picked
 from gcore.errors import listing
 
 # Nineteen of twenty random walks stay below this ratio of their steps to their spread.
@@ -13,9 +14,14 @@ _WALK_RATIO = 26.0
 _SPECTRUM_SAMPLES = 128
 _MOST_SPECTRA = 64
 _DWARFS = 3
+# Real scalp montages have 0.6 to 0.95, and unrelated channels 0.1 at most.
+_MIXED_SHARE = 0.4
+# In cycles per sample: above the brain's travelling rhythms, and below the anti-alias filter.
+_SKEW_BAND = (0.15, 0.4)
+_FEWEST_SKEWED, _SKEW_FIT = 8, 0.7
 # Each note holds one of these, by which a study counts the recordings that it concerns.
 WANDERS, OVERSAMPLED = "wanders like a random walk", "data is oversampled"
-MIXED = "coupling dwarfs the lagged links"
+MIXED, SKEWED = "channels are mixed, as by volume conduction", "sampled one after another"
 
 
 def wandering_note(inputs: Sequence[Series]) -> str:
@@ -60,19 +66,11 @@ def oversampling_note(inputs: Sequence[Series]) -> str:
 
     It is judged on first differences, or the slow waves of any EEG would outweigh the rest.
     """
-    size = _SPECTRUM_SAMPLES
-    pieces = [
-        np.diff(series.data[start : start + size + 1], axis=0)
-        for series in inputs
-        for first, stop in zip(series.bounds[:-1], series.bounds[1:], strict=True)
-        for start in range(first, stop - size, max(size, len(series.data) // _MOST_SPECTRA))
-    ]
-    if not pieces:
+    if (spectra := _step_spectra(inputs)) is None:
         return ""
-    steps = np.array(pieces) - np.mean(pieces, axis=1, keepdims=True)
-    spectra = np.abs(np.fft.rfft(steps * np.hanning(size)[:, None], axis=1)) ** 2
-    below = np.cumsum(np.median(spectra, axis=0), axis=0)
-    edge = float(np.median((below < 0.99 * below[-1]).sum(axis=0))) / size  # cycles per sample
+    below = np.cumsum(np.median(np.abs(spectra) ** 2, axis=0), axis=0)
+    # In cycles per sample.
+    edge = float(np.median((below < 0.99 * below[-1]).sum(axis=0))) / _SPECTRUM_SAMPLES
     if not 0 < edge < 0.25:
         return ""
     sfreq = inputs[0].sfreq
@@ -87,22 +85,91 @@ def oversampling_note(inputs: Sequence[Series]) -> str:
     )
 
 
-def dwarfing_note(instantaneous: Floats, cgci: Floats, rows: int) -> str:
-    """Of any number of fits. Both are compared as log ratios of variances, beyond chance."""
-    channels, known = cgci.shape[-1], np.isfinite(instantaneous)
-    if not known.any() or rows < 2 * channels:
+def skew_note(inputs: Sequence[Series]) -> str:
+    """Warn if the channels' delays grow with their place in the file, by about a sample in all.
+
+    Mixing has no delay, so a phase between channels that is in proportion both to the frequency
+    and to their distance in the file is the work of a converter that serves them in turn.
+    """
+    if (spectra := _step_spectra(inputs)) is None or (
+        channels := spectra.shape[2]
+    ) < _FEWEST_SKEWED:
         return ""
-    chance = 1 / (rows - channels)
+    cycles = np.fft.rfftfreq(_SPECTRUM_SAMPLES)
+    in_band = (cycles >= _SKEW_BAND[0]) & (cycles <= _SKEW_BAND[1])
+    # Phases alone, so that no artefact outweighs the rest.
+    phases = np.exp(1j * np.angle(spectra[:, in_band]))
+    gaps = np.arange(1, min(channels // 4, _FEWEST_SKEWED) + 1)
+    shared = np.array(
+        [np.sum(phases[..., gap:] * phases[..., :-gap].conj(), (0, 2)) for gap in gaps]
+    )
+    of_one_sample = 2 * np.pi * np.outer(gaps / channels, cycles[in_band]) * shared.real
+    skew = np.sum(shared.imag * of_one_sample) / np.sum(of_one_sample**2)
+    explained = np.sum((skew * of_one_sample) ** 2)
+    if not (0.2 < abs(skew) < 1.5 and explained > _SKEW_FIT * np.sum(shared.imag**2)):
+        return ""
+    return (
+        f"The channels seem to have been {SKEWED}: their delay grows with their place in the file,"
+        f" by about {abs(skew):.1f} samples in all. That fakes directions, also in net flow. Shift"
+        " the channels to common sampling times before the analysis."
+    )
+
+
+def _step_spectra(inputs: Sequence[Series]) -> NDArray[np.complex128] | None:
+    """(pieces, frequencies, K) of the first differences; None if no segment is long enough."""
+    size = _SPECTRUM_SAMPLES
+    pieces = [
+        np.diff(series.data[start : start + size + 1], axis=0)
+        for series in inputs
+        for first, stop in zip(series.bounds[:-1], series.bounds[1:], strict=True)
+        for start in range(first, stop - size, max(size, len(series.data) // _MOST_SPECTRA))
+    ]
+    if not pieces:
+        return None
+    steps = np.array(pieces) - np.mean(pieces, axis=1, keepdims=True)
+    return np.fft.rfft(steps * np.hanning(size)[:, None], axis=1)
+
+
+def mixing_note(instantaneous: Floats, cgci: Floats, rows: int) -> str:
+    """Of any number of fits."""
+    if not np.isfinite(instantaneous).any() or rows < 2 * cgci.shape[-1]:
+        return ""
+    if _dwarfs(instantaneous, cgci, rows):
+        sign = "dwarfs the lagged links"
+    elif _shared_variance(instantaneous, rows) > _MIXED_SHARE:
+        sign = "explains much of what is new in each sample"
+    else:
+        return ""
+    return (
+        f"Instantaneous coupling {sign}. The {MIXED}, or interact faster than they are sampled, so"
+        " directions may be wrong. Check them with net flow, or sample faster."
+    )
+
+
+def is_mixed(notes: Iterable[str]) -> bool:
+    return any(MIXED in note for note in notes)
+
+
+def _dwarfs(instantaneous: Floats, cgci: Floats, rows: int) -> bool:
+    """Both are compared as log ratios of variances, beyond chance."""
+    known, chance = np.isfinite(instantaneous), 1 / (rows - cgci.shape[-1])
     within = np.mean(-np.log1p(-(instantaneous[known] ** 2))) - chance
     # Six standard errors of that mean.
     noticeable = chance * 12 / np.sqrt(known.sum())
-    if within <= max(_DWARFS * np.mean(cgci[known]), noticeable):
-        return ""
-    return (
-        f"Instantaneous {MIXED}. The channels are mixed, as by volume"
-        " conduction, or interact faster than they are sampled, so directions may be wrong. Check"
-        " them with net flow, or sample faster."
-    )
+    return bool(within > max(_DWARFS * np.mean(cgci[known]), noticeable))
+
+
+def _shared_variance(instantaneous: Floats, rows: int) -> float:
+    """The share of a typical channel's innovation that the others' explain, beyond chance.
+
+    Unlike the partial correlation of a pair, it does not thin out as a montage gets denser.
+    """
+    channels = instantaneous.shape[-1]
+    fits = instantaneous.reshape(-1, channels, channels)
+    fits = fits[np.isfinite(fits).any(axis=(1, 2))]
+    fits = fits[evenly_picked(len(fits), _MOST_SPECTRA)]
+    inflation = np.linalg.inv(np.eye(channels) - np.nan_to_num(fits)).diagonal(0, 1, 2)
+    return 1 - float(np.median(1 / inflation)) * rows / (rows - channels)
 
 
 def lag_span(pmax: int, sfreq: float | None) -> str:

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
+from gcore.measures.signals import SKEWED, is_mixed
+from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
@@ -58,7 +61,9 @@ def _tested_in(recording: RecordingResult) -> Iterator[_Tested]:
         yield _Tested(recording, *model, *numbers, " ".join(caveats))
     for flows in recording.flows:
         model = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
-        yield _Tested(recording, *model, flows.flow, flows.pvalue, np.asarray(flows.significant))
+        numbers = (flows.flow, flows.pvalue, np.asarray(flows.significant))
+        skewed = (note for note in recording.notes if SKEWED in note)
+        yield _Tested(recording, *model, *numbers, next(skewed, ""))
 
 
 def show_recording_links(report: Report, recordings: list[RecordingResult], total: int) -> None:
@@ -74,12 +79,28 @@ def show_recording_links(report: Report, recordings: list[RecordingResult], tota
         + " The viewer and gcore.load open the others."
         * (total > len(recordings))
     )
-    for index, recording in enumerate(recordings[:_MOST_DRAWN]):
+    _show_directions(report, [recording for recording in recordings if is_mixed(recording.notes)])
+    drawn = [recording for recording in recordings if recording.pooled or recording.flows]
+    for index, recording in enumerate(drawn[:_MOST_DRAWN]):
         with report.folded(recording.name, opened=not index):
-            for own in (own for own in tested if own.recording is recording and not own.band):
+            broadband = [own for own in tested if own.recording is recording and not own.band]
+            for own in sorted(broadband, key=lambda own: own.measure != _FLOW):
                 alike = (other.values for other in tested if other.measure == own.measure)
                 name = measure_name(own.measure)
                 _show(report, own, Scale.over(capitalised(name), alike, own.measure == _FLOW))
+
+
+def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:
+    if not mixed:
+        return
+    report.text(f"{MIXING} Claim directions from net flow, which mixing cannot fake.")
+    rows = [
+        [recording.name, sentence]
+        for recording in mixed
+        for sentence in islice(directions_by_state(recording, recording.analyses[0]), _MOST_STATES)
+    ]
+    caption = f"The recordings with mixed channels, with lags up to {mixed[0].analyses[0].pmax}."
+    report.table(["Recording", "How much has a direction"], rows, caption=caption)
 
 
 def _show(report: Report, own: _Tested, scale: Scale) -> None:

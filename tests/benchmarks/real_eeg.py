@@ -15,11 +15,11 @@ from gcore.measures.signals import wanders
 from gcore.simulation.realisations import realise
 from gcore.simulation.systems import PRINTED_SYSTEMS, System
 from tests.data import SHARED, real_background
-from tests.mixing import through_the_head, with_sensor_noise
 
 LEVELS = (0.01, 0.05, 0.1)
 DESIGN = ["Siena baseline", "Siena seizure", "motor task"]
 FURTHER = ["Siena at 500 Hz", "CHB-MIT bipolar", "EEGLAB sample"]
+INTRACRANIAL = ["ECoG before seizures", "ECoG in seizures"]
 bench = real_background()
 
 
@@ -34,6 +34,9 @@ def backgrounds():
         "Siena at 500 Hz": [part for x in read("siena/*.edf") for part in np.split(x, [30000])],
         "CHB-MIT bipolar": read("chbmit/*.edf"),
         "EEGLAB sample": read("formats/eeglab_data.set"),
+        "ECoG before seizures": read("ecog/*_before.npy"),
+        "ECoG in seizures": read("ecog/*_during.npy"),
+        "ECoG, both states": read("ecog/*.npy"),
     }
 
 
@@ -53,20 +56,6 @@ def links(selector, background, cases, channels=12, samples=400):
         scores = [[bench.score(found, truth) for found in find(x)] for x, truth in drawn]
         figures += list(np.mean(scores, axis=0).T)
     return np.transpose(figures)
-
-
-def flow(pmax, background, scene):
-    recordings, rng = backgrounds()[background], np.random.default_rng(0)
-    bench.mixed, leaky = through_the_head if scene == "sphere" else bench.mixed, bench.mixed
-
-    def find(x):
-        return gcore.net_flow(
-            with_sensor_noise(x, rng) if scene == "noise" else x, pmax
-        ).significant
-
-    figures = bench.measure_mixing(find, recordings, rng)
-    bench.mixed = leaky
-    return figures
 
 
 def synthetic():
@@ -128,10 +117,8 @@ def main():
         for selector in ("robust", "bayes", "mbts"):
             table(selector, links, [(selector, name, 100) for name in DESIGN])
         table("further backgrounds", links, [("robust", name, 100) for name in FURTHER])
+        table("ECoG", links, [("robust", name, 100) for name in INTRACRANIAL])
         table("N 4000", links, [("robust", name, 30, 12, 4000) for name in DESIGN])
         table("K 64", links, [("robust", "Siena, both states", 20, 64)])
-        print("\nNet flow: any link in unrelated cases; the planted link; its reverse")
-        for pmax, scene in ((3, "leak"), (10, "leak"), (3, "noise"), (3, "sphere")):
-            table(f"pmax {pmax}, {scene}", flow, [(pmax, name, scene) for name in DESIGN])
         table("wandering: whole, sliding, lone window", wandering, [(n,) for n in DESIGN + FURTHER])
     synthetic()

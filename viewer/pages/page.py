@@ -41,7 +41,7 @@ class Page(QWidget):
 
     def restore_view(self, state: dict[str, Any]) -> None:
         self.choose_part(state.get("part", ""))
-        self.tabs.setCurrentIndex(state.get("tab", 0))
+        self.tabs.setCurrentIndex(state.get("tab", self.tabs.currentIndex()))
 
     def write(self, path: Path, ending: str) -> None:
         """The tab on view: its plots, tables and captions, without the controls."""

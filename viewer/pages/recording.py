@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
+from gcore.measures.signals import SKEWED, is_mixed
+from gcore.report.directions import MIXING, broadband_flows, directions_by_state
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.health import health_checks
@@ -44,6 +47,11 @@ _POOLED = (
     "One model of all of a state's samples, with the broadband test. It differs from “States”"
     " because more samples select other terms and EEG changes within a state. Report “States”."
 )
+_FLOW = (
+    "Which channel of each pair leads, by a test that mixing cannot fake. A flow may be indirect,"
+    " and equal links in both directions cancel."
+)
+_MOST_STATES_DESCRIBED = 3
 
 
 class RecordingPage(Page):
@@ -62,7 +70,8 @@ class RecordingPage(Page):
         self.tabs.addTab(split("recording", False, (timelines, 8), (self.network, 5)), "Over time")
         zoomed_together = [self.strength_map, self.mean_strength, self.link_course]
         link_timelines([*zoomed_together, *self._add_tabs(recording)], self.traces)
-        stack(self, self._controls(recording), self.tabs)
+        self.directions = plain_label(wrap=True)
+        stack(self, self._controls(recording), self.directions, self.tabs)
 
         self._player = QTimer(self, interval=_FRAME_MILLISECONDS)
         self._player.timeout.connect(self._play_frame)
@@ -71,8 +80,11 @@ class RecordingPage(Page):
         selection.analysis_changed.connect(self._list_quantities)
         selection.analysis_changed.connect(self._show_tab)
         selection.focus_changed.connect(self._show_course)
+        selection.analysis_changed.connect(self._describe_directions)
         self._list_quantities()
+        self._describe_directions()
         selection.step(0)
+        self._lead_with_directions()
 
     def _add_tabs(self, recording: RecordingResult) -> list[Timeline]:
         """Those that the file has results for. Returns their plots against time."""
@@ -88,7 +100,7 @@ class RecordingPage(Page):
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
-        self.flows = self._add_states(recording.flows, "Net flow", "")
+        self.flows = self._add_states(recording.flows, "Net flow", _FLOW)
         checks = dict.fromkeys(name for part in self.parts for name in health_checks(part))
         self.health = {name: HealthCourse(selection, name) for name in checks}
         if checks:
@@ -198,6 +210,28 @@ class RecordingPage(Page):
 
     def _at_end(self) -> bool:
         return self.selection.window == len(self.selection.analysis.centres) - 1
+
+    def _describe_directions(self) -> None:
+        recording = self.selection.recording
+        if not is_mixed(recording.notes):
+            self.directions.hide()
+            return
+        states = directions_by_state(recording, self.selection.analysis.stored)
+        skewed = (note for note in recording.notes if SKEWED in note)
+        lines = [MIXING, *islice(states, _MOST_STATES_DESCRIBED), *skewed]
+        self.directions.setText("\n".join(lines))
+
+    def _lead_with_directions(self) -> None:
+        """Mixed channels open on their net flow, if any pair has one."""
+        recording = self.selection.recording
+        flows = broadband_flows(recording, self.part.pmax)
+        if (
+            self.flows
+            and flows
+            and is_mixed(recording.notes)
+            and np.asarray(flows.significant).any()
+        ):
+            self.tabs.setCurrentWidget(self.flows)
 
     def _show_course(self) -> None:
         chosen = self.selection.link is not None or self.selection.channel is not None

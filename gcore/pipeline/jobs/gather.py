@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from gcore.errors import InputError, listing, summarise_notes
-from gcore.inference.decisions import decide_by_pvalues, rule_notes
-from gcore.measures.signals import dwarfing_note, oversampling_note, wandering_note
+from gcore.inference.decisions import decide_directions, rule_notes
+from gcore.measures.signals import mixing_note, oversampling_note, skew_note, wandering_note
 from gcore.measures.spectral import resolution_note
+from gcore.pipeline.jobs.flows import unasked_flows
 from gcore.pipeline.jobs.networks import Reading, by_window_and_state, network_fields
 from gcore.pipeline.jobs.task import Task
 from gcore.recordings.intervals import Interval
@@ -76,7 +77,10 @@ def run(
             by_state.append(PooledAnalysis(**network_fields(fits, channels, reading), states=names))
             caveats = fits.notes + Counter(filter(None, fits.skipped))
             notes += summarise_notes(caveats, len(names), f"pooled {by_state[-1].selector} models")
-        flowing = [_decided(path, reading, notes) for path in islice(paths, flows)]
+        flowing = [_loaded(path) for path in islice(paths, flows)]
+        if coupling and not flows:
+            flowing = unasked_flows(series, intervals, {a.pmax for a in gathered}, notes)
+        flowing = [_decided(undecided, reading, notes) for undecided in flowing]
         locked = [
             _event_locked(next_fits(spec), spec, series, events, reading, notes) for spec in trials
         ]
@@ -151,9 +155,13 @@ def _event_locked(
     )
 
 
-def _decided(path: Path, reading: Reading, notes: list[str]) -> StateFlows:
+def _loaded(path: Path) -> StateFlows:
     with load(path, StateFlows) as flows:
-        flows.significant = decide_by_pvalues(flows.pvalue, reading.correction, reading.alpha)
+        return flows
+
+
+def _decided(flows: StateFlows, reading: Reading, notes: list[str]) -> StateFlows:
+    flows.significant = decide_directions(flows.pvalue, reading.correction, reading.alpha)
     band = f" in {flows.band}" if flows.band else ""
     reasons = zip(flows.states, flows.skipped, strict=True)
     notes += [f"No net flow for '{state}'{band}. {reason}" for state, reason in reasons if reason]
@@ -164,7 +172,8 @@ def _signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[
     sample = sample_windows(series, window, detrend, _SAMPLED_WINDOWS)
     wandering = wandering_note(sample)
     remedy = " Under 'preprocessing', set 'difference' or 'highpass', or use longer windows."
-    return list(filter(None, [wandering and wandering + remedy, oversampling_note(sample)]))
+    notes = [wandering and wandering + remedy, oversampling_note(sample), skew_note(sample)]
+    return list(filter(None, notes))
 
 
 def _analysis(
@@ -210,7 +219,7 @@ def _coupling_note(analysis: WindowAnalysis, fits: Fits) -> str:
     if analysis.instantaneous is None:
         return ""
     first = next(fits.blocks("instantaneous", "cgci"))
-    return dwarfing_note(first["instantaneous"], first["cgci"], analysis.window_samples)
+    return mixing_note(first["instantaneous"], first["cgci"], analysis.window_samples)
 
 
 def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:

@@ -43,12 +43,12 @@ class Nodes:
     def __init__(self, names: Sequence[str], positions: Floats) -> None:
         self.labels, self.layout = channel_labels(names), Layout.of(positions)
 
-    def pair(self, canvas: Canvas, network: Network, scale: Scale) -> None:
-        """The matrix beside the network, across the top of a page."""
-        canvas.panel(0, 3, network.title)
-        self.matrix(canvas, 0, 6, 77, network, scale)
-        canvas.panel(84, 3, self.network(canvas, 84, 6, 76, network, scale))
-        canvas.colour_bar(163, 18, 48, scale)
+    def pair(self, canvas: Canvas, network: Network, scale: Scale, top: float = 0) -> None:
+        """The matrix beside the network, across a page."""
+        canvas.panel(0, top + 3, network.title)
+        self.matrix(canvas, 0, top + 6, 77, network, scale)
+        canvas.panel(84, top + 3, self.network(canvas, 84, top + 6, 76, network, scale))
+        canvas.colour_bar(163, top + 18, 48, scale)
 
     def grid(self, networks: Sequence[Network], scale: Scale) -> Canvas:
         """Several networks on one scale, each below its matrix."""

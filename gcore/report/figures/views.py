@@ -19,7 +19,7 @@ from gcore.report.figures.networks import (
 )
 from gcore.report.presenting import View
 
-_MAP_HEIGHT = 60.0
+_MAP_HEIGHT, _HEADING_HEIGHT = 60.0, 6.0
 
 
 def draw_view(view: View, path: Path | None) -> Figure:
@@ -31,6 +31,20 @@ def draw_view(view: View, path: Path | None) -> Figure:
         if path:
             canvas.save(path)
     return canvas.figure
+
+
+def draw_stacked(views: dict[str, View], path: Path) -> None:
+    """Single networks from top to bottom, each under its heading and on its own scale."""
+    height = _HEADING_HEIGHT + PAIR_HEIGHT
+    with styled():
+        canvas = Canvas(PAGE, height * len(views))
+        for row, (heading, view) in enumerate(views.items()):
+            names, scale = view.axes["driver"], Scale.over(view.label, [view.values], view.signed)
+            canvas.text(0.5, row * height + 3, heading, size=9)
+            network = Network("", view.values, view.significant)
+            nodes = Nodes(names, head_map(names, view.positions))
+            nodes.pair(canvas, network, scale, row * height + _HEADING_HEIGHT)
+        canvas.save(path)
 
 
 def _draw_links(view: View, make: Callable[..., Figure]) -> Canvas:
