@@ -16,6 +16,7 @@ from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.errors import InputError
 from gcore.inference.signed_ranks import above_zero, pseudo_median
+from gcore.measures.lines import without_lines
 from gcore.measures.pairwise import lagged_covariances, pair_contrast
 
 _BLOCKS = (20, 30)
@@ -56,21 +57,28 @@ def estimate_flow(series: Series, pmax: int, cycles: Floats | None = None) -> Fl
 
 
 def _block_covariances(series: Series, pmax: int) -> Floats:
-    """(blocks, pmax + 1, K, K) of the whitened and sharpened channels."""
+    """(blocks, pmax + 1, K, K) of the channels, whitened, without lines, and sharpened."""
     order = _whitening_order(series.typical_length)
     _require_enough(series, order, pmax)
     white = _whitened(series, order)
-    covariances = []
-    for start, stop in pairwise(_block_edges(white, pmax)):
-        block = white.part(start, stop)
+    blocks = list(pairwise(_block_edges(white, pmax)))
+    _require_signal(white, blocks)
+    # Whitening hides a line that all channels share, so lines are sought in the steps.
+    times = series.times_with_past(order)
+    white = without_lines(white, series.data[times] - series.data[times - 1])
+    covariances = np.array([lagged_covariances(white.part(*block), pmax) for block in blocks])
+    weights = _sharpening(white)
+    return np.asarray(weights.T @ covariances @ weights)
+
+
+def _require_signal(series: Series, blocks: list[tuple[int, int]]) -> None:
+    """Sharpening would fill a flat channel with its neighbours."""
+    for start, stop in blocks:
         try:
-            standardise(block)  # Sharpening would fill a flat channel with its neighbours.
+            standardise(series.part(start, stop))
         except InputError as error:
             where = f"In the block from about sample {start}"
             raise InputError(f"{where}, net flow cannot be fitted. {error}") from None
-        covariances.append(lagged_covariances(block, pmax))
-    weights = _sharpening(white)
-    return np.asarray(weights.T @ np.array(covariances) @ weights)
 
 
 def _sharpening(series: Series) -> Floats:

@@ -109,9 +109,9 @@ def skew_note(inputs: Sequence[Series]) -> str:
     if not (0.2 < abs(skew) < 1.5 and explained > _SKEW_FIT * np.sum(shared.imag**2)):
         return ""
     return (
-        f"The channels seem to have been {SKEWED}: their delay grows with their place in the file,"
-        f" by about {abs(skew):.1f} samples in all. That fakes directions, also in net flow. Shift"
-        " the channels to common sampling times before the analysis."
+        f"The channels seem to have been {SKEWED}: their delay grows with their place in the file."
+        " That fakes directions, also in net flow. Shift the channels to common sampling times"
+        " before the analysis."
     )
 
 

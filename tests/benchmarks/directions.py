@@ -1,6 +1,6 @@
 """Net flow on real EEG: its level, its power, and how much of a real network has a direction.
 
-The method was designed on Siena, so the other backgrounds are the ones to report.
+The method was designed on Siena, and its removal of lines on CHB-MIT and EEGLAB's sample.
 """
 
 import warnings
@@ -13,7 +13,7 @@ from tests.benchmarks.real_eeg import backgrounds, bench
 from tests.data import off_diagonal
 from tests.mixing import through_the_head, with_hum, with_sensor_noise
 
-HELD_OUT = ["motor task", "EEGLAB sample", "CHB-MIT bipolar", "ECoG, both states"]
+BACKGROUNDS = ["motor task", "EEGLAB sample", "CHB-MIT bipolar", "ECoG, both states"]
 SCENES = {
     "leakage": lambda x, rng: bench.mixed(x),
     "unequal sensor noise": lambda x, rng: with_sensor_noise(bench.mixed(x), rng),
@@ -23,10 +23,12 @@ SCENES = {
 PIECE = 100
 
 
-def known_truth(background, scene, pmax=3, cases=100):
+def known_truth(background, scene, pmax=3, samples=6000, cases=100):
     """Any link in unrelated cases; a planted link found; its reverse; other pairs beside it."""
     recordings, rng = backgrounds()[background], np.random.default_rng(0)
-    samples = 3000 if "ECoG" in background else 6000  # its files are 4000 samples long
+    samples = (
+        min(samples, 3000) if "ECoG" in background else samples
+    )  # its files are 4000 samples long
 
     def find(x):
         return gcore.net_flow(SCENES[scene](x, rng), pmax).significant
@@ -54,7 +56,7 @@ def tossed(x, rng):
     return np.vstack([piece[:: rng.choice([1, -1])] for piece in pieces]).cumsum(axis=0)
 
 
-def real_network(background, tosses=40):
+def real_network(background, tosses=100):
     """The share of pairs with a direction; the halves' correlation, and the share of one half's
     directions that have that sign in the other; tossed cases with any link; and the share of
     pairs in the first half plus the reversed second.
@@ -67,7 +69,7 @@ def real_network(background, tosses=40):
         halves = np.split(x[: len(x) // 2 * 2], 2)
         first, second = map(gcore.net_flow, halves)
         correlations.append(np.corrcoef(off_diagonal(first.flow), off_diagonal(second.flow))[0, 1])
-        agreeing += [*second.flow[first.significant] > 0, *first.flow[second.significant] > 0]
+        agreeing += list(np.r_[second.flow[first.significant], first.flow[second.significant]] > 0)
         in_sums.append(directed_share(halves[0] + halves[1][::-1]))
     nulls = (tossed(recordings[toss % len(recordings)], rng) for toss in range(tosses))
     false = [directed_share(x) > 0 for x in nulls]
@@ -89,11 +91,12 @@ def main():
     threadpool_limits(1)
     np.set_printoptions(precision=3, suppress=True)
     print(known_truth.__doc__)
-    for scene, pmax in [*((scene, 3) for scene in SCENES), ("leakage", 10)]:
-        figures = np.array([known_truth(name, scene, pmax) for name in HELD_OUT])
-        print(f"{scene}, pmax {pmax}:", figures.mean(axis=0), "any link:", figures[:, 0], flush=True)
+    further = [("leakage", 10, 6000), ("leakage", 3, 1000)]
+    for setting in [*((scene, 3, 6000) for scene in SCENES), *further]:
+        figures = np.array([known_truth(name, *setting) for name in BACKGROUNDS])
+        print(setting, figures.mean(axis=0), "any link, by background:", figures[:, 0], flush=True)
     print(real_network.__doc__)
-    for name in ["Siena baseline", *HELD_OUT]:
+    for name in ["Siena baseline", *BACKGROUNDS]:
         print(name, real_network(name), flush=True)
     for pmax in (3, 10, 20):
         shares = [directed_share(x, pmax) for x in backgrounds()["Siena at 500 Hz"][::2]]

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from statsmodels.tsa.api import VAR
+
+from gcore.base.series import Series
+from gcore.measures.lines import without_lines
+from gcore.measures.pairwise import lagged_covariances, pair_contrast
+from gcore.measures.reversal import contrast
+from gcore.measures.spectral import spectral_granger
+from tests.data import coupled
+
+PMAX = 3
+X = coupled(0, 300, 2) @ [[1, 0.4], [0.2, 1]]
+BOUNDS = np.array([0, 120, 122, 300])
+COVARIANCES = lagged_covariances(Series(X, ["a", "b"], BOUNDS), PMAX)
+
+
+def padded():
+    """Least squares on segments between zeros solves the Yule-Walker equations."""
+    zeros = np.zeros((PMAX, 2))
+    segments = np.split(X - X.mean(axis=0), BOUNDS[1:-1])
+    return np.vstack([zeros, *(part for segment in segments for part in (segment, zeros))])
+
+
+def test_the_contrast_is_that_of_separate_fits_by_statsmodels():
+    def causality(x):
+        joint = np.sum(VAR(x).fit(PMAX, trend="n").resid ** 2, axis=0)
+        pasts = [np.column_stack([v[PMAX - n : -n] for n in range(1, PMAX + 1)]) for v in x.T]
+        alone = [np.linalg.lstsq(past, v[PMAX:])[1][0] for past, v in zip(pasts, x.T, strict=True)]
+        return np.tile(np.log(alone / joint), (2, 1))
+
+    expected = contrast(causality(padded()), causality(padded()[::-1]))[0, 1]
+    assert expected > 0.1
+    assert pair_contrast(COVARIANCES) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_bands_contrast_is_that_of_the_state_space_method():
+    cycles = np.linspace(0.05, 0.2, 7)
+
+    def causality(x):
+        fit = VAR(x).fit(PMAX, trend="n")
+        return spectral_granger(fit.coefs.transpose(2, 1, 0), fit.sigma_u, cycles, 1).mean(axis=0)
+
+    expected = contrast(causality(padded()), causality(padded()[::-1]))[0, 1]
+    assert pair_contrast(COVARIANCES, cycles) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_line_goes_and_the_rest_stays():
+    noise = np.random.default_rng(0).standard_normal((10_000, 2))
+    x = noise + np.sin(0.2 * np.pi * np.arange(10_000)[:, None] + [0, 1]) * [1, 0.02]
+    cleaned = without_lines(Series(x, ["a", "b"], np.array([0, 9000, 10_000])), x).data
+    assert np.std(cleaned[:9000] - noise[:9000]) < 0.07
+    assert_allclose(cleaned[9000:], x[9000:])
