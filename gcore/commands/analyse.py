@@ -122,7 +122,8 @@ def _plot(path: Path, selector: str, result: GrangerResult, flow: NetFlowResult 
         return
     from gcore.report.figures.views import draw_stacked
 
-    titles = (describe_directions(flow.significant), describe_links(selector, result.significant))
+    links = describe_links(selector, result.significant)
+    titles = (describe_directions(flow.significant), f"{links}.")
     draw_stacked(dict(zip(titles, (flow._view(), result._view()), strict=True)), path)
 
 

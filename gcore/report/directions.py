@@ -8,7 +8,7 @@ from gcore.base.arrays import Bools
 from gcore.base.series import evenly_picked
 from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
 
-MIXING = "The channels are mixed, so a link need not have a direction."
+MIXING = "The channels seem mixed, so a link need not have a direction."
 _COUNTED_WINDOWS = 50
 
 

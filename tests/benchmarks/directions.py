@@ -50,10 +50,14 @@ def directed_share(x, pmax=3):
 
 
 def tossed(x, rng):
-    """Each piece of the steps runs forwards or backwards by the toss of a coin."""
+    """Each piece of the steps runs forwards or backwards by the toss of a coin.
+
+    Neighbours are shuffled too, or a quarter of the joins would still run forwards.
+    """
     steps = np.diff(x, axis=0)
     pieces = np.split(steps, range(PIECE, len(steps), PIECE))
-    return np.vstack([piece[:: rng.choice([1, -1])] for piece in pieces]).cumsum(axis=0)
+    order = np.argsort(np.arange(len(pieces)) // 10 + rng.random(len(pieces)))
+    return np.vstack([pieces[i][:: rng.choice([1, -1])] for i in order]).cumsum(axis=0)
 
 
 def real_network(background, tosses=100):
