@@ -10,7 +10,7 @@ import gcore
 from gcore.base.series import Series
 from gcore.inference.signed_ranks import above_zero, pseudo_median
 from gcore.measures.signals import skew_note
-from tests.data import coupled, off_diagonal, real_background, shared
+from tests.data import bench_module, coupled, off_diagonal, shared
 from tests.mixing import through_the_head, with_hum, with_sensor_noise
 
 
@@ -61,7 +61,7 @@ def test_hum_in_unequal_phases_fakes_no_flow():
 
 
 def test_an_amplifiers_lines_fake_no_flow_among_unrelated_real_channels():
-    bench, rng = real_background(), np.random.default_rng(0)
+    bench, rng = bench_module("real_background"), np.random.default_rng(0)
     recordings = [gcore.read_recording(f).data for f in sorted(shared("data/chbmit").iterdir())]
     cases = (bench.mixed(bench.unrelated(recordings, rng, 8, 6000)) for _ in range(30))
     assert sum(gcore.net_flow(x).significant.any() for x in cases) <= 5

@@ -14,13 +14,13 @@ from gcore.inference.decisions import decide
 from gcore.measures.signals import wanders
 from gcore.simulation.realisations import realise
 from gcore.simulation.systems import PRINTED_SYSTEMS, System
-from tests.data import SHARED, real_background
+from tests.data import SHARED, bench_module
 
 LEVELS = (0.01, 0.05, 0.1)
 DESIGN = ["Siena baseline", "Siena seizure", "motor task"]
 FURTHER = ["Siena at 500 Hz", "CHB-MIT bipolar", "EEGLAB sample"]
 INTRACRANIAL = ["ECoG before seizures", "ECoG in seizures"]
-bench = real_background()
+bench = bench_module("real_background")
 
 
 @cache
