@@ -10,7 +10,7 @@ from gcore.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from gcore.api.analysis import granger
-    from gcore.api.contrasts import contrast
+    from gcore.api.contrasts import contrast, correlate
     from gcore.api.flow import net_flow
     from gcore.api.loading import load
     from gcore.api.reading import read_recording
@@ -35,6 +35,7 @@ __all__ = [
     "Recording",
     "SlidingResult",
     "contrast",
+    "correlate",
     "granger",
     "load",
     "net_flow",
@@ -51,6 +52,7 @@ _MODULE_OF = {
     "Recording": "gcore.recordings.recording",
     "SlidingResult": "gcore.results",
     "contrast": "gcore.api.contrasts",
+    "correlate": "gcore.api.contrasts",
     "granger": "gcore.api.analysis",
     "load": "gcore.api.loading",
     "net_flow": "gcore.api.flow",

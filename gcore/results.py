@@ -14,8 +14,8 @@ from gcore.base.controls import CONTROLS
 from gcore.errors import InputError, InputWarning
 from gcore.fitting.on_request import evidence_of, instantaneous_in, spectra_of
 from gcore.fitting.origin import Origin
-from gcore.inference.contrasts import Comparison, numbers_of
 from gcore.inference.decisions import decide
+from gcore.inference.method import Comparison, numbers_of
 from gcore.measures.joint import fit_jointly
 from gcore.measures.reversal import suspects
 from gcore.measures.signals import mixing_note
@@ -287,8 +287,12 @@ class ContrastResult(Comparison, Presented):
     t : the paired or Welch's statistic
     pvalue, corrected, significant : two-sided; the same after the correction; and corrected ≤ alpha
     units_first, units_second : how many units each link was tested on
-    first, second : the units' own values
+    first, second : the units' own values. Those of `correlate` are all under ``second``; its
+        difference is the slope, and its effect size the partial correlation.
     paired, test, correction, permutations, exact : how the test was made
+    threshold : the p-value below which a test joined a cluster, if clusters were formed
+    spread_ratio : None, unless unequal spreads or skewed differences made the test more cautious.
+        It is then the ratio of the widest units' spread to the narrowest's.
     notes : what the design cannot show
     out_strength, in_strength, mean_strength : the same test of these: (..., K) and (...)
     region_links : the same between regions, if any were given
@@ -315,12 +319,20 @@ class ContrastResult(Comparison, Presented):
         arrays = numbers_of(self) | {
             name: tests.significant for name in CONTROLS if (tests := getattr(self, name))
         }
-        return View(axes, arrays, "Second − first", signed=True, notes=self.notes)
+        return View(
+            axes,
+            arrays,
+            "Second − first" if len(self.first) else "Slope",
+            signed=True,
+            notes=self.notes,
+        )
 
     def __repr__(self) -> str:
         units = f"{len(self.first)} " + (
             "pairs" if self.paired else f"and {len(self.second)} units"
         )
+        if not len(self.first):
+            units = f"{len(self.second)} units"
         found = [f"{np.count_nonzero(self.significant)} significant"]
         for name in CONTROLS:
             if tests := getattr(self, name):

@@ -1,5 +1,7 @@
 """The manual agrees with the code. As a script, this rewrites docs/config.md."""
 
+import doctest
+import inspect
 import json
 import re
 from dataclasses import fields
@@ -20,18 +22,18 @@ PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
 INTRODUCTION = """# Config
 
 `cgci init` writes one to start from. A single value may stand for a list, and the order of a list
-means nothing. `cgci run --config alpha=0.01` overrules a top-level option. An unknown option is an
-error.
+means nothing, except in `levels`. `cgci run --config alpha=0.01` overrules a top-level option. An
+unknown option is an error.
 """
 
 
 def config_page():
     parts = [top.Config, sections.Analysis, studies.Study, studies.Preprocessing, studies.States]
-    parts += [studies.Trials, studies.Contrast]
+    parts += [studies.Trials, studies.Contrast, studies.Change]
     parts += [simulations.Realisations, simulations.Simulation, simulations.Coefficient]
     lines = [INTRODUCTION]
     for section in parts:
-        lines += [f"## {section.__name__}\n", f"{section.__doc__}\n"]
+        lines += [f"## {section.__name__}\n", f"{inspect.getdoc(section)}\n"]
         lines += ["| option | default | meaning |", "|---|---|---|"]
         for name in section.__annotations__:
             spec = section.model_fields[name]
@@ -53,7 +55,7 @@ def test_the_config_page_is_current():
 def test_every_stored_field_selector_and_public_name_is_documented():
     records = [recording.RecordingResult, recording.WindowAnalysis, recording.PooledAnalysis]
     records += [simulation.SimulationResult, simulation.Cell, simulation.RuleScores]
-    records += [study.StudyResult, study.StateComparison, contrast.Contrast, contrast.Tests]
+    records += [study.StudyResult, study.StateComparison, contrast.Contrast, contrast.Level]
     records += [recording.TrialAnalysis, recording.StateFlows]
     for names, pages in (
         (
@@ -72,6 +74,13 @@ def test_the_examples_run(page, demo, monkeypatch):
     monkeypatch.chdir(demo)
     assert blocks(page, "python")
     exec("\n".join(blocks(page, "python")), {})
+
+
+@pytest.mark.parametrize("name", ["contrast", "correlate"])
+def test_a_docstring_s_example_runs(name):
+    (example,) = doctest.DocTestFinder().find(getattr(gcore, name))
+    outcome = doctest.DocTestRunner().run(example)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
 @pytest.mark.parametrize("page", ["contrasts.md", "simulations.md"])

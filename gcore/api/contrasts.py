@@ -1,20 +1,21 @@
-"""Which links differ between two conditions or groups."""
+"""Which links differ between two conditions or groups, or follow a score."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from gcore.api.caveats import warn
-from gcore.api.units import as_sides
-from gcore.base.arrays import Floats
+from gcore.api.predictors import with_predictors
+from gcore.api.units import Sides, as_sides
 from gcore.base.parallel import one_blas_thread
 from gcore.errors import InputError, suggest
-from gcore.inference.contrasts import Comparison, Method, compare
 from gcore.inference.controls import Controlled
+from gcore.inference.method import Comparison, Method
+from gcore.inference.model import Predictors
 from gcore.recordings.labels import identity
 from gcore.results import ContrastResult
 from gcore.selectors.options import require_switch
-from gcore.studies.levels import PLACES, compare_levels, members_of
+from gcore.studies.levels import PLACES, LevelTests, members_of
 
 
 def contrast(
@@ -22,10 +23,12 @@ def contrast(
     second: Any,
     paired: bool = False,
     *,
+    covariates: Any = None,
     alpha: float = 0.05,
     test: str = "permutation",
     correction: str = "auto",
     permutations: int | None = None,
+    threshold: float | None = None,
     names: Sequence[str] | None = None,
     seed: int = 0,
     controls: bool = True,
@@ -43,16 +46,22 @@ def contrast(
         link. Its networks must come from equally many samples, and it gets no controls.
     paired : bool
         Whether the two hold the same units, in the same order.
+    covariates : (of_first, of_second), optional
+        Each is an array of shape (units, covariates) or a DataFrame, of numbers or words. A unit
+        with a missing value is left out, with a warning.
     alpha : float
         The level of the test; 1 - alpha is that of the intervals.
     test : {"permutation", "t"}
         The permutation test is exact where few relabellings exist.
-    correction : {"auto", "fdr", "max", "cluster", "none"}
+    correction : {"auto", "fdr", "max", "cluster", "nbs", "none"}
         "max" uses the largest statistic, and "cluster" runs along the axes between the units and
-        the channels, such as time. "auto" takes clusters if there are such axes; else FDR if the
+        the channels, such as time. "nbs" is the network-based statistic, for weak effects over
+        connected links. "auto" takes clusters if there are such axes; else FDR if the
         units are enough for a lone link to pass it; else "max".
     permutations : int, optional
         How many to draw; by default 10,000, or as many as FDR needs.
+    threshold : float, optional
+        The p-value below which a test joins a cluster: by default 0.05, and 0.01 for "nbs".
     names : list of str, optional
         The channels' names.
     seed : int
@@ -80,27 +89,90 @@ def contrast(
     [[0, 1]]
     """
     require_switch("paired", paired)
-    require_switch("controls", controls)
-    method = Method(bool(paired), alpha, test, correction, permutations, seed)
+    method = Method(bool(paired), alpha, test, correction, permutations, seed, threshold)
     sides = as_sides({"first": first, "second": second}, method.paired, band, controls, seed)
+    if covariates is not None and not (
+        isinstance(covariates, list | tuple) and len(covariates) == 2
+    ):
+        raise InputError("covariates must be a pair: (those of first, those of second).")
+    sides, predictors = with_predictors(sides, covariates, None, method.paired)
+    result = _tested(sides, predictors, method, names, regions or {})
+    warn(result.notes)
+    return result
+
+
+def correlate(
+    networks: Any,
+    score: Any,
+    covariates: Any = None,
+    *,
+    alpha: float = 0.05,
+    test: str = "permutation",
+    correction: str = "auto",
+    permutations: int | None = None,
+    threshold: float | None = None,
+    names: Sequence[str] | None = None,
+    seed: int = 0,
+    controls: bool = True,
+    band: tuple[float, float] | None = None,
+    regions: Mapping[str, Sequence[str]] | None = None,
+) -> ContrastResult:
+    """Test whether each link, each channel's strengths and the mean follow a score.
+
+    The keywords are those of `contrast`.
+
+    Parameters
+    ----------
+    networks : list of SlidingResult, or array of shape (units, ..., K, K)
+        The units, like one side of `contrast`.
+    score : array of shape (units,)
+        A number for each unit, such as a symptom score. A unit with NaN is left out.
+    covariates : array of shape (units, covariates) or DataFrame, optional
+        Numbers or words to allow for.
+
+    Returns
+    -------
+    ContrastResult
+        Its ``difference`` is the slope on the score, and its ``effect_size`` the partial
+        correlation. The units' values are under ``second``.
+
+    Examples
+    --------
+    >>> import numpy as np, gcore
+    >>> networks = np.random.default_rng(0).random((20, 3, 3))  # synthetic
+    >>> networks[:, 0, 1] += 0.1 * np.arange(20)
+    >>> np.argwhere(gcore.correlate(networks, np.arange(20)).significant).tolist()
+    [[0, 1]]
+    """
+    method = Method(False, alpha, test, correction, permutations, seed, threshold)
+    if score is None:
+        raise InputError("score must be a number for each unit.")
+    sides = as_sides({"networks": networks}, False, band, controls, seed)
+    given = None if covariates is None else [covariates]
+    sides, predictors = with_predictors(sides, given, score, False)
+    result = _tested(sides, predictors, method, names, regions or {})
+    warn(result.notes)
+    return result
+
+
+def _tested(
+    sides: Sides,
+    predictors: Predictors,
+    method: Method,
+    names: Sequence[str] | None,
+    regions: Mapping[str, Sequence[str]],
+) -> ContrastResult:
     neighbours = sides.networks[0].ndim - 4
-    if correction == "cluster" and not neighbours:
+    if method.correction == "cluster" and not neighbours:
         raise InputError("Clusters need an axis of time or frequency after the units. Use 'max'.")
     labels = sides.names if names is None else [str(name) for name in names]
     if len(labels) != len(sides.names):
         raise InputError(
             f"There are {len(labels)} names for {len(sides.names)} channels. Give one each."
         )
-
-    def test_sides(values: list[Floats]) -> Comparison:
-        return compare(values[0], values[1], method, neighbours)
-
-    members = _members(regions or {}, labels)
+    tests = LevelTests(method, neighbours, predictors, _members(regions, labels))
     with one_blas_thread():
-        levels = compare_levels(test_sides, sides.networks, method.paired, members)
-    result = _result(levels, labels, list(regions or {}), sides.notes)
-    warn(result.notes)
-    return result
+        return _result(tests.of(sides.networks), labels, list(regions), sides.notes)
 
 
 def _members(regions: Mapping[str, Sequence[str]], names: list[str]) -> list[list[int]]:

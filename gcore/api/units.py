@@ -12,6 +12,7 @@ from gcore.fitting.controls import fit_controls
 from gcore.fitting.origin import WindowsOfTrials
 from gcore.inference.controls import readings
 from gcore.results import GrangerResult, SlidingResult
+from gcore.selectors.options import require_switch
 from gcore.studies.levels import usable_controls
 from gcore.studies.unit_means import Channels, Totals, UnitMeans
 from gcore.studies.units import Design, Piece, equalise
@@ -25,6 +26,7 @@ class Sides(NamedTuple):
 
 def as_sides(given: dict[str, Any], paired: bool, band: Any, controls: bool, seed: int) -> Sides:
     """``given`` has each side under the name of its argument."""
+    require_switch("controls", controls)
     if all(map(_holds_results, given.values())):
         if paired and len({len(side) for side in given.values()}) > 1:
             counts = " and ".join(f"{which} has {len(side)}" for which, side in given.items())

@@ -1,110 +1,87 @@
-"""Compare two sets of units in many places at once."""
+"""Test one design in many places at once."""
 
 import math
-import warnings
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
-from gcore.base.arrays import Bools, Floats, Ints
-from gcore.errors import InputError, require_choice
-from gcore.inference.decisions import check_alpha, fdr_adjusted
-from gcore.inference.permutations import (
-    USUAL_DRAWS,
-    Permuted,
-    against_largest,
-    cluster_masses,
-    each_test,
-)
+from gcore.base.arrays import Floats
+from gcore.inference import clusters
+from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
+from gcore.inference.fitted import FittedDesign
+from gcore.inference.method import Comparison, Method
+from gcore.inference.model import Predictors, effects_of, require_estimable
+from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
 from gcore.inference.shuffles import Shuffles
-from gcore.selectors.options import CONTRAST_CORRECTIONS, CONTRAST_TESTS, require_count
+from gcore.inference.spreads import equivalent_t
+from gcore.selectors.options import BY_LARGEST
 
-_CLUSTER_LEVEL = 0.05
-# FDR gets this many times the draws with which a lone link could just pass.
+# The uncorrected p-value below which a test joins a cluster. At 0.05, chance alone would connect
+# all links of a large network.
+_THRESHOLDS = {"cluster": 0.05, "nbs": 0.01}
+# FDR gets this many times the draws with which its weakest finding could just pass.
 _DRAWS_TO_SPARE = 10
 
 
-@dataclass(frozen=True)
-class Method:
-    """`gcore.contrast` says what the fields mean."""
+class Layout(NamedTuple):
+    """Which tests can form clusters."""
 
-    paired: bool
-    alpha: float = 0.05
-    test: str = "permutation"
-    correction: str = "auto"
-    permutations: int | None = None
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        check_alpha(self.alpha)
-        require_choice("test", self.test, CONTRAST_TESTS)
-        require_choice("correction", self.correction, CONTRAST_CORRECTIONS)
-        require_count("seed", self.seed, least=0)
-        if self.permutations is not None:
-            require_count("permutations", self.permutations)
-        if self.test == "t" and self.correction in ("max", "cluster"):
-            raise InputError(f"'{self.correction}' needs permutations. With the t-test, use 'fdr'.")
+    neighbours: int = 0  # so many of the first axes after the units, such as time
+    of_links: bool = False  # whether the last two are driver and response
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Comparison:
-    """`gcore.ContrastResult` says what the fields mean."""
-
-    first: Floats
-    second: Floats
-    difference: Floats
-    ci_low: Floats
-    ci_high: Floats
-    effect_size: Floats
-    t: Floats
-    pvalue: Floats
-    corrected: Floats
-    significant: Bools
-    units_first: Ints
-    units_second: Ints
-    paired: bool
-    test: str
-    correction: str
-    permutations: int
-    exact: bool
-    notes: list[str]
+_SINGLE_TESTS, _NOTHING_KNOWN = Layout(), Predictors()
 
 
-def compare(first: Floats, second: Floats, method: Method, neighbours: int = 0) -> Comparison:
-    """Each is (units, ...). Clusters run along the first ``neighbours`` axes after the units."""
-    shape = first.shape[1:]
-    a, b = (side.reshape(len(side), math.prod(shape)) for side in (first, second))
+def compare(
+    sides: list[Floats],
+    method: Method,
+    layout: Layout = _SINGLE_TESTS,
+    predictors: Predictors = _NOTHING_KNOWN,
+    local: list[Floats] | None = None,
+) -> Comparison:
+    """Test whether the sides differ, or whether the only one follows the predictors' score.
+
+    Each side is (units, ...), and ``local`` has its covariates that differ from place to place, as
+    (units, ..., columns).
+    """
+    shape = sides[0].shape[1:]
+    values = [side.reshape(len(side), -1) for side in sides]
     if method.paired:
-        a, b = (np.where(np.isnan(a + b), np.nan, side) for side in (a, b))
-    counts = np.array([np.isfinite(side).sum(axis=0) for side in (a, b)])
-    tested = counts.min(axis=0) >= 2
-    found = _estimates(a, b, counts, method)
-    freedom = found.pop("freedom")
+        lacking = np.isnan(sum(values))
+        values = [np.where(lacking, np.nan, side) for side in values]
+    local = local and [side.reshape(len(side), -1, side.shape[-1]) for side in local]
+    effects = effects_of(values, method.paired, predictors, local)
+    for effect in effects:
+        require_estimable(effect, predictors)
+    fits = FittedDesign(effects)
     notes: list[str] = []
-    t, pvalue, corrected = np.full((3, len(tested)), np.nan)
-    outcome = Permuted(pvalue, 0, False)
-    if tested.any():
-        values = (b - a if method.paired else np.vstack([a, b]))[:, tested]
-        shuffles = Shuffles(values, None if method.paired else len(b))
-        t[tested] = shuffles.observed()
-        method = _settled(method, counts[:, tested], neighbours, notes)
+    t, pvalue, corrected = np.full((3, math.prod(shape)), np.nan)
+    outcome, tested = Permuted(pvalue, 0, False), fits.tested
+    if len(tested):
+        t[tested] = fits.t
+        method = _settled(method, fits.shuffles, sides, layout, notes)
         if method.test == "t":
-            pvalue = np.where(t == 0, 1, 2 * stdtr(freedom, -np.abs(t)))
+            pvalue[tested] = fits.t_test()
         else:
-            outcome = _permute(shuffles, method)
+            outcome = _each_by_permutation(fits, method)
             pvalue[tested] = outcome.pvalue
         corrected = fdr_adjusted(pvalue) if method.correction == "fdr" else pvalue.copy()
-        if method.correction in ("max", "cluster"):
-            grid = (*shape[:neighbours], -1) if method.correction == "cluster" else None
-            outcome = _family_wise(shuffles, method, tested, counts, grid)
+        if method.correction in BY_LARGEST:
+            outcome = _family_wise(fits, method, shape, layout.neighbours)
             corrected[tested] = outcome.pvalue
+    found: dict[str, Any] = fits.estimates(method.alpha, of_score=len(sides) == 1)
     found |= {"t": t, "pvalue": pvalue, "corrected": corrected}
-    found |= {"significant": corrected <= method.alpha}
-    found |= {"units_first": counts[0], "units_second": counts[1]}
+    found["significant"] = corrected <= method.alpha
+    # A score or an overall test has all its values under ``second``.
+    first, second = sides if len(sides) == 2 else (sides[0][:0], np.concatenate(sides))
+    counts = [np.isfinite(side).sum(axis=0) for side in values]
+    found["units_first"] = counts[0] if len(sides) == 2 else 0 * counts[0]
+    found["units_second"] = counts[-1] if len(sides) == 2 or method.paired else sum(counts)
     return Comparison(
-        **{name: values.reshape(shape) for name, values in found.items()},
+        **{name: array.reshape(shape) for name, array in found.items()},
         first=first,
         second=second,
         paired=method.paired,
@@ -113,100 +90,94 @@ def compare(first: Floats, second: Floats, method: Method, neighbours: int = 0) 
         permutations=outcome.draws,
         exact=outcome.exact,
         notes=notes,
+        threshold=method.threshold if method.correction in _THRESHOLDS else None,
+        spread_ratio=fits.spread_ratio,
     )
 
 
-def _estimates(a: Floats, b: Floats, counts: Ints, method: Method) -> dict[str, Any]:
-    """The difference with Student's or Welch's interval, and Hedges' g."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", RuntimeWarning)  # about places without units
-        difference = np.nanmean(b, axis=0) - np.nanmean(a, axis=0)
-        if method.paired:
-            variance = np.nanvar(b - a, axis=0, ddof=1)
-            error, freedom = variance / counts[0], counts[0] - 1.0
-            pooled_freedom = freedom
-        else:
-            variances = np.array([np.nanvar(side, axis=0, ddof=1) for side in (a, b)])
-            error, pooled_freedom = (variances / counts).sum(axis=0), counts.sum(axis=0) - 2.0
-            shares = variances / counts / error
-            freedom = np.where(
-                error > 0, 1 / (shares**2 / (counts - 1)).sum(axis=0), pooled_freedom
-            )
-            variance = ((counts - 1) * variances).sum(axis=0) / pooled_freedom
-        reach = stdtrit(freedom, 1 - method.alpha / 2) * np.sqrt(error)
-        size = np.where(variance > 0, difference / np.sqrt(variance), np.nan)
-        return {
-            "difference": difference,
-            "ci_low": difference - reach,
-            "ci_high": difference + reach,
-            "effect_size": size * (1 - 3 / (4 * pooled_freedom - 1)),
-            "freedom": freedom,
-        }
-
-
-def _settled(method: Method, counts: Ints, neighbours: int, notes: list[str]) -> Method:
+def _settled(
+    method: Method, shuffles: Shuffles, sides: list[Floats], layout: Layout, notes: list[str]
+) -> Method:
     """Choose the correction from the design alone, and say what that design cannot show."""
+    neighbours, of_links = layout
+    # Strengths form no network, and a level without times or bands has no neighbours.
+    if method.correction == "nbs" and not of_links:
+        method = replace(method, correction="cluster", threshold=None)
     if method.correction == "cluster" and not neighbours:
-        method = replace(method, correction="max")
+        method = replace(method, correction="max", threshold=None)
     if method.test == "t":
         return replace(method, correction="fdr") if method.correction == "auto" else method
-    smallest = [_smallest_pvalue(a, b, method) for a, b in np.unique(counts, axis=1).T.tolist()]
-    lone = method.alpha / counts.shape[1]
+    smallest = shuffles.smallest_pvalues()
+    if method.permutations:
+        smallest = np.maximum(smallest, 1 / (method.permutations + 1))
+    least = float(smallest.min())
+    lone = method.alpha / len(shuffles.tests)
     if method.correction == "auto":
-        by_rate = "fdr" if max(smallest) <= lone / 2 else "max"
+        by_rate = "fdr" if smallest.max() <= lone / 2 else "max"
         method = replace(method, correction="cluster" if neighbours else by_rate)
-    first, second = counts.max(axis=1)
-    units = f"{first} pairs" if method.paired else f"{first} and {second} units"
-    units += f" and {method.permutations} permutations" if method.permutations else ""
-    if min(smallest) > method.alpha:
+    units = " and ".join(str(len(side)) for side in sides) + " units"
+    if method.paired:
+        units = f"{len(sides[0])} {'pairs' if len(sides) == 2 else 'units'}"
+    if method.permutations:
+        units += f" and {method.permutations} permutations"
+    if least > method.alpha:
         notes.append(
-            f"With {units}, no permutation test can give a p-value below {min(smallest):.3g}, so"
+            f"With {units}, no permutation test can give a p-value below {least:.3g}, so"
             " nothing can be significant. Use more, or set 'test' to 't': the t-test can, but"
             " assumes normal values."
         )
-    elif method.correction == "fdr" and min(smallest) > lone:
+    elif method.correction == "fdr" and least > lone:
         notes.append(
-            f"With {units}, no p-value is below {min(smallest):.3g}, so FDR finds nothing unless"
-            f" {math.ceil(min(smallest) / lone)} tests reach it. The correction 'max' can find one."
+            f"With {units}, no p-value is below {least:.3g}, so FDR finds nothing unless"
+            f" {math.ceil(least / lone)} tests reach it. The correction 'max' can find one."
         )
-    return method
+    if method.correction in _THRESHOLDS:
+        return replace(method, threshold=method.threshold or _THRESHOLDS[method.correction])
+    return replace(method, threshold=None)
 
 
-def _smallest_pvalue(first: int, second: int, method: Method) -> float:
-    # Swapping all labels gives the same |t|, if the groups are equally large.
-    ways = 2**first if method.paired else math.comb(first + second, first)
-    return max((1 + (first == second)) / ways, 1 / ((method.permutations or math.inf) + 1))
+def _each_by_permutation(fits: FittedDesign, method: Method) -> Permuted:
+    def draws_for(pvalue: Floats) -> int:
+        if method.permutations or method.correction != "fdr":
+            return method.permutations or USUAL_DRAWS
+        found = max(np.count_nonzero(benjamini_hochberg(pvalue, method.alpha)), 1)
+        return max(USUAL_DRAWS, math.ceil(_DRAWS_TO_SPARE * len(pvalue) / method.alpha / found))
 
-
-def _permute(shuffles: Shuffles, method: Method) -> Permuted:
-    needed = _DRAWS_TO_SPARE * shuffles.values.shape[1] / method.alpha
-    draws = max(USUAL_DRAWS, math.ceil(needed) if method.correction == "fdr" else 0)
     rng = np.random.default_rng(method.seed)
-    return each_test(shuffles, method.permutations or draws, bool(method.permutations), rng)
+    return each_test(fits.shuffles, fits.statistic, draws_for, bool(method.permutations), rng)
 
 
 def _family_wise(
-    shuffles: Shuffles, method: Method, tested: Bools, counts: Ints, grid: tuple[int, ...] | None
+    fits: FittedDesign, method: Method, shape: tuple[int, ...], neighbours: int
 ) -> Permuted:
-    freedom = counts[0] - 1 if method.paired else counts.sum(axis=0) - 2
-    threshold = stdtrit(np.maximum(freedom, 1), 1 - _CLUSTER_LEVEL / 2).reshape(grid or -1)
+    # The t of few units is often large by chance, so all are put on the scale of the best-known.
+    most = fits.freedom.max()
+    fewer = fits.freedom < most - 1e-6
 
     def size(t: Floats) -> Floats:
-        if grid is None:
-            return np.abs(t)
-        whole = np.zeros((len(t), len(tested)))
-        whole[:, tested] = t
-        masses = cluster_masses(whole.reshape(len(t), *grid), threshold, len(grid) - 1)
-        return masses.reshape(len(t), -1)[:, tested]
+        if fewer.any():
+            t = t.copy()
+            t[:, fewer] = equivalent_t(t[:, fewer], fits.freedom[fewer], most)
+        return _masses(t, fits, method, shape, neighbours) if method.threshold else np.abs(t)
 
     # Clusters are slow to find, and 2000 draws give a p-value near 0.05 to within 0.005.
-    draws = method.permutations or max(2000 if grid else USUAL_DRAWS, math.ceil(20 / method.alpha))
-    rng = np.random.default_rng(method.seed)
-    return against_largest(shuffles, size, draws, bool(method.permutations), rng)
+    usual = 2000 if method.threshold else USUAL_DRAWS
+    draws = method.permutations or max(usual, math.ceil(20 / method.alpha))
+    rng, fixed = np.random.default_rng(method.seed), bool(method.permutations)
+    return against_largest(fits.shuffles, fits.statistic, size, draws, fixed, rng)
 
 
-def numbers_of(tests: Any) -> dict[str, Any]:
-    """The arrays of a comparison that have a value for each link."""
-    sizes = ("difference", "ci_low", "ci_high", "effect_size", "t")
-    verdicts = ("pvalue", "corrected", "significant", "units_first", "units_second")
-    return {name: getattr(tests, name) for name in sizes + verdicts}
+def _masses(
+    t: Floats, fits: FittedDesign, method: Method, shape: tuple[int, ...], neighbours: int
+) -> Floats:
+    """Of (draws, tested), the mass of each one's cluster."""
+    assert method.threshold
+    freedom = fits.effects[0].regression.freedom[fits.tested].max()
+    threshold = stdtrit(freedom, 1 - method.threshold / 2)
+    whole = np.zeros((len(t), math.prod(shape)))
+    whole[:, fits.tested] = t
+    if method.correction == "nbs":
+        masses = clusters.in_networks(whole.reshape(len(t), *shape), threshold)
+    else:
+        masses = clusters.along_axes(whole.reshape(len(t), *shape[:neighbours], -1), threshold)
+    return masses.reshape(len(t), -1)[:, fits.tested]

@@ -9,7 +9,8 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
-from gcore.inference.contrasts import Comparison
+from gcore.base.means import known_mean
+from gcore.inference.method import Comparison
 
 # Takes the values of each side's units, as (units, ...).
 Test = Callable[[list[Floats]], Comparison]
@@ -44,12 +45,15 @@ def with_controls(
     test: Test, sides: list[Floats], summarise: Callable[[Floats], Floats], whole: bool = False
 ) -> Controlled:
     """Each side is (units, readings, ..., K, K)."""
-    values = map(partial(tested_values, summarise=summarise, whole=whole), sides)
-    index, *controls = (test(list(of_sides)) for of_sides in zip(*values, strict=True))
+    values = list(zip(*(tested_values(side, summarise, whole) for side in sides), strict=True))
+    index, *controls = (test(list(of_sides)) for of_sides in values)
     if not controls:
         return Controlled(index, {})
     background, balance = controls
     agree = background.difference * balance.difference > 0
+    if len(sides) > 2:  # an overall test has no sign, so the sides' means must vary alike
+        means = np.array([[known_mean(side, 0) for side in of_test] for of_test in values[1:]])
+        agree = np.prod(means - means.mean(axis=1, keepdims=True), axis=0).sum(axis=0) > 0
     mixing = replace(
         balance,
         pvalue=in_agreement(background.pvalue, balance.pvalue, agree),
@@ -66,3 +70,22 @@ def in_agreement(background: Floats, balance: Floats, agree: Bools) -> Floats:
     """
     larger = np.maximum(background, balance)
     return np.where(agree | np.isnan(larger), larger, 1.0)
+
+
+def protected(pair: Controlled, overall: Controlled) -> Controlled:
+    """Two of several sides differ only where the overall test finds a difference too."""
+
+    def within(tests: Comparison, gate: Comparison) -> Comparison:
+        corrected = np.maximum(tests.corrected, gate.corrected)
+        return replace(tests, corrected=corrected, significant=tests.significant & gate.significant)
+
+    controls = {name: within(t, overall.controls[name]) for name, t in pair.controls.items()}
+    return Controlled(within(pair.plain, overall.plain), controls)
+
+
+def strengths_beyond(network: Floats) -> Floats:
+    """From (readings, K, K), what each control tests: (controls, 1 + K), the mean strength first
+    and then the out-strengths."""
+    whole = tested_values(network[None], partial(known_mean, axis=(-2, -1)), whole=True)
+    outgoing = tested_values(network[None], partial(known_mean, axis=-1))
+    return np.hstack([whole[1:], np.vstack(outgoing[1:])])

@@ -1,4 +1,4 @@
-"""Two-sided permutation p-values: of each test, of the largest statistic, and of clusters."""
+"""Two-sided permutation p-values: of each test, and against the largest statistic or cluster."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -22,32 +22,42 @@ class Permuted(NamedTuple):
     exact: bool
 
 
-def each_test(shuffles: Shuffles, draws: int, fixed: bool, rng: np.random.Generator) -> Permuted:
-    """Unless their number is ``fixed``, only tests with a small p-value get all the draws."""
-    if len(shuffles.patterns) > 1:
-        parts = [(tests, shuffles.of_tests(tests)) for _, tests in shuffles.patterns]
-        if any(_is_exact(part, draws, fixed) for _, part in parts):
-            pvalue, found = np.empty(shuffles.values.shape[1]), []
-            for tests, part in parts:
-                found.append(each_test(part, draws, fixed, rng))
-                pvalue[tests] = found[-1].pvalue
-            return Permuted(pvalue, max(f.draws for f in found), all(f.exact for f in found))
-    bar = _just_below(np.abs(shuffles.observed()))
-    if _is_exact(shuffles, draws, fixed):
-        reached = sum((np.abs(block) >= bar).sum(axis=0) for block in shuffles.every())
-        return Permuted(reached / shuffles.arrangements, int(shuffles.arrangements), True)
-    hits, made, open_tests = np.zeros(len(bar)), np.zeros(len(bar)), np.arange(len(bar))
+def each_test(
+    shuffles: Shuffles,
+    observed: Floats,
+    draws_for: Callable[[Floats], int],
+    fixed: bool,
+    rng: np.random.Generator,
+) -> Permuted:
+    """``draws_for`` says how many draws these p-values need.
+
+    Unless their number is ``fixed``, only tests with a small p-value get them all.
+    """
+    bar, pvalue = _just_below(np.abs(observed)), np.ones(len(observed))
+    draws, is_open, most = draws_for(pvalue), np.ones(len(bar), dtype=bool), 0
+    for places in shuffles.alike():
+        if _is_exact(ways := shuffles.arrangements(places), len(places), draws, fixed):
+            blocks = shuffles.of_tests(places).every()
+            pvalue[places] = sum((np.abs(t) >= bar[places]).sum(axis=0) for t in blocks) / ways
+            is_open[places], most = False, max(most, ways)
+    if not is_open.any():
+        return Permuted(pvalue, most, True)
+    open_tests, hits, made = np.flatnonzero(is_open), np.zeros(len(bar)), 0
     step = draws if fixed else int(np.clip(_FIRST_ROUND_VALUES / len(bar), 1000, USUAL_DRAWS))
-    while len(open_tests) and (count := min(step, draws - int(made.max()))):
-        for block in shuffles.of_tests(open_tests).random(count, rng):
-            hits[open_tests] += (np.abs(block) >= bar[open_tests]).sum(axis=0)
-        made[open_tests] += count
+    while len(open_tests) and made < draws:
+        count = min(step, draws - made)
+        for t in shuffles.of_tests(open_tests).random(count, rng):
+            hits[open_tests] += (np.abs(t) >= bar[open_tests]).sum(axis=0)
+        made += count
+        pvalue[open_tests] = (hits[open_tests] + 1) / (made + 1)
         open_tests, step = open_tests[hits[open_tests] < _ENOUGH_HITS], 2 * step
-    return Permuted((hits + 1) / (made + 1), draws, False)
+        draws = max(draws_for(pvalue), made)
+    return Permuted(pvalue, max(draws, most), False)
 
 
 def against_largest(
     shuffles: Shuffles,
+    observed: Floats,
     size: Callable[[Floats], Floats],
     draws: int,
     fixed: bool,
@@ -55,37 +65,18 @@ def against_largest(
 ) -> Permuted:
     """How often the largest ``size`` of all tests reaches each test's own. It holds the chance of
     any false finding."""
-    exact = _is_exact(shuffles, draws, fixed)
+    places, *others = shuffles.alike()
+    exact = not others and _is_exact(shuffles.arrangements(places), len(places), draws, fixed)
     blocks: Iterator[Floats] = shuffles.every() if exact else shuffles.random(draws, rng)
     largest = np.sort(np.concatenate([size(block).max(axis=1) for block in blocks]))
-    reached = len(largest) - np.searchsorted(
-        largest, _just_below(size(shuffles.observed()[None])[0])
-    )
+    reached = len(largest) - np.searchsorted(largest, _just_below(size(observed[None])[0]))
     extra = 0 if exact else 1  # the labels as they are count as one draw
     return Permuted((reached + extra) / (len(largest) + extra), len(largest), exact)
 
 
-def cluster_masses(t: Floats, threshold: Floats, neighbours: int) -> Floats:
-    """Give each test the summed |t| of its cluster, or 0.
-
-    ``t`` is (draws, *axes, links), and a cluster is a run of one sign beyond the threshold along
-    the ``neighbours`` axes between.
-    """
-    from scipy import ndimage  # slow to import
-
-    structure = np.zeros((3,) * t.ndim, dtype=bool)
-    structure[1, ..., 1] = ndimage.generate_binary_structure(neighbours, 1)
-    masses = np.zeros(t.shape)
-    for signed in (t, -t):
-        labels, _ = ndimage.label(inside := signed > threshold, structure)
-        own = labels[inside]
-        masses[inside] = np.bincount(own, signed[inside])[own]
-    return masses
-
-
-def _is_exact(shuffles: Shuffles, draws: int, fixed: bool) -> bool:
-    affordable = min(draws, _MOST_EXACT_VALUES / shuffles.values.shape[1])
-    return shuffles.arrangements <= (draws if fixed else max(affordable, _ALWAYS_EXACT))
+def _is_exact(arrangements: int, tests: int, draws: int, fixed: bool) -> bool:
+    affordable = min(draws, _MOST_EXACT_VALUES / tests)
+    return arrangements <= (draws if fixed else max(affordable, _ALWAYS_EXACT))
 
 
 def _just_below(sizes: Floats) -> Floats:

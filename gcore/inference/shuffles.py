@@ -1,110 +1,129 @@
-"""The t statistic of many tests at once, under relabellings of their units."""
+"""The statistic of many tests at once, under relabellings of their units."""
 
 import math
 from collections.abc import Iterator
-from itertools import chain, combinations, islice, product
+from itertools import combinations
 
 import numpy as np
 
-from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.arrays import Floats, Ints
+from gcore.inference.refits import refit
+from gcore.inference.regression import Regression, patterns
 
-_BLOCK_VALUES = 1 << 17
-# Without any spread, t is held at a large number.
-_LEAST_SPREAD = 1e-14
+_BLOCK_VALUES = 1 << 21
+_BLOCK_DRAWS = (16, 128)
 
 
 class Shuffles:
-    """Values are (units, tests), NaN where a unit lacks a test. Each test uses the units it has.
+    """A relabelling flips the signs of differences, or else puts the units into another order.
 
-    If paired they are differences, and a relabelling is a sign for each unit. Else the last
-    ``second`` units form the second group, and a relabelling ranks the units: of those that a
-    test has, the highest ranks make that group again.
+    All tests share each relabelling, as far as they have its units. The statistic of several
+    regressions, one for each two sides, is the root mean square of their t.
     """
 
-    def __init__(self, values: Floats, second: int | None) -> None:
-        self.values, self.second, self._has = values, second, ~np.isnan(values)
-        self._count = self._has.sum(axis=0)
-        centred = values if second is None else values - np.nanmean(values, axis=0)
-        self._values = np.nan_to_num(centred)
-        self._values /= np.maximum(np.linalg.norm(self._values, axis=0), 1e-300)
-        self._squares = self._values**2
-        self.patterns = patterns(self._has) if second else []
+    def __init__(self, regressions: list[Regression], tests: Ints) -> None:
+        self._regressions, self.tests = regressions, tests
+        first = regressions[0]
+        self._flips, self._units = first.effect.flips, len(first.groups)
+        self._has = first.has[tests]
+        self._by_pattern = np.argsort(first.pattern[tests], kind="stable")
+        self._residuals = [
+            _unit_rows(r.null_residuals[tests[self._by_pattern]]) for r in regressions
+        ]
 
-    def of_tests(self, tests: Ints) -> "Shuffles":
-        return Shuffles(self.values[:, tests], self.second)
+    def of_tests(self, places: Ints) -> "Shuffles":
+        return Shuffles(self._regressions, self.tests[places])
 
-    @property
-    def arrangements(self) -> float:
-        """Infinite if the tests have different units, whose groups no one list goes through."""
-        units: Bools = np.asarray(self._has.any(axis=1))
-        if self.second is None:
-            return 2 ** int(units.sum())
-        alike = len(self.patterns) == 1
-        return math.comb(int(units.sum()), int(units[-self.second :].sum())) if alike else math.inf
+    def alike(self) -> list[Ints]:
+        """The places of the tests that one list of all relabellings serves."""
+        pattern = np.zeros(len(self.tests), np.int64) if self._flips else patterns(self._has)[1]
+        order = np.argsort(pattern, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(pattern))[:-1])
+
+    def arrangements(self, places: Ints) -> int:
+        """How many relabellings there are, for tests that are alike."""
+        units = np.flatnonzero(self._has[places].any(axis=0))
+        if self._flips:
+            return 2 ** len(units)
+        sizes = np.bincount(self._regressions[0].kinds[units]).tolist()
+        return math.factorial(len(units)) // math.prod(map(math.factorial, sizes))
+
+    def smallest_pvalues(self) -> Floats:
+        """For each set of units that some tests have."""
+        smallest, kinds = [], self._regressions[0].kinds
+        for place in np.unique(patterns(self._has)[1], return_index=True)[1]:
+            sizes = np.bincount(kinds[self._has[place]])
+            # Swapping all labels gives the same |t|, if the groups are equally large.
+            mirrored = self._flips or (len(sizes) == 2 and sizes[0] == sizes[1])
+            smallest.append((2 if mirrored else 1) / self.arrangements(np.array([place])))
+        return np.array(smallest)
 
     def observed(self) -> Floats:
-        units = len(self.values)
-        return self.statistics(
-            np.ones((1, units)) if self.second is None else np.arange(float(units))[None]
-        )[0]
+        unchanged = np.ones(self._units) if self._flips else np.arange(self._units)
+        return self._statistics(unchanged[None])[0]
 
     def every(self) -> Iterator[Floats]:
-        """The statistics under all relabellings, in blocks."""
-        units = np.flatnonzero(self._has.any(axis=1))
-        if self.second is None:
-            signs = product((1.0, -1.0), repeat=len(units))
-            while block := list(islice(signs, self._block_rows)):
-                labels = np.zeros((len(block), len(self.values)))
-                labels[:, units] = block
-                yield self.statistics(labels)
+        """The statistics under all relabellings, as blocks of (draws, tests)."""
+        units = np.flatnonzero(self._has.any(axis=0))
+        if self._flips:
+            for first in range(0, 2 ** len(units), self._block_rows):
+                numbers = np.arange(first, min(first + self._block_rows, 2 ** len(units)))
+                signs = np.ones((len(numbers), self._units))
+                signs[:, units] -= 2 * (numbers[:, None] >> np.arange(len(units)) & 1)
+                yield self._statistics(signs)
             return
-        size = int(np.sum(units >= len(self.values) - self.second))
-        members = chain.from_iterable(combinations(units.tolist(), size))
-        while len(own := np.fromiter(islice(members, size * self._block_rows), np.int64)):
-            chosen = np.zeros((len(own) // size, len(self.values)))
-            np.put_along_axis(chosen, own.reshape(-1, size), 1, axis=1)
-            yield self._welch(chosen @ self._values, chosen @ self._squares, size)
+        kinds = self._regressions[0].kinds[units]
+        every, places = _all_labellings(kinds), units[np.argsort(kinds, kind="stable")]
+        for first in range(0, len(every), self._block_rows):
+            labels = every[first : first + self._block_rows]
+            orders = np.tile(np.arange(self._units), (len(labels), 1))
+            orders[:, places] = units[np.argsort(labels, axis=1, kind="stable")]
+            yield self._statistics(orders)
 
     def random(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
         for done in range(0, count, self._block_rows):
-            chances = rng.random((min(self._block_rows, count - done), len(self.values)))
-            yield self.statistics(np.sign(chances - 0.5) if self.second is None else chances)
+            chances = rng.random((min(self._block_rows, count - done), self._units))
+            yield self._statistics(
+                np.sign(chances - 0.5) if self._flips else chances.argsort(axis=1)
+            )
 
-    def statistics(self, labels: Floats) -> Floats:
-        if self.second is None:
-            total, count = labels @ self._values, self._count
-            spread = np.maximum(count * self._squares.sum(axis=0) - total**2, _LEAST_SPREAD)
-            return total * np.sqrt((count - 1) / spread)
-        ranked, second = np.argsort(-labels, axis=1), self._has[-self.second :].sum(axis=0)
-        surely = (np.argsort(ranked, axis=1) < second.min()).astype(float)
-        total, power = surely @ self._values, surely @ self._squares
-        if not self._has.all():
-            # Where a test lacks some of the highest units, the next ones fill its group.
-            vacant = (second - surely @ self._has).astype(np.int16)
-            for units in ranked.T[second.min() :]:
-                if not (fills := vacant > 0).any():
-                    break
-                vacant -= fills & self._has[units]
-                added = self._values[units] * fills
-                total, power = total + added, power + added**2
-        return self._welch(total, power, second)
-
-    def _welch(self, total: Floats, power: Floats, second: Ints | int) -> Floats:
-        """From the second group's sums. The values are centred, so the first's is minus its."""
-        first = self._count - second
-        error = (power - total**2 / second) / (second * (second - 1))
-        error += (self._squares.sum(axis=0) - power - total**2 / first) / (first * (first - 1))
-        return total * (1 / first + 1 / second) / np.sqrt(np.maximum(error, _LEAST_SPREAD))
+    def _statistics(self, draws: Floats | Ints) -> Floats:
+        orders, signs = np.empty((0, 0), dtype=np.int64), np.empty((0, 0))
+        if self._flips:
+            signs = np.ascontiguousarray(draws.T, dtype=float)
+        else:
+            orders = np.ascontiguousarray(draws, dtype=np.int64)
+        t = np.empty((len(self._regressions), len(self.tests), len(draws)))
+        for r, residuals, out in zip(self._regressions, self._residuals, t, strict=True):
+            pattern = r.pattern[self.tests[self._by_pattern]]
+            refit(residuals, pattern, r.present, r.basis, r.weights, r.groups, orders, signs, out)
+        statistics = np.empty(t.shape[1:])
+        statistics[self._by_pattern] = combined(t)
+        return statistics.T
 
     @property
     def _block_rows(self) -> int:
-        return max(_BLOCK_VALUES // max(self.values.shape), 1)
+        return int(np.clip(_BLOCK_VALUES // len(self.tests), *_BLOCK_DRAWS))
 
 
-def patterns(has: Bools) -> list[tuple[Bools, Ints]]:
-    """The different columns, each with the places where it stands."""
-    if (has == has[:, :1]).all():
-        return [(has[:, 0], np.arange(has.shape[1]))]
-    kinds, which = np.unique(has.T, axis=0, return_inverse=True)
-    places = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
-    return list(zip(kinds, places, strict=True))
+def combined(t: Floats) -> Floats:
+    """Over the first axis: the one t with its sign, or the root mean square of several."""
+    return t[0] if len(t) == 1 else np.sqrt(np.mean(t**2, axis=0))
+
+
+def _unit_rows(rows: Floats) -> Floats:
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    return np.ascontiguousarray(rows / np.where(lengths, lengths, 1))
+
+
+def _all_labellings(kinds: Ints) -> Ints:
+    """Each different order of these labels, as a row."""
+    first, *others = np.unique(kinds).tolist()
+    labels: Ints = np.full((1, len(kinds)), first, dtype=np.int16)
+    for kind in others:
+        # Each kind in turn takes its places, in every way, from those that the first still holds.
+        free = np.nonzero(labels == first)[1].reshape(len(labels), -1)
+        ways = np.array(list(combinations(range(free.shape[1]), int(np.sum(kinds == kind)))))
+        labels = np.repeat(labels, len(ways), axis=0)
+        np.put_along_axis(labels, free[:, ways].reshape(len(labels), -1), kind, axis=1)
+    return labels

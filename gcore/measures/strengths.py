@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.means import known_mean
 
 # The axes of (..., K, K) networks over which each strength is a mean.
 STRENGTH_AXES = {"out_strength": (-1,), "in_strength": (-2,), "mean_strength": (-2, -1)}
@@ -18,12 +19,6 @@ def out_strength(cgci: Floats) -> Floats:
 
 def in_strength(cgci: Floats) -> Floats:
     return out_strength(np.swapaxes(cgci, -1, -2))
-
-
-def known_mean(values: Floats, axis: int | tuple[int, ...]) -> Floats:
-    """Over the values that are not NaN, and NaN without any."""
-    counts = np.isfinite(values).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
 
 
 def between_regions(networks: Floats, members: list[list[int]]) -> Floats:

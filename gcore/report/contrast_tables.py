@@ -8,7 +8,7 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
-from gcore.inference.contrasts import numbers_of
+from gcore.inference.method import numbers_of
 from gcore.report.verdicts import place_name
 from gcore.store.contrast import Contrast, Level, Tests
 
@@ -25,6 +25,8 @@ def level_table(contrast: Contrast, tests: Level) -> Columns:
     about["caveat"] = " ".join(contrast.notes)
     numbers |= {name: np.array(value, dtype=object) for name, value in about.items()}
     numbers |= _control_columns(tests)
+    numbers["comparison"] = np.array(contrast.comparison, dtype=object)
+    numbers["covariates"] = np.array(", ".join(contrast.covariates or ()), dtype=object)
     table = long_table(_labels(contrast, tests), numbers)
     return {"contrast": np.full(len(table["difference"]), contrast.name, dtype=object)} | table
 
@@ -76,10 +78,11 @@ def figure_table(
     def add_units(
         own: Tests, at: tuple[Any, ...], link: dict[str, list[str]], control: str = ""
     ) -> None:
-        for side in ("first", "second"):
-            units = {"side": [getattr(contrast, side)], "unit": getattr(contrast, f"{side}_units")}
-            values = getattr(own, side)[at][(..., *[None] * len(link))]
-            add(f"{own.level}{control} by unit", long_table(units | lead | link, {"value": values}))
+        for side in contrast.by_side(own, at):
+            units = {"side": [side.name], "unit": side.units}
+            values = {"value": side.values[(..., *[None] * len(link))]}
+            table = _with_scores(contrast, long_table(units | lead | link, values))
+            add(f"{own.level}{control} by unit", table)
 
     def differences(own: Tests, at: Any = ...) -> dict[str, Any]:
         return {"value": own.difference[at], "significant": own.significant[at]}
@@ -113,14 +116,19 @@ def controls_table(contrast: Contrast, places: list[tuple[Level, tuple[int, ...]
         parts.append(long_table(about | dict.fromkeys(("driver", "response"), tests.names), cells))
         for of_place, at in places:
             about["quantity"] = [f"{place_name(of_place, at)} by unit"]
-            for side in ("first", "second"):
-                units = {
-                    "side": [getattr(contrast, side)],
-                    "unit": getattr(contrast, f"{side}_units"),
-                }
-                values = getattr(of_place.tests[control], side)[(slice(None), *at)]
-                parts.append(long_table(about | units, {"value": values}))
+            for side in contrast.by_side(of_place.tests[control], at):
+                units = {"side": [side.name], "unit": side.units}
+                parts.append(
+                    _with_scores(contrast, long_table(about | units, {"value": side.values}))
+                )
     return stacked(parts)
+
+
+def _with_scores(contrast: Contrast, units: Columns) -> Columns:
+    if contrast.scores is None:
+        return units
+    score_of = dict(zip(contrast.second_units, contrast.scores.tolist(), strict=True))
+    return units | {"score": np.array([score_of[unit] for unit in units["unit"]])}
 
 
 def _labels(contrast: Contrast, tests: Tests) -> dict[str, Any]:

@@ -29,7 +29,15 @@ from gcore.report.verdicts import (
     tally,
     verdict_at,
 )
-from gcore.report.wording import capitalised, design_of, measure_name, method_of, model_name
+from gcore.report.wording import (
+    capitalised,
+    caution_of,
+    design_of,
+    effect_name,
+    measure_name,
+    method_of,
+    model_name,
+)
 from gcore.store.contrast import Contrast, Level
 from gcore.store.study import StudyResult
 
@@ -42,7 +50,7 @@ def show_contrasts(report: Report, study: StudyResult) -> None:
     _show_summary(report, study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
-        report.heading(f"{name}: {peers[0].second} − {peers[0].first}")
+        report.heading(name if peers[0].overall else f"{name}: {peers[0].comparison}")
         for index, contrast in enumerate(peers):
             if len(peers) == 1:
                 _show(report, contrast, peers)
@@ -58,21 +66,22 @@ def _show_summary(report: Report, study: StudyResult) -> None:
         model = model_name(contrast, study.contrasts, briefly=True)
         units = design_of(contrast, contrast.levels[0]) if contrast.levels else ""
         tallies = [tally(contrast, control) for control in TEST_TITLES]
-        difference = f"{contrast.second} − {contrast.first}"
-        overview.append([contrast.name, difference, model, units, *tallies, len(contrast.notes)])
+        overview.append(
+            [contrast.name, contrast.comparison, model, units, *tallies, len(contrast.notes)]
+        )
         rows += [
             [contrast.name, model, found.name, found.change, found.verdict]
             for found in findings(contrast, _SUMMARY_ROWS)
         ]
     report.table(
-        ["Contrast", "Second − first", "Model", "Units", *TEST_TITLES.values(), "Caveats"],
+        ["Contrast", "Comparison", "Model", "Units", *TEST_TITLES.values(), "Caveats"],
         overview,
         caption=f"What is significant at the level {study.alpha:g}. Each contrast is corrected by"
         " itself.",
     )
     if rows:
         report.table(
-            ["Contrast", "Model", "Finding", "The second side is", "Verdict"],
+            ["Contrast", "Model", "Finding", "It is", "Verdict"],
             rows,
             caption=f"Up to {_SUMMARY_ROWS} findings of each kind. The CSV files have all.",
         )
@@ -81,12 +90,14 @@ def _show_summary(report: Report, study: StudyResult) -> None:
 def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
     if links := contrast.level("links"):
         measure = capitalised(measure_name(contrast.measure))
-        report.text(f"{measure}; {design_of(contrast, links)}; {method_of(links)}.")
+        report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
     report.caveats(contrast.notes)
+    if links and links.spread_ratio:
+        report.text(caution_of(links))
     for level, suffix in _LEVELS.items():
         if tests := contrast.level(level):
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]
-            label = f"Difference in {measure_name(contrast.measure)}"
+            label = effect_name(contrast, measure_name(contrast.measure))
             scale = Scale.over(label, (_drawn(own) for own in alike if own), signed=True)
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
@@ -123,13 +134,13 @@ def _show_figures(
     elif contrast.bands:
         networks = list(map(Network, contrast.bands, tests.difference, tests.significant))
         canvas = Nodes(tests.names, tests.positions).grid(networks, scale)
-        caption = f"{between}{contrast.second} − {contrast.first} in each band. {_MASK}"
+        caption = f"{between}{contrast.comparison}, in each band. {_MASK}"
         report.figure(name, canvas, caption, figure_table(contrast, tests, None, []))
     else:
         caption = (
             f"{between}{_MASK} Arrows go from driver to response."
             + " Ringed channels are significant." * (not between)
-            + " Bars are means."
+            + (" Bars are means." if contrast.scores is None else " Lines have the model's slope.")
         )
         numbers = figure_table(contrast, tests, None, clearest_links(tests, LINKS_WITH_UNITS))
         report.figure(name, draw_contrast(contrast, tests, scale, measure), caption, numbers)
@@ -200,7 +211,15 @@ def _leading(contrast: Contrast, at: tuple[int, ...]) -> list[Any]:
 
 
 def _header(contrast: Contrast) -> list[str]:
-    numbers = ["Difference", "CI from", "to", "Effect size", "p", "Corrected p", "Units"]
+    numbers = [
+        "Difference" if contrast.scores is None else "Slope",
+        "CI from",
+        "to",
+        "Effect size",
+        "p",
+        "Corrected p",
+        "Units",
+    ]
     return [*_leading_titles(contrast), "Verdict", *numbers]
 
 
@@ -208,6 +227,6 @@ def _numbers(contrast: Contrast, tests: Level, at: tuple[int, ...]) -> list[Any]
     names = ("difference", "ci_low", "ci_high", "effect_size", "pvalue", "corrected")
     units = [int(np.asarray(side)[at]) for side in (tests.units_first, tests.units_second)]
     numbers = [float(np.asarray(getattr(tests, name))[at]) for name in names]
-    counts = str(units[0]) if tests.paired else f"{units[0]}, {units[1]}"
+    counts = f"{units[0]}, {units[1]}" if contrast.first and not tests.paired else str(units[1])
     verdict = "significant" if tests.level == "power" else verdict_at(tests, at)
     return [*_leading(contrast, at), verdict, *numbers, counts]

@@ -123,3 +123,12 @@ def arrow_outlines(arcs: Floats, widths: Floats, unit: float = 1.0) -> Floats:
     wing = normals[:, -1:] * (widths[:, None, None] / 2 + 2.6 * unit)
     head = [shaft[:, -1:] + wing, arcs[:, -1:], shaft[:, -1:] - wing]
     return np.concatenate([shaft + side, *head, (shaft - side)[:, ::-1]], axis=1)
+
+
+def slope_line(scores: Floats, values: Floats, slope: float) -> tuple[Floats, Floats]:
+    """The two ends of a line with this slope, through the mean of the units that have a value."""
+    known = np.isfinite(values)
+    if not known.any():
+        return np.empty(0), np.empty(0)
+    ends = np.array([scores[known].min(), scores[known].max()])
+    return ends, values[known].mean() + slope * (ends - scores[known].mean())

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gcore.base.controls import BEYOND_BACKGROUND
 from gcore.report.folder import Report
-from gcore.report.wording import capitalised, counted, design_of, joined, measure_name, method_of
+from gcore.report.methods_of_tests import describe_tests
+from gcore.report.wording import counted, joined
 from gcore.selectors.registry import SELECTORS
 from gcore.store.recording import RecordingResult
 from gcore.store.simulation import SimulationResult
@@ -19,6 +19,8 @@ _REFERENCES = {
     " Physical Review E 91, 040101.",
     "Benjamini & Hochberg, 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery"
     " rate. Journal of the Royal Statistical Society B 57, 289–300.",
+    "Freedman & Lane, 1983": "Freedman D, Lane D (1983). A nonstochastic interpretation of reported"
+    " significance levels. Journal of Business & Economic Statistics 1, 292–298.",
     "Geweke, 1984": "Geweke JF (1984). Measures of conditional linear dependence and feedback"
     " between time series. Journal of the American Statistical Association 79, 907–915.",
     "Kugiumtzis, 2013": "Kugiumtzis D (2013). Direct-coupling information measure from nonuniform"
@@ -33,11 +35,8 @@ _REFERENCES = {
     "Winkler et al., 2016": "Winkler I, Panknin D, Bartz D, Müller KR, Haufe S (2016). Validity of"
     " time reversal for testing Granger causality. IEEE Transactions on Signal Processing 64,"
     " 2746–2760.",
-}
-_CORRECTED_AFTER = {
-    "fdr": " (Benjamini & Hochberg, 1995)",
-    "max": " (Nichols & Holmes, 2002)",
-    "cluster": " (Maris & Oostenveld, 2007)",
+    "Zalesky et al., 2010": "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic:"
+    " identifying differences in brain networks. NeuroImage 53, 1197–1207.",
 }
 _INDICES = {
     "CGCI": "the conditional Granger causality index (CGCI; Geweke, 1984; Siggiridou & Kugiumtzis,"
@@ -45,11 +44,20 @@ _INDICES = {
     "PMIME": "the partial mutual information from mixed embedding (PMIME; Kugiumtzis, 2013)",
     "PTE": "the partial transfer entropy (PTE)",
 }
+_NET_FLOW = (
+    "Net flow was the time-reversal contrast (Winkler et al., 2016) of bivariate autoregressive"
+    " models of each pair of channels, after all channels had been whitened with one filter,"
+    " cleared of narrow spectral lines where segments were long enough, and partly decorrelated at"
+    " lag zero. It was estimated in up to 30 separate blocks of each state, and tested across them"
+    " by Wilcoxon's exact signed-rank test."
+)
 _MOST_STEPS = 8
 
 
-def show_study_methods(report: Report, study: StudyResult, first: RecordingResult) -> None:
-    """All recordings share the settings that are read from the ``first``."""
+def show_study_methods(
+    report: Report, study: StudyResult, recordings: list[RecordingResult]
+) -> None:
+    first = recordings[0]  # all share the settings that are read from it
     fits = study.checks or {}
     options = [spec["options"] for spec in study.provenance["fits"]["analyses"]]
     unit = "s" if first.sfreq else "samples"
@@ -59,6 +67,7 @@ def show_study_methods(report: Report, study: StudyResult, first: RecordingResul
         f" of {_span(fits['channels'])} channels"
         + (f" at {_span(fits['sfreq'])} Hz." if first.sfreq else "."),
         _preprocessing(fits["steps"][fits["analysis"] == 0].tolist()),
+        _reference(first),
         f"In windows of {joined([f'{a.window:g}' for a in study.analyses], 'or')} {unit}, moved by"
         f" {first.analyses[0].step:g} {unit}, {_model(options, study.order_curve)}",
         "A channel's out- and in-strength are the means of its outgoing and incoming links.",
@@ -72,14 +81,10 @@ def show_study_methods(report: Report, study: StudyResult, first: RecordingResul
         )
     if first.pooled:
         sentences.append("One model was also fitted to all stretches of each state of a recording.")
-    if first.flows:
-        sentences.append(
-            "Net flow was the time-reversal contrast (Winkler et al., 2016) of the full model in"
-            " separate blocks of each state."
-        )
+    if any(recording.flows for recording in recordings):
+        sentences.append(_NET_FLOW)
     sentences += [_trials(rule["rule"]) for rule in first.provenance["settings"]["trials"][:1]]
-    sentences += _tests(study)
-    sentences += _controls(study, first)
+    sentences += describe_tests(study, bool(first.event_locked))
     _show(report, sentences, study.provenance)
 
 
@@ -123,6 +128,14 @@ def _preprocessing(steps_of_each: list[str]) -> str:
     return f"Preprocessing: {'; '.join(steps[:_MOST_STEPS])}{more}." if steps else ""
 
 
+def _reference(recording: RecordingResult) -> str:
+    """A new reference is among the steps of preprocessing. Series without a unit have none."""
+    preprocessing = recording.provenance["series"]["settings"]["preprocessing"]
+    if preprocessing["reference"] or not recording.unit:
+        return ""
+    return "The channels kept the reference with which they were stored."
+
+
 def _model(options: list[dict[str, Any]], curve: Any) -> str:
     selectors = {own["selector"]: own for own in options}
     indices = joined([_INDICES[SELECTORS[name].measure] for name in selectors])
@@ -131,7 +144,9 @@ def _model(options: list[dict[str, Any]], curve: Any) -> str:
         + (f", by {own['criterion'].upper()})" if "criterion" in SELECTORS[name].options else ")")
         for name, own in selectors.items()
     ]
-    chosen = ", an order chosen by the information criterion" * (curve is not None)
+    chosen = ", an order that was set by the analyst and not chosen from the data"
+    if curve is not None:
+        chosen = ", the order at which the information criterion was lowest on average"
     constant = " Each model had a constant." * any(own.get("intercept", 0) for own in options)
     return (
         f"directed links were measured by {indices}, with lags of up to"
@@ -144,43 +159,3 @@ def _trials(rule: dict[str, Any]) -> str:
     cut = f" from {rule['start']:g} to {rule['end']:g} s" if rule["start"] is not None else ""
     evoked = ", less each condition's mean," if rule["remove_evoked"] else ""
     return f"Each window was also fitted across equally many trials{cut}{evoked} of each condition."
-
-
-def _tests(study: StudyResult) -> list[str]:
-    sentences = [
-        f"{measure_name(c.measure)} was compared between {c.second} and {c.first}"
-        f"{' at each time' * (c.times is not None)}{' in each band' * bool(c.bands)}"
-        f" ({design_of(c, links)}) by a {method_of(links)}"
-        f"{_CORRECTED_AFTER.get(links.correction, '')}."
-        for c in study.contrasts
-        if (links := c.level("links"))
-    ]
-    if not sentences and any(
-        np.isfinite(a.tests["p_t"].astype(float)).any() for a in study.analyses
-    ):
-        sentences.append(
-            "Mean strength was compared between states by the paired t-test and Wilcoxon's"
-            " signed-rank test, with the episode as the unit."
-        )
-    own = [capitalised(s) for s in dict.fromkeys(sentences)]
-    return [*own, f"The level was {study.alpha:g}."] if own else []
-
-
-def _controls(study: StudyResult, first: RecordingResult) -> list[str]:
-    of_contrasts = any(level.beyond_background for c in study.contrasts for level in c.levels)
-    of_states = any(
-        np.isfinite(a.tests[f"{BEYOND_BACKGROUND}_corrected"]).any() for a in study.analyses
-    )
-    if not (of_contrasts or of_states):
-        return []
-    donors = "another window of the same state"
-    if first.event_locked:
-        donors += ", or for trials from other trials of the same condition"
-    return [
-        "Each test was repeated under two controls. Against a changed background, each fit's index"
-        f" was reduced by that of a surrogate in which every channel came from {donors}.",
-        "Against instantaneous mixing, half the difference between a link and its reverse was"
-        " reduced by the same in time-reversed data (Winkler et al., 2016); for the mean strength,"
-        " the index itself was. A difference counted as beyond mixing if it was significant under"
-        " both controls, with the same sign.",
-    ]

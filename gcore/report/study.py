@@ -49,7 +49,7 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
         _show_networks(report, study, recordings[0])
         _show_episodes(report, study, episodes)
     show_checks(report, study)
-    show_study_methods(report, study, recordings[0])
+    show_study_methods(report, study, recordings)
     report.save_page()
 
 

@@ -107,7 +107,7 @@ def findings(contrast: Contrast, most: int) -> list[Finding]:
             peaks.setdefault(at[timed:], at)
         for at in list(peaks.values())[:most]:
             deciding = list(level.tests.values())[rank[at] - 1]
-            words = ["higher" if deciding.difference[at] > 0 else "lower"]
+            words = [_direction(contrast, deciding.difference[at])]
             if contrast.bands:
                 words.append(f"in {contrast.bands[at[timed]]}")
             if contrast.times is not None:
@@ -115,6 +115,14 @@ def findings(contrast: Contrast, most: int) -> list[Finding]:
             change, name = " ".join(words), place_name(level, at)
             found.append((rank[at], Finding(level, at, name, change, verdict_at(level, at))))
     return [finding for _, finding in sorted(found, key=lambda pair: -pair[0])]
+
+
+def _direction(contrast: Contrast, difference: float) -> str:
+    if contrast.sides:
+        return "not alike"
+    if contrast.scores is not None:
+        return f"{'higher' if difference > 0 else 'lower'} with more {contrast.by}"
+    return f"{'higher' if difference > 0 else 'lower'} for {contrast.second}"
 
 
 def tally(contrast: Contrast, control: str) -> str:

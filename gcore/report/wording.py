@@ -15,6 +15,7 @@ CORRECTIONS = {
     "fdr": "the false discovery rate",
     "max": "the maximum statistic",
     "cluster": "the largest cluster mass",
+    "nbs": "the network-based statistic",
     "none": "",
 }
 
@@ -49,17 +50,52 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {head}{'s' * (count != 1)}{of}{rest}"
 
 
+def effect_name(contrast: Any, measure: str) -> str:
+    """What a contrast's ``difference`` is."""
+    if contrast.sides:
+        return f"Largest difference in {measure}"
+    return f"Difference in {measure}" if contrast.first else f"Slope of {measure}"
+
+
 def design_of(contrast: Any, tests: Any) -> str:
-    first, second = len(contrast.first_units), len(contrast.second_units)
-    units = counted(second, contrast.unit)
-    return f"{units}, paired" if tests.paired else f"{first} and {units}, unpaired"
+    sizes = [len(contrast.first_units), len(contrast.second_units)]
+    if contrast.sides:
+        sizes = [int((contrast.unit_sides == side).sum()) for side in range(len(contrast.sides))]
+    words = counted(sizes[-1], contrast.unit)
+    if tests.paired:
+        words += ", paired"
+    elif contrast.scores is None:
+        words = f"{', '.join(map(str, sizes[:-1]))} and {words}, unpaired"
+    return f"{words}, allowing for {joined(contrast.covariates)}" if contrast.covariates else words
 
 
-def method_of(tests: Any) -> str:
+def method_of(contrast: Any, tests: Any) -> str:
     statistic = "paired t" if tests.paired else "Welch's t"
-    draws = f"{'all ' * tests.exact}{tests.permutations:,} relabellings"
-    test = (
-        f"{statistic}-test" if tests.test == "t" else f"permutation test of {statistic} ({draws})"
+    if contrast.scores is not None:
+        statistic = "the slope's t"
+    if tests.test == "t":
+        test = f"{statistic}-test" if contrast.scores is None else "t-test of the slope"
+        if contrast.sides:
+            test += " of each two levels, of which the smallest p was corrected after Bonferroni"
+    else:
+        if contrast.sides:
+            statistic = f"the root mean square of {statistic} over all pairs of levels"
+        draws = f"{'all ' if tests.exact else ''}{tests.permutations:,} relabellings"
+        test = f"permutation test of {statistic} ({draws})"
+    correction = CORRECTIONS[tests.correction]
+    if tests.threshold:
+        correction += f" at a threshold of p < {tests.threshold:g}"
+    words = f"two-sided {test}, " + (
+        f"corrected by {correction}" if correction else "not corrected"
     )
-    by = CORRECTIONS[tests.correction]
-    return f"two-sided {test}, " + (f"corrected by {by}" if by else "not corrected")
+    if contrast.overall:
+        words += ", and counted only where the overall test was significant too"
+    return words
+
+
+def caution_of(tests: Any) -> str:
+    """For tests that have a ``spread_ratio``."""
+    cause = "The differences were skewed"
+    if tests.spread_ratio > 1:
+        cause = f"The units' spreads differed by a factor of {tests.spread_ratio:.2g}"
+    return f"{cause} over all links, so t was reduced by what that adds to its tail."

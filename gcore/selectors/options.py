@@ -1,7 +1,7 @@
 """The settings of one fit, and the sizes of problem that they allow."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from gcore.errors import InputError, require_choice
 from gcore.selectors.registry import SELECTORS
@@ -10,7 +10,11 @@ CRITERIA = ("bic", "ebic", "aic", "fpe")
 CORRECTIONS = ("fdr", "none", "positive", "half")
 
 CONTRAST_TESTS = ("permutation", "t")
-CONTRAST_CORRECTIONS = ("auto", "fdr", "max", "cluster", "none")
+CONTRAST_CORRECTIONS = ("auto", "fdr", "max", "cluster", "nbs", "none")
+# These compare each test with the largest statistic or cluster of each relabelling.
+BY_LARGEST = ("max", "cluster", "nbs")
+# So many resolve the p-value that FDR needs for one link among those of 200 channels, ten times.
+MOST_PERMUTATIONS = 10_000_000
 
 AUTO = "auto"
 MIN_ROWS = 10
@@ -94,6 +98,24 @@ def memory_problem(channels: int, pmax: int) -> str:
         f" the limit for channels × (pmax + 1) is {MAX_COLUMNS:,}. Use fewer channels or a lower"
         " pmax."
     )
+
+
+def method_problem(test: str, correction: str, permutations: int | None, threshold: object) -> str:
+    """Say why a contrast cannot be tested in this way, or return an empty string."""
+    if test == "t" and correction in BY_LARGEST:
+        return f"'{correction}' needs permutations. With the t-test, use 'fdr'."
+    if permutations and permutations > MOST_PERMUTATIONS:
+        return (
+            f"{permutations:,} permutations are more than any test needs, and the limit is"
+            f" {MOST_PERMUTATIONS:,}. Leave 'permutations' out to get enough."
+        )
+    if threshold is None:
+        return ""
+    if not isinstance(threshold, Real) or not 0 < float(threshold) < 1:
+        return f"'threshold' is a p-value between 0 and 1, such as 0.01, not {threshold!r}."
+    if correction not in ("cluster", "nbs"):
+        return "'threshold' belongs to the corrections 'cluster' and 'nbs'. Set one of them."
+    return ""
 
 
 def require_count(name: str, value: object, least: int = 1, alternative: str = "") -> None:

@@ -1,11 +1,22 @@
 """The layout of a contrast within a study's file."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 from urllib.parse import quote
+
+import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
 from gcore.store.schema import Lazy, array, as_json, children, nested
+
+NO_TEST = "No test."
+
+
+class Side(NamedTuple):
+    name: str
+    units: list[str]
+    values: Floats
 
 
 @dataclass(kw_only=True)
@@ -33,6 +44,8 @@ class Tests:
     correction: str
     permutations: int
     exact: bool
+    threshold: float | None = None
+    spread_ratio: float | None = None
     notes: list[str] = as_json()
 
     @property
@@ -70,6 +83,14 @@ class Contrast:
     second_units: list[str] = array("unit")
     times: Floats | None = array("time", optional=True)  # of the windows' centres, from the event
     bands: list[str] | None = array("band", optional=True)
+    # A score, and an overall test of several sides, have all their units under ``second``.
+    scores: Floats | None = array("unit", optional=True)
+    sides: list[str] | None = array("side", optional=True)
+    unit_sides: Ints | None = array("unit", optional=True)
+    overall: str | None = None  # the name of the overall test, of which this is one pair
+    change: str | None = None  # what each unit's value is, such as 'post − pre'
+    covariates: list[str] | None = as_json(optional=True)
+    where: dict[str, list[str]] | None = as_json(optional=True)
     levels: list[Level] = children(Level)
     notes: list[str] = as_json()
 
@@ -80,6 +101,34 @@ class Contrast:
     @property
     def title(self) -> str:
         return f"{self.name}: {self.selector}, pmax {self.pmax}, window {self.window:g}"
+
+    @property
+    def comparison(self) -> str:
+        """What is tested, in a few words."""
+        words = f"{self.second} − {self.first}"
+        if self.sides:
+            words = f"differences among {', '.join(self.sides)}"
+        elif not self.first:
+            words = f"slope on {self.by}"
+        return f"{words}, in the change {self.change}" if self.change else words
+
+    def by_side(self, tests: Tests, at: tuple[Any, ...]) -> list[Side]:
+        """The units' values at a place. Those of a score are split at its median."""
+        first, second = (side[(slice(None), *at)] for side in (tests.first, tests.second))
+        if self.first:
+            return [
+                Side(self.first, self.first_units, first),
+                Side(self.second, self.second_units, second),
+            ]
+        names, sides = self.sides or [], self.unit_sides
+        if self.scores is not None:
+            names, middle = [f"low {self.by}", f"high {self.by}"], np.median(self.scores)
+            high = self.scores > middle if middle < self.scores.max() else self.scores == middle
+            sides = high.astype(int)
+        units = np.array(self.second_units)
+        return [
+            Side(n, units[sides == k].tolist(), second[sides == k]) for k, n in enumerate(names)
+        ]
 
     def level(self, name: str) -> Level | None:
         return next((tests for tests in self.levels if tests.level == name), None)

@@ -101,6 +101,16 @@ def read_notes(path: Path) -> list[str]:
         return list(json.loads(file.attrs["notes"]))
 
 
+def read_untested(path: Path) -> dict[str, str]:
+    """A study's contrasts that have no test, each with its last note, which says why."""
+    with open_file(path) as file:
+        return {
+            group.attrs["name"]: json.loads(group.attrs["notes"])[-1]
+            for group in file.get("contrasts", {}).values()
+            if not len(group["levels"])
+        }
+
+
 def save(path: Path, record: Any) -> None:
     with create_file(path, record.KIND) as file:
         write_record(file, record)

@@ -81,7 +81,7 @@ def labelled(record: Any, file: h5py.File, inherited: Mapping[str, Any]) -> Stor
         elif form == "nested":
             value = labelled(value, file, labels)
         elif form in ("array", "lazy") and not isinstance(value, list):
-            units = {"unit": labels.get(f"{spec.name}_units")}
+            units = {"unit": labels.get("first_units" if spec.name == "first" else "second_units")}
             value = _array(spec.name, value, axes_of(record, spec), labels | units)
         entries[spec.name] = value
     return Stored(entries, file)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gcore.base.arrays import Ints
-from gcore.measures.signals import MIXED, OVERSAMPLED, WANDERS
+from gcore.measures.signals import MIXED, OVERSAMPLED, SKEWED, WANDERS
 from gcore.recordings.channels import NOT_PICKED
 from gcore.selectors.estimate import MIXED_BELOW, WHITENESS_LEVEL
 from gcore.store.recording import Networks, RecordingResult
@@ -20,7 +20,8 @@ _CHECKS = {
     "had chains that did not mix": ("disagreement", lambda gap: gap >= MIXED_BELOW),
 }
 _TRAITS = {
-    MIXED: "instantaneous coupling dwarfs the lagged links, so directions may be wrong",
+    MIXED: "the channels seem mixed, which fakes links and directions",
+    SKEWED: "the channels seem sampled one after another, which fakes directions beyond mixing",
     WANDERS: "channels wander, which fakes links",
     OVERSAMPLED: "the data is oversampled",
 }
@@ -74,12 +75,15 @@ def describe_troubles(troubles: Counter[str]) -> list[str]:
     ]
 
 
-def describe_traits(notes_of_each: Sequence[list[str]]) -> list[str]:
+def describe_traits(
+    notes_of_each: Sequence[list[str]], withstands_mixing: bool = False
+) -> list[str]:
     """What the notes of many recordings say of their signals."""
     total = len(notes_of_each)
     counts = {
         wording: sum(any(mark in note for note in notes) for notes in notes_of_each)
         for mark, wording in _TRAITS.items()
+        if not (withstands_mixing and mark == MIXED)
     }
     return [
         f"In {f'{count} of the {total} recordings' if total > 1 else 'the recording'}, {wording}."

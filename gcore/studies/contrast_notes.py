@@ -61,17 +61,16 @@ class ContrastNotes:
             for value in unknown
         ]
 
-    def on_labels(self, sides: tuple[list[Piece], list[Piece]]) -> list[str]:
+    def on_labels(self, cells: list[list[Piece]]) -> list[str]:
         notes = self.on_unknown_labels()
-        if self._question.by != LABEL:
-            labels = ([p.label for p in side for _ in p.rows] for side in sides)
-            notes += filter(None, [imbalance_note(LABEL, *labels)])
+        if LABEL not in self._question.cells[0]:
+            first, *others = ([p.label for p in cell for _ in p.rows] for cell in cells)
+            notes += dict.fromkeys(filter(None, (imbalance_note(LABEL, first, o) for o in others)))
         return notes
 
     def on_fits(self) -> list[str]:
         notes = describe_troubles(self._troubles)
-        if self._question.measure != "net_flow":  # which is the remedy for mixing
-            notes += describe_traits(self._recording_notes)
+        notes += describe_traits(self._recording_notes, self._question.measure == "net_flow")
         notes += [self._blur] if self._blur else []
         if self._unstable:
             whole = ", counting all windows of the trials concerned" * self._question.of_trials

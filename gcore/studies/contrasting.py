@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.means import known_mean
 from gcore.errors import InputError, listing
-from gcore.inference.contrasts import Comparison, Method, compare
-from gcore.inference.controls import Controlled
-from gcore.measures.strengths import known_mean
-from gcore.store.contrast import Contrast, Level, Tests
+from gcore.inference.controls import Controlled, protected
+from gcore.inference.method import Method
+from gcore.store.contrast import NO_TEST, Contrast, Level, Tests
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.contrast_notes import ContrastNotes
-from gcore.studies.levels import PLACES, compare_levels, members_of, usable_controls
+from gcore.studies.covariates import describe
+from gcore.studies.levels import PLACES, LevelTests, members_of, usable_controls
 from gcore.studies.observations import BALANCED, Observations
+from gcore.studies.predictors import predictors_of
 from gcore.studies.questions import Question
 from gcore.studies.unit_means import Channels, UnitMeans
 from gcore.studies.units import Design, Piece, lay_design
@@ -46,13 +49,59 @@ class Answer:
         self._bands: list[str] = []
         self._notes = ContrastNotes(question, study.attributes)
 
-    def contrast(self, **title: Any) -> Contrast:
+    def contrasts(self, **title: Any) -> list[Contrast]:
+        """One; or with several levels, the overall test and then each two of them."""
         question = self._question
-        found = Contrast(
+        found = self._described(question, title)
+        try:
+            cells = self._pieces()
+            design = lay_design(cells, question.unit, bool(question.change))
+            if design.unit == "trial" and self._packed:
+                design.unit = "pack of trials"
+            found.notes += self._notes.on_labels(cells) + design.notes
+            self._name_units(found, design)
+            self._require_units(design)
+            links, power = self._means(design)
+            links, too_short = usable_controls(links)
+            found.notes += too_short
+            overall = self._test(found, design, links, power)
+        except InputError as error:
+            found.notes.append(f"{NO_TEST} {error}")
+            return [found]
+        found.notes += self._notes.on_fits()
+        answers = [found]
+        for pair in combinations(range(len(question.levels)), 2):
+            first, second = (question.levels[side] for side in pair)
+            name = f"{second} − {first} of {question.name}"
+            asked = replace(question, name=name, first=[first], second=[second], levels=[])
+            answers.append(self._described(asked, title))
+            answers[-1].overall, answers[-1].notes = question.name, list(found.notes)
+            self._name_units(answers[-1], design.of_sides(pair))
+            of_pair = [[sides[side] for side in pair] for sides in (links, power)]
+            try:
+                self._test(answers[-1], design.of_sides(pair), of_pair[0], of_pair[1], overall)
+            except InputError as error:
+                answers[-1].notes.append(f"{NO_TEST} {error}")
+        return answers
+
+    def _described(self, question: Question, title: dict[str, Any]) -> Contrast:
+        """The contrast before any test."""
+        covariates = [
+            describe(key, [attributes.get(key, "") for attributes in self._study.attributes])
+            for key in question.covariates
+        ]
+        if question.adjusts_for_power:
+            covariates.append("the power of each test's own channels")
+        ends = [question.change[end] for end in ("second", "first")] if question.change else []
+        return Contrast(
             name=question.name,
             by=question.by,
             first="baseline" if question.against_baseline else " + ".join(question.first),
-            second=" + ".join(question.second),
+            second=" + ".join(question.second) or question.by,
+            sides=question.levels or None,
+            change=" − ".join(" + ".join(values) for values in ends) or None,
+            covariates=covariates,
+            where=question.where,
             unit="",
             first_units=[],
             second_units=[],
@@ -60,25 +109,15 @@ class Answer:
             notes=list(question.notes),
             **title,
         )
-        try:
-            sides = self._pieces()
-            design = lay_design(*sides, question.unit)
-            if design.unit == "trial" and self._packed:
-                design.unit = "pack of trials"
-            found.unit = design.unit
-            found.notes += self._notes.on_labels(sides) + design.notes
+
+    def _name_units(self, found: Contrast, design: Design) -> None:
+        found.unit = design.unit
+        if len(design.sides) == 2:
             found.first_units, found.second_units = map(list, design.sides)
-            self._require_units(design)
-            links, power = self._means(design)
-            links, too_short = usable_controls(links)
-            found.notes += too_short
-            found.levels = self._levels(design, links, power)
-        except InputError as error:
-            found.notes.append(f"No test. {error}")
-            return found
-        found.times, found.bands = self._times, self._bands or None
-        found.notes += found.levels[0].notes + self._notes.on_fits()
-        return found
+        else:
+            found.second_units = [name for side in design.sides for name in side]
+        if found.sides:
+            found.unit_sides = np.repeat(range(len(design.sides)), list(map(len, design.sides)))
 
     def _observe(self, recording: RecordingResult, measure: str = "") -> Observations:
         return Observations(
@@ -89,28 +128,29 @@ class Answer:
             self._question.of_trials,
         )
 
-    def _pieces(self) -> tuple[list[Piece], list[Piece]]:
-        first: list[Piece] = []
-        second: list[Piece] = []
+    def _pieces(self) -> list[list[Piece]]:
         question = self._question
+        cells: list[list[Piece]] = [[] for _ in question.cells]
         for number, attributes in enumerate(self._study.attributes):
             with self._study.open(number) as recording:
                 seen = self._observe(recording)
                 self._notes.add_labels(seen)
-                own = question.pieces(number, seen, attributes)
+                found = question.pieces(number, seen, attributes)
                 if seen.without_spectrum.any():
                     every = question.pieces(number, self._observe(recording, "cgci"), attributes)
-                    self._notes.add_unstable(every, own)
-                if any(own):
-                    first, second = first + own[0], second + own[1]
+                    self._notes.add_unstable(every, found)
+                if any(found):
+                    for cell, pieces in zip(cells, found, strict=True):
+                        cell += pieces
                     self._learn(seen)
-        for pieces, values in ((first, question.first), (second, question.second)):
+        for pieces, wanted in zip(cells, question.cells, strict=True):
             if not pieces:
-                absent = f"Nothing was fitted for {listing(values)}. Check 'where', and the notes."
+                what = " with ".join(map(listing, wanted.values())) or f"'{question.by}'"
+                absent = f"Nothing was fitted for {what}. Check 'where', and the notes."
                 raise InputError(" ".join(self._notes.on_unknown_labels()) or absent)
         if not math.isclose(min(self._rates), max(self._rates), rel_tol=1e-3):
             raise InputError("The recordings have different sampling rates. Set 'resample'.")
-        return first, second
+        return cells
 
     def _learn(self, seen: Observations) -> None:
         recording, times = seen.recording, self._question.times(seen)
@@ -139,13 +179,14 @@ class Answer:
 
     def _means(self, design: Design) -> tuple[list[Floats], list[Floats]]:
         """Each side's links as (units, readings, ..., K, K), and power as (units, ..., K)."""
+        cells = design.sides + design.before
         wanted: dict[int, list[tuple[int, int, Piece]]] = {}
-        for side, units in enumerate(design.sides):
+        for side, units in enumerate(cells):
             for unit, pieces in enumerate(units.values()):
                 for piece in pieces:
                     wanted.setdefault(piece.recording, []).append((side, unit, piece))
-        links = [UnitMeans(len(units), self._channels, 2) for units in design.sides]
-        power = [UnitMeans(len(units), self._channels, 1) for units in design.sides]
+        links = [UnitMeans(len(units), self._channels, 2) for units in cells]
+        power = [UnitMeans(len(units), self._channels, 1) for units in cells]
         for number, placed in wanted.items():
             with self._study.open(number) as recording:
                 seen = self._observe(recording)
@@ -155,39 +196,55 @@ class Answer:
                     power[side].add(unit, recording.names, seen.power(rows))
                     self._notes.add_fits(seen, rows)
         time = 0 if self._times is None else slice(None)
-        return [s.mean()[:, :, time] for s in links], [s.mean()[:, time] for s in power]
-
-    def _levels(self, design: Design, links: list[Floats], power: list[Floats]) -> list[Level]:
-        question, study = self._question, self._study
-        method = Method(
-            design.paired,
-            study.alpha,
-            question.test,
-            question.correction,
-            question.permutations,
-            study.seed,
+        return (
+            _changes([cell.mean()[:, :, time] for cell in links], design),
+            _changes([cell.mean()[:, time] for cell in power], design),
         )
+
+    def _test(
+        self,
+        found: Contrast,
+        design: Design,
+        links: list[Floats],
+        power: list[Floats],
+        overall: dict[str, Controlled] | None = None,
+    ) -> dict[str, Controlled]:
+        """Fill in the contrast's levels, which are also returned."""
+        question, study = self._question, self._study
+        settings = (question.test, question.correction, question.permutations)
+        method = Method(design.paired, study.alpha, *settings, study.seed, question.threshold)
         timed = ["time"] if self._times is not None else []
         leading = timed + (["band"] if self._bands else [])
-        # Bands are too few and too wide to be neighbours, unless the user says so.
-        neighbours = len(leading if method.correction == "cluster" else timed)
-
-        def test(sides: list[Floats]) -> Comparison:
-            return compare(sides[0], sides[1], method, neighbours)
-
-        members = members_of(study.regions, self._channels.keys)
-        found = compare_levels(test, links, design.paired, members, question.measure in BALANCED)
-        found["power"] = Controlled(test(power), {})
-        levels = []
-        for level in filter(found.__contains__, PLACES):
-            about: dict[str, Any] = {"level": level, "axes": leading + PLACES[level]}
+        tests = LevelTests(
+            method,
+            # Bands are too few and too wide to be neighbours, unless the user says so.
+            len(leading if method.correction == "cluster" else timed),
+            predictors_of(question, design, study.attributes),
+            members_of(study.regions, self._channels.keys),
+            question.measure in BALANCED,
+            question.adjusts_for_power,
+        )
+        levels = tests.of(links, power)
+        if overall:
+            levels = {name: protected(level, overall[name]) for name, level in levels.items()}
+        for name, (plain, controls) in levels.items():
+            about: dict[str, Any] = {"level": name, "axes": leading + PLACES[name]}
             about |= {"names": self._channels.names, "positions": self._channels.positions}
-            if level == "region_links":
-                centres = [known_mean(about["positions"][places], 0) for places in members]
+            if name == "region_links":
+                centres = [known_mean(about["positions"][places], 0) for places in tests.regions]
                 about |= {"names": list(study.regions), "positions": np.array(centres)}
-            index, controls = found[level]
-            beyond: dict[str, Any] = {
-                name: Tests(**about, **vars(tests)) for name, tests in controls.items()
-            }
-            levels.append(Level(**about, **vars(index), **beyond))
+            beyond: dict[str, Any] = {c: Tests(**about, **vars(t)) for c, t in controls.items()}
+            found.levels.append(Level(**about, **vars(plain), **beyond))
+        found.times, found.bands, found.scores = (
+            self._times,
+            self._bands or None,
+            tests.predictors.score,
+        )
+        found.notes += [note for note in found.levels[0].notes if note not in found.notes]
         return levels
+
+
+def _changes(cells: list[Floats], design: Design) -> list[Floats]:
+    """Each side's values, less those that it starts from if a change is compared."""
+    sides, starts = cells[: len(design.sides)], cells[len(design.sides) :]
+    return list(map(np.subtract, sides, starts)) if starts else sides

@@ -13,6 +13,7 @@ from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import from_rows
 from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
 from gcore.errors import listing
+from gcore.inference.controls import strengths_beyond
 from gcore.inference.decisions import fdr_adjusted
 from gcore.inference.state_tests import PairedTest, compare_states, controlled_rows, episode_caveat
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
@@ -20,7 +21,6 @@ from gcore.recordings.labels import channel_keys
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison
 from gcore.studies.caveats import count_troubles, describe_troubles
-from gcore.studies.levels import strengths_beyond
 from gcore.studies.observations import Observations
 from gcore.studies.unit_means import Totals
 

@@ -1,13 +1,18 @@
 """The levels at which networks are compared: links, channels, regions and the whole."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.inference.controls import Controlled, Test, tested_values, with_controls
-from gcore.measures.strengths import STRENGTH_AXES, between_regions, known_mean
+from gcore.base.means import known_mean
+from gcore.inference.contrasts import Layout, compare
+from gcore.inference.controls import Controlled, with_controls
+from gcore.inference.method import Comparison, Method
+from gcore.inference.model import Predictors
+from gcore.measures.strengths import STRENGTH_AXES, between_regions
 from gcore.recordings.labels import identity
 
 # The levels in the order in which they are stored, each with its last axes.
@@ -21,33 +26,53 @@ PLACES = {
 }
 
 
-def compare_levels(
-    test: Test, sides: list[Floats], paired: bool, regions: list[list[int]], balanced: bool = False
-) -> dict[str, Controlled]:
-    """Each side is (units, readings, ..., K, K). In a ``balanced`` measure, such as net flow, a
-    link is minus its reverse."""
-    if paired:
-        lacking = np.isnan(sum(sides))
-        sides = [np.where(lacking, np.nan, side) for side in sides]
-    levels: dict[str, Callable[[Floats], Floats]] = {"links": np.asarray}
-    for level, axes in STRENGTH_AXES.items():
-        # Balances cancel in the mean, and a channel's inflow is minus its outflow.
-        if not balanced or level == "out_strength":
-            levels[level] = partial(known_mean, axis=axes)
-    if regions:
-        levels["region_links"] = partial(between_regions, members=regions)
-    return {
-        level: with_controls(test, sides, summarise, whole=level == "mean_strength")
-        for level, summarise in levels.items()
-    }
+@dataclass(frozen=True)
+class LevelTests:
+    """One design, to be tested at every level."""
 
+    method: Method
+    neighbours: int  # how many of the first axes clusters run along
+    predictors: Predictors
+    regions: list[list[int]] = field(default_factory=list)
+    balanced: bool = False  # whether a link is minus its reverse, as in net flow
+    adjusts_for_power: bool = False
 
-def strengths_beyond(network: Floats) -> Floats:
-    """From (readings, K, K), what each control tests: (controls, 1 + K), the mean strength first
-    and then the out-strengths."""
-    whole = tested_values(network[None], partial(known_mean, axis=(-2, -1)), whole=True)
-    outgoing = tested_values(network[None], partial(known_mean, axis=-1))
-    return np.hstack([whole[1:], np.vstack(outgoing[1:])])
+    def of(self, sides: list[Floats], power: list[Floats] | None = None) -> dict[str, Controlled]:
+        """Each side is (units, readings, ..., K, K), and its power (units, ..., K)."""
+        if self.method.paired:
+            lacking = np.isnan(sum(sides))
+            sides = [np.where(lacking, np.nan, side) for side in sides]
+        summaries: dict[str, Callable[[Floats], Floats]] = {"links": np.asarray}
+        for level, axes in STRENGTH_AXES.items():
+            # Balances cancel in the mean, and a channel's inflow is minus its outflow.
+            if not self.balanced or level == "out_strength":
+                summaries[level] = partial(known_mean, axis=axes)
+        if self.regions:
+            summaries["region_links"] = partial(between_regions, members=self.regions)
+        found = {}
+        for level, summarise in summaries.items():
+            local = None
+            if power and self.adjusts_for_power:
+                local = [self._power_at(level, side) for side in power]
+            test = partial(self._test, level, local)
+            found[level] = with_controls(test, sides, summarise, whole=level == "mean_strength")
+        if power:
+            found["power"] = Controlled(self._test("power", None, power), {})
+        return {level: found[level] for level in PLACES if level in found}
+
+    def _test(self, level: str, local: list[Floats] | None, sides: list[Floats]) -> Comparison:
+        layout = Layout(self.neighbours, of_links=len(PLACES[level]) == 2)
+        return compare(sides, self.method, layout, self.predictors, local)
+
+    def _power_at(self, level: str, power: Floats) -> Floats:
+        """The power of each place's own channels, along a last axis."""
+        if level == "mean_strength":
+            return known_mean(power, -1)[..., None]
+        if level == "region_links":
+            power = np.stack([known_mean(power[..., places], -1) for places in self.regions], -1)
+        if len(PLACES[level]) == 1:
+            return power[..., None]
+        return np.stack(np.broadcast_arrays(power[..., :, None], power[..., None, :]), axis=-1)
 
 
 def usable_controls(sides: list[Floats]) -> tuple[list[Floats], list[str]]:

@@ -1,7 +1,7 @@
 """A contrast as a study asks it, and the fits that it picks from each recording."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:  # planning asks questions, and should not wait for HDF5 and t
 # What a state or an event's label may be called in `by` and `where`.
 LABEL = "state"
 
+Wanted = dict[str, list[str]]  # the values that each of some attributes may have
+
 
 @dataclass(frozen=True)
 class Question:
@@ -25,13 +27,18 @@ class Question:
     by: str
     first: list[str]
     second: list[str]
-    where: dict[str, list[str]] = field(default_factory=dict)
+    where: Wanted = field(default_factory=dict)
+    levels: list[str] = field(default_factory=list)
+    change: dict[str, Any] | None = None
+    covariates: list[str] = field(default_factory=list)
+    adjusts_for_power: bool = False
     measure: str = "cgci"
     band: str | None = None
     unit: str | None = None
     test: str = "permutation"
     correction: str = "auto"
     permutations: int | None = None
+    threshold: float | None = None
     of_trials: bool = False
     over_time: bool = False
     against_baseline: bool = False  # then ``first`` and ``second`` name the same trials
@@ -39,25 +46,54 @@ class Question:
     notes: list[str] = field(default_factory=list)  # what the plan knows of the design
 
     @property
+    def is_score(self) -> bool:
+        return not (self.first or self.levels)
+
+    @property
+    def sides(self) -> list[Wanted]:
+        """A score has one side, which takes all units."""
+        values = [[level] for level in self.levels] or [self.first, self.second]
+        return [{}] if self.is_score else [{self.by: of_side} for of_side in values]
+
+    @property
+    def cells(self) -> list[Wanted]:
+        """The sides. With a change, they come at its second value, and then again at its first."""
+        if not self.change:
+            return self.sides
+        by, moments = self.change["by"], (self.change["second"], self.change["first"])
+        return [side | {by: values} for values in moments for side in self.sides]
+
+    @property
+    def columns_needed(self) -> list[str]:
+        """Those of a recording's attributes without which it is left out."""
+        keys = [self.by, *self.cells[0], *self.where, *self.covariates]
+        return [key for key in dict.fromkeys(keys) if key != LABEL]
+
+    @property
     def labels(self) -> list[str]:
         """The states or events that it names."""
-        return (self.first + self.second) * (self.by == LABEL) + self.where.get(LABEL, [])
+        named = (value for wanted in (*self.cells, self.where) for value in wanted.get(LABEL, []))
+        return list(dict.fromkeys(named))
+
+    def cells_of(self, attributes: dict[str, str]) -> list[int]:
+        """The numbers of the cells that data with these attributes belongs to."""
+        if not (all(map(attributes.get, self.columns_needed)) and matches(attributes, self.where)):
+            return []
+        return [number for number, cell in enumerate(self.cells) if matches(attributes, cell)]
 
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
     ) -> list[list[Piece]]:
-        """For first and second."""
-        sides: list[list[Piece]] = [[], []]
+        """For each cell."""
+        cells: list[list[Piece]] = [[] for _ in self.cells]
+        subject = attributes.get("subject", "")
         for stretch in seen.stretches:
-            own = {LABEL: stretch.label} | attributes
-            for index, values in enumerate((self.first, self.second)):
-                if matches(own, self.where) and matches(own, {self.by: values}):
-                    rows = stretch.rows[:, self.columns(seen, index)]
-                    subject = attributes.get("subject", "")
-                    sides[index].append(
-                        Piece(number, rows, subject, stretch.episode, stretch.trial, stretch.label)
-                    )
-        return sides
+            for cell in self.cells_of({LABEL: stretch.label} | attributes):
+                rows = stretch.rows[:, self.columns(seen, cell)]
+                cells[cell].append(
+                    Piece(number, rows, subject, stretch.episode, stretch.trial, stretch.label)
+                )
+        return cells
 
     def columns(self, seen: "Observations", side: int) -> Ints:
         """Which of a trial's windows that side uses."""

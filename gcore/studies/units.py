@@ -32,8 +32,19 @@ class Piece(NamedTuple):
 class Design:
     unit: str
     paired: bool
-    sides: list[dict[str, list[Piece]]]  # for first and second: each unit's pieces
+    sides: list[dict[str, list[Piece]]]  # for each side: each unit's pieces
+    # If a change is compared, the same for what it starts from.
+    before: list[dict[str, list[Piece]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def pieces_of(self, side: int) -> list[list[Piece]]:
+        """All of each unit on that side."""
+        before = self.before[side] if self.before else {}
+        return [pieces + before.get(name, []) for name, pieces in self.sides[side].items()]
+
+    def of_sides(self, sides: Sequence[int]) -> "Design":
+        before = [self.before[side] for side in sides] if self.before else []
+        return Design(self.unit, self.paired, [self.sides[side] for side in sides], before)
 
 
 def plain_value(text: str) -> str:
@@ -74,32 +85,46 @@ def imbalance_note(key: str, first: Sequence[str], second: Sequence[str]) -> str
     )
 
 
-def lay_design(first: list[Piece], second: list[Piece], unit: str | None) -> Design:
-    """The unit is the highest level of which there are several."""
-    several = (u for u in UNITS if len({getattr(piece, u) for piece in first + second}) > 1)
+def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = False) -> Design:
+    """The unit is the highest level of which there are several.
+
+    The cells are the sides. Those ``of_change`` are followed by what each side starts from.
+    """
+    several = (u for u in UNITS if len({getattr(p, u) for cell in cells for p in cell}) > 1)
     highest = next(several, UNITS[-1])
-    unit = unit or highest
-    sides: list[dict[str, list[Piece]]] = [defaultdict(list), defaultdict(list)]
-    for side, pieces in zip(sides, (first, second), strict=True):
+    unit, notes = unit or highest, []
+    by_unit: list[dict[str, list[Piece]]] = [defaultdict(list) for _ in cells]
+    for of_cell, pieces in zip(by_unit, cells, strict=True):
         for piece in pieces:
-            side[getattr(piece, unit)].append(piece)
-    both = sides[0].keys() & sides[1].keys()
-    paired = 2 * len(both) >= min(map(len, sides)) > 0
-    odd = (sides[0].keys() ^ sides[1].keys()) if paired else both
+            of_cell[getattr(piece, unit)].append(piece)
+    count = len(cells) // 2 if of_change else len(cells)
+    names = [set(side) for side in by_unit[:count]]
+    if of_change:
+        moments = list(zip(names, by_unit[count:], strict=True))
+        if halves := {name for after, before in moments for name in after ^ before.keys()}:
+            notes.append(
+                f"Left out, for lack of one end of the change: {unit} {listing(sorted(halves))}."
+            )
+        names = [after & before.keys() for after, before in moments]
+    appearances = Counter(name for side in names for name in side)
+    everywhere = set.intersection(*names)
+    paired = count > 1 and 2 * len(everywhere) >= min(map(len, names)) > 0
+    if odd := {name for name, times in appearances.items() if times != (count if paired else 1)}:
+        why = "on several sides of an unpaired test"
+        if paired:
+            why = f"on {'one side' if count == 2 else 'some sides'} only of a paired test"
+        notes.append(f"Left out, as being {why}: {unit} {listing(sorted(odd))}.")
     kept = [
-        {name: side[name] for name in sorted(side.keys() - odd, key=natural_order)}
-        for side in sides
+        {name: cell[name] for name in sorted(names[number % count] - odd, key=natural_order)}
+        for number, cell in enumerate(by_unit)
     ]
-    design = Design(unit, paired, kept)
-    if odd:
-        why = "on one side only of a paired test" if paired else "on both sides of an unpaired test"
-        design.notes.append(f"Left out, as being {why}: {unit} {listing(sorted(odd))}.")
-    above = [{getattr(own[0], highest) for own in side.values()} for side in kept]
+    above = [{getattr(pieces[0], highest) for pieces in side.values()} for side in kept]
     if UNITS.index(unit) > UNITS.index(highest) and list(map(len, above)) != list(map(len, kept)):
-        design.notes.append(
+        notes.append(
             f"The unit is the {unit}, as 'unit' asks, but those of one {highest} are not"
             f" independent. The p-values do not speak for other {highest}s."
         )
+    design = Design(unit, paired, kept[:count], kept[count:], notes)
     equalise(design)
     return design
 
@@ -107,22 +132,26 @@ def lay_design(first: list[Piece], second: list[Piece], unit: str | None) -> Des
 def equalise(design: Design) -> None:
     """A mean of few fits is more skewed than one of many, which a test would take for a change.
 
-    So a pair gets the same number on both sides, and groups get the same spread of numbers.
+    So a unit gets the same number wherever it stands, and groups get the same spread of numbers.
     """
-    counts = [np.array([sum(len(p.rows) for p in own) for own in s.values()]) for s in design.sides]
+    cells, sides = design.sides + design.before, len(design.sides)
+    counts = [np.array([sum(len(p.rows) for p in unit) for unit in c.values()]) for c in cells]
     if not all(map(len, counts)):
         return
+    of_sides = [np.min(counts[side::sides], axis=0) for side in range(sides)]
     used = 0
-    for side, own, other in zip(design.sides, counts, counts[::-1], strict=True):
+    for side, available in enumerate(of_sides):
+        limits = of_sides
         if not design.paired:
-            ranks = (own.argsort(kind="stable").argsort() + 0.5) / len(own)
-            other = np.quantile(other, ranks, method="inverted_cdf")
-        for name, count in zip(side, np.minimum(own, other).tolist(), strict=True):
-            side[name] = _middle(side[name], count)
-            used += count
-    if used < 0.8 * (whole := sum(own.sum() for own in counts)):
+            ranks = (available.argsort(kind="stable").argsort() + 0.5) / len(available)
+            limits = [np.quantile(other, ranks, method="inverted_cdf") for other in of_sides]
+        for cell in cells[side::sides]:
+            for name, count in zip(cell, np.min(limits, axis=0).tolist(), strict=True):
+                cell[name] = _middle(cell[name], count)
+                used += count
+    if used < 0.8 * (whole := sum(of_cell.sum() for of_cell in counts)):
         design.notes.append(
-            f"To give both sides equally much data, the middle {used} of {whole} fits were used."
+            f"To give the sides equally much data, the middle {used} of {whole} fits were used."
         )
 
 

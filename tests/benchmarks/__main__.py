@@ -6,7 +6,16 @@ import sys
 from tests.data import SHARED
 
 NAMES = ["speed", "growth", "start_up", "dry_run", "long_recording", "viewer_speed", "accuracy"]
-NAMES += ["real_eeg", "directions", "contrasts", "controls", "spectra", "states", "overhead"]
+NAMES += [
+    "real_eeg",
+    "directions",
+    "contrasts",
+    "controls",
+    "designs",
+    "spectra",
+    "states",
+    "overhead",
+]
 NAMES += ["outside"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -38,6 +38,12 @@ def main():
     for unit in range(100):
         holed[unit, unit % 64] = holed[unit, :, unit % 64] = np.nan
     timed("the same, each with a bad channel", gcore.contrast, holed[:50], holed[50:], **draws)
+    covariates = np.random.default_rng(1).standard_normal((2, 100, 3))
+    timed("100 against 100, three covariates", gcore.contrast, a, b, covariates=list(covariates))
+    changed = b + (np.random.default_rng(2).random((64, 64)) < 0.3)
+    for correction in ("auto", "max", "nbs"):
+        keywords = {"covariates": list(covariates), "correction": correction}
+        timed(f"the same, 30% differ, {correction}", gcore.contrast, a, changed, **keywords)
     change = (b - a)[:, ~np.eye(64, dtype=bool)]
     timed("MNE, 100 pairs, max", mne.stats.permutation_t_test, change, 10_000, verbose="error")
     with Pool() as pool:

@@ -1,7 +1,7 @@
 import mne
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -36,6 +36,7 @@ def test_exact_pvalues_are_scipys_on_the_units_that_have_the_link(seed, paired, 
     a, b = units(seed, sizes[0], 3, 3), units(seed + 1, sizes[not paired], 3, 3, shift=1)
     a[0, 2] = a[0, :, 2] = b[1, 0, 2] = np.nan
     c = gcore.contrast(a, b, paired, correction="fdr")
+    assume(c.spread_ratio is None)
     assert c.exact
     for i, j in ((0, 1), (0, 2), (2, 1)):
         x, y = a[:, i, j], b[:, i, j]

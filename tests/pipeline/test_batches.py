@@ -42,5 +42,5 @@ def test_each_job_runs_once_and_after_its_inputs(episodes, pmax, selector, capac
 def test_a_thousand_recordings_make_few_jobs_on_a_cluster():
     study = {"synthetic_episodes": 1000, "selectors": ["mbts", "bts", "full"]}
     jobs = missing_jobs(plan_module({"studies": {"s": study}}))
-    assert len(jobs) == 5002
+    assert len(jobs) == 8002
     assert 2 < len(lay_batches(jobs, Capacity.of(None, 100))) <= 300

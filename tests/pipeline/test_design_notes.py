@@ -70,7 +70,7 @@ def test_recordings_on_neither_side_are_named():
     recordings = people()
     recordings["7rest"]["group"], recordings["7count"]["group"] = "patients", ""
     lacking, neither = design_notes(GROUPS, recordings, True)
-    assert "lack of a group: '7count'" in lacking
+    assert "lack of a value of 'group': '7count'" in lacking
     assert "'patients' is on neither side: '7rest'" in neither
 
 

@@ -114,9 +114,9 @@ def test_alpha_and_the_rule_refit_nothing(folder):
         assert (analysis["significant"][()] == (analysis["pvalue"][()] <= 0.2)).all()
 
 
-def test_relabelling_a_state_refits_nothing(folder):
+def test_relabelling_a_state_refits_only_its_controls(folder):
     (folder / "events.csv").write_text(EVENTS.replace("b,10,10,task", "b,10,10,sleep"))
-    assert run(folder).jobs == {"gather": 1} | COMPARED
+    assert run(folder).jobs == {"fit_controls": 1, "gather": 1} | COMPARED
 
 
 def test_a_filter_reruns_only_its_recordings(folder, config):
@@ -130,7 +130,7 @@ def test_a_replaced_recording_reruns_whatever_its_date(folder):
     write_edf(folder / "b.edf", seed=7)
     os.utime(folder / "b.edf", ns=(before.st_atime_ns, before.st_mtime_ns - 10**15))
     assert (folder / "b.edf").stat().st_size == before.st_size
-    assert run(folder).jobs == ONE_RECORDING
+    assert run(folder).jobs == ONE_RECORDING | {"fit_controls": 1}
 
 
 def test_changed_code_reruns_what_depends_on_it(folder, tmp_path):

@@ -16,7 +16,7 @@ from gcore.studies.trials import TrialRule, Trials
 from tests.data import coupled, shared
 
 NAMES = [f"E{n}" for n in range(8)]
-UNCHECKED = dict.fromkeys(["whiteness_pvalue", "spectral_radius", "disagreement"])
+UNCHECKED = dict.fromkeys(["whiteness_pvalue", "spectral_radius", "disagreement", "control_cgci"])
 
 
 def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
@@ -42,7 +42,7 @@ def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
 def answer(recordings, attributes, by, **question):
     study = Study(lambda number: nullcontext(recordings[number]), attributes, {}, 0.05, 0)
     question = Question("c", by, **{"first": ["a"], "second": ["b"]} | question)
-    return Answer(study, question, 0).contrast(measure="", selector="mbts", pmax=3, window=2)
+    return Answer(study, question, 0).contrasts(measure="", selector="mbts", pmax=3, window=2)[0]
 
 
 def windows(x, length=200):

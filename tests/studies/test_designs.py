@@ -34,7 +34,7 @@ def test_a_subject_with_one_condition_is_left_out_and_named():
     def pieces(subjects, fits):
         return [Piece(n, np.arange(fits)[:, None], s, s, s) for n, s in enumerate(subjects)]
 
-    design = lay_design(pieces("abc", 3), pieces("abcd", 9), None)
+    design = lay_design([pieces("abc", 3), pieces("abcd", 9)], None)
     assert (design.paired, list(design.sides[1])) == (True, list("abc"))
     assert design.sides[1]["a"][0].rows.ravel().tolist() == [3, 4, 5]
     assert "one side only of a paired test: subject 'd'" in design.notes[0]

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from gcore.inference.contrasts import Method, compare
-from gcore.measures.strengths import STRENGTH_AXES, between_regions, known_mean
+from gcore.base.means import known_mean
+from gcore.inference.contrasts import compare
+from gcore.inference.method import Method
+from gcore.measures.strengths import STRENGTH_AXES, between_regions
 from gcore.store import contrast as stored
 from gcore.store.files import load, save
 from gcore.store.study import StudyResult
@@ -33,7 +35,7 @@ def planted(study, name, paired, axes, **more):
             axes=axes + [[], ["channel"], ["driver", "response"]][own],
             names=["front", "back"] if regions else study.names,
             positions=study.positions[[0, 2]] if regions else study.positions,
-            **vars(compare(*sides, Method(paired, 0.001, "t", "fdr"))),
+            **vars(compare(list(sides), Method(paired, 0.001, "t", "fdr"))),
         )
 
     design = {"by": "task", "first": "rest", "second": MARKUP, "measure": "CGCI", "unit": "subject"}
@@ -69,7 +71,9 @@ def page(open_window, one_way, tmp_path):
 
 def test_a_contrast_shows_its_links_design_and_units(page, tmp_path):
     panel, links = page.contrasts, page.study.contrasts[0].level("links")
-    assert "8 subjects, paired. t-test, FDR correction" in panel.design.text()
+    assert (
+        "8 subjects, paired. Two-sided paired t-test, corrected by the false" in panel.design.text()
+    )
     assert "<i>gap</i>" in panel.notes.toPlainText()
     assert panel.time.currentIndex() == LATE
     assert np.argwhere(np.isfinite(panel.matrix.image.image)).tolist() == [[FZ, OZ]]
@@ -97,7 +101,7 @@ def test_bands_regions_and_a_contrast_without_a_test(page):
     choose(page.band, "alpha")
     assert len(panel.head.drawing.links) == 0
     choose(page.band, "fast")
-    assert panel.matrix.scale.label == "Difference in spectral Granger, fast"
+    assert panel.matrix.scale.label == "Difference in spectral Granger causality, fast"
     assert panel.matrix.image.image[FZ, OZ] == by_band.levels[0].difference[LATE, FAST, FZ, OZ]
     choose(panel.nodes, "Regions")
     click(panel.matrix, 1.5, 0.5)

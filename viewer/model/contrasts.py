@@ -9,26 +9,14 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
-from gcore.measures.strengths import known_mean
+from gcore.base.means import known_mean
 from gcore.report.verdicts import TEST_TITLES, findings, standing, tally, verdict_at
-from gcore.report.wording import capitalised, design_of
-from gcore.store.contrast import Contrast, Tests
+from gcore.report.wording import capitalised, design_of, measure_name, method_of
+from gcore.store.contrast import Contrast, Side, Tests
 from gcore.store.study import StateComparison, StudyResult
 from viewer.model.grid import Grid, plain
 from viewer.model.naming import spelt
 
-_MEASURES = {
-    "spectral_granger": "spectral Granger",
-    "gpdc": "GPDC",
-    "net_flow": "net flow",
-    "reversal_contrast": "reversal contrast",
-}
-_CORRECTIONS = {
-    "fdr": "FDR correction",
-    "max": "family-wise correction by the largest t",
-    "cluster": "cluster correction",
-    "none": "no correction",
-}
 _LESS = {"": "", BEYOND_BACKGROUND: " less shifted", BEYOND_MIXING: " less reversed"}
 _BY_BAND = " by band"
 _MOST_FINDINGS = 200  # of each contrast and level
@@ -65,11 +53,11 @@ def findings_grid(study: StudyResult, like: StateComparison) -> Grid:
         for name in dict.fromkeys(contrast.name for contrast in study.contrasts)
     ]
     rows = [
-        [c.name, f"{c.second} − {c.first}", found.name, found.change, found.verdict]
+        [c.name, c.comparison, found.name, found.change, found.verdict]
         for c in contrasts
         for found in findings(c, _MOST_FINDINGS)
     ]
-    header = ["Contrast", "Second − first", "Finding", "The second side is", "Verdict"]
+    header = ["Contrast", "Comparison", "Finding", "It is", "Verdict"]
     return Grid(header, [list(map(plain, row)) for row in rows])
 
 
@@ -81,7 +69,7 @@ def between_groups(study: StudyResult) -> list[str]:
         if any(
             own.name == name and own.by in (study.recordings or {}) and not own.levels[0].paired
             for own in study.contrasts
-            if own.levels
+            if own.levels and own.first
         )
     ]
 
@@ -96,11 +84,12 @@ def count_groups(recordings: Columns, by: str) -> str:
     return "; ".join(counts)
 
 
-def side_colours(study: StudyResult, contrast: Contrast) -> list[int]:
+def side_colours(study: StudyResult, sides: list[Side]) -> list[int]:
     """A state has its own. Any other side gets one that no state has."""
-    sides = (side for own in study.contrasts for side in (own.first, own.second))
-    known = list(dict.fromkeys(name.casefold() for name in (*study.states, *sides)))
-    return [known.index(side.casefold()) for side in (contrast.first, contrast.second)]
+    named = (name for own in study.contrasts if own.first for name in (own.first, own.second))
+    names = [side.name for side in sides]
+    known = list(dict.fromkeys(name.casefold() for name in (*study.states, *named, *names)))
+    return [known.index(name.casefold()) for name in names]
 
 
 def standard_error(units: Floats) -> Floats:
@@ -142,7 +131,7 @@ class ContrastView:
         """What this place's change survives, whichever control is on view."""
         level = self.contrast.level(place.tests.level)
         assert level
-        at = (*([] if self.contrast.times is None else [self.time]), *self._band, *place.at)
+        at = self.cell(place)
         if level.level == "power":
             return "significant" if level.significant[at] else "not significant"
         return verdict_at(level, at)
@@ -162,11 +151,11 @@ class ContrastView:
         name, comma, band = self.contrast.measure.partition(", ")
         if self.contrast.bands:
             comma, band = ", ", self.contrast.bands[self._band[0]]
-        return _MEASURES.get(name, name) + comma + band
+        return measure_name(name + comma + band)
 
     @property
     def change(self) -> str:
-        return f"{self.contrast.second} − {self.contrast.first}"
+        return self.contrast.comparison
 
     @property
     def antisymmetric(self) -> bool:
@@ -196,19 +185,19 @@ class ContrastView:
     def course(self, values: Any, place: Place) -> Any:
         return self.at_all_times(values)[:, *place.at]
 
-    def units(self, place: Place) -> list[Floats]:
-        """Each side's units, as (units, times) where the contrast has times."""
-        leading = [slice(None)] * (1 + (self.contrast.times is not None))
-        at = (*leading, *self._band, *place.at)
-        return [place.tests.first[at], place.tests.second[at]]
+    def units(self, place: Place) -> list[Side]:
+        """Each side's values are (units, times) where the contrast has times."""
+        times = [] if self.contrast.times is None else [slice(None)]
+        return self.contrast.by_side(place.tests, (*times, *self._band, *place.at))
+
+    def cell(self, place: Place) -> tuple[int, ...]:
+        """Its index at this time and in this band."""
+        return (*([] if self.contrast.times is None else [self.time]), *self._band, *place.at)
 
     def mean_networks(self) -> list[Floats]:
         """Of each side's units."""
         links = self.contrast.levels[0]
         return [self.now(known_mean(side[()], 0)) for side in (links.first, links.second)]
-
-    def units_now(self, place: Place) -> list[Floats]:
-        return [side[:, self.time] if side.ndim == 2 else side for side in self.units(place)]
 
     def verdict(self, place: Place) -> str:
         tests = place.tests
@@ -225,22 +214,18 @@ class ContrastView:
         )
         if np.isnan(difference):
             return f"{place.title}\nToo few units have it."
-        return (
-            f"{place.title}\n{self.change}: {difference:.3g} (interval {low:.3g} to {high:.3g})\n"
-            f"Effect size {size:.2g}\n{self.verdict(place)}\n{capitalised(self.survival(place))}"
-        )
+        lines = [place.title, f"{self.change}: {difference:.3g}"]
+        if not self.contrast.sides:
+            lines[-1] += f" (interval {low:.3g} to {high:.3g})\nEffect size {size:.2g}"
+        return "\n".join([*lines, self.verdict(place), capitalised(self.survival(place))])
 
     def design(self, alpha: float) -> str:
         contrast = self.contrast
-        text = f"{self.change} in {self.measure} ({contrast.selector}, pmax {contrast.pmax})."
+        text = f"{self.change}: {self.measure} ({contrast.selector}, pmax {contrast.pmax})."
         if self.band and not self.measure.endswith(f", {self.band}"):
             text += f" This contrast was not made for the band '{self.band}'."
         if not contrast.levels:
             return text
         tests = contrast.levels[0]
-        units = design_of(contrast, tests)
-        test = "t-test"
-        if tests.test != "t":
-            test = f"{'Exact p' if tests.exact else 'P'}ermutation test ({tests.permutations})"
-        correction = _CORRECTIONS.get(tests.correction, tests.correction)
-        return f"{text} {units}. {test}, {correction}, α = {alpha:g}."
+        method = capitalised(method_of(contrast, tests))
+        return f"{text} {design_of(contrast, tests)}. {method}; α = {alpha:g}."

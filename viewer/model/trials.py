@@ -3,7 +3,7 @@
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.measures.strengths import known_mean
+from gcore.base.means import known_mean
 from gcore.store.recording import ALL_TRIALS, RecordingResult, TrialAnalysis
 from viewer.model.links import quantities
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
-from gcore.measures.strengths import known_mean
+from gcore.base.means import known_mean
 from gcore.report.verdicts import EXPLANATION, TEST_TITLES
-from gcore.report.wording import capitalised
+from gcore.report.wording import capitalised, effect_name
 from gcore.store.contrast import Tests
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, refill, row, split, stack
@@ -143,18 +143,18 @@ class ContrastPanel(QWidget):
 
     def _draw(self) -> None:
         view = self.view = replace(self.view, time=max(self.time.currentIndex(), 0))
-        place, colours = self._place(), side_colours(self._study, view.contrast)
+        place = self._place()
+        sides = view.units(place)
+        colours = side_colours(self._study, sides)
         self._show_links(place)
         self.units.show_units(view, place, colours)
         strength = self.strength.currentText()
         self.strengths.show_changes(view, self._level(_STRENGTHS[strength]), strength)
         self.powers.show_changes(view, self._level("power"), "Power")
         if view.contrast.times is not None:
-            sides = zip(
-                (view.contrast.first, view.contrast.second), view.units(place), colours, strict=True
-            )
             curves = [
-                Curve(name, known_mean(own, 0), c, standard_error(own)) for name, own, c in sides
+                Curve(name, known_mean(values, 0), colour, standard_error(values))
+                for (name, _, values), colour in zip(sides, colours, strict=True)
             ]
             label = capitalised(view.label(place.tests))
             self.course.show_curves(view.contrast.times, curves, f"{place.title} ± SE", label)
@@ -165,7 +165,7 @@ class ContrastPanel(QWidget):
         view, only = self.view, self.significant_only.isChecked()
         change, significant = view.now(self._links.difference), view.now(self._links.significant)
         shown = np.where(significant, change, np.nan) if only else change
-        label = f"Difference in {view.label(self._links)}"
+        label = effect_name(view.contrast, view.label(self._links))
         link = (place.at[0], place.at[1]) if len(place.at) == 2 else None
         channel = place.at[0] if len(place.at) == 1 and self._links.level == "links" else None
         self.matrix.scale.fit(

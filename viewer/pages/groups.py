@@ -80,7 +80,7 @@ class GroupPanel(QWidget):
             self._show_units(Place(tests, at))
 
     def _show_units(self, place: Place) -> None:
-        self.units.show_units(self._view, place, side_colours(self._study, self._view.contrast))
+        self.units.show_units(self._view, place, side_colours(self._study, self._view.units(place)))
         for head in self.heads:
             head.drawing.link = (place.at[0], place.at[1]) if len(place.at) == 2 else None
             head.drawing.update()

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
-from gcore.measures.strengths import known_mean
+from gcore.base.means import known_mean
 from viewer.layout import chooser, row, split, stack
 from viewer.model.links import SPECTRAL, why_blank
 from viewer.model.recording import top_of_scale

@@ -40,6 +40,7 @@ class NameAxis(pg.AxisItem):
         self.setStyle(showValues=False)
 
     def set_names(self, names: Sequence[str]) -> None:
+        self.setStyle(showValues=False)
         elide = Qt.TextElideMode.ElideMiddle
         room = _LONGEST_NAME * (1 if self.turned or self.orientation == "left" else 2)
         self.names = [self._metrics.elidedText(name, elide, room) for name in names]
@@ -52,8 +53,16 @@ class NameAxis(pg.AxisItem):
         self.picture = None
         self.update()
 
-    def generateDrawSpecs(self, painter: QPainter) -> None:
+    def show_numbers(self) -> None:
+        """Be an ordinary axis, until names are set again."""
+        self.names = []
+        self.setStyle(showValues=True, tickFont=small_font())
+        self.setHeight(34)
+
+    def generateDrawSpecs(self, painter: QPainter) -> Any:
         """Draw the names at once, and leave pyqtgraph nothing to add."""
+        if self.style["showValues"]:
+            return super().generateDrawSpecs(painter)
         (low, high), size = sorted(self.range), self.size()
         vertical = self.orientation == "left"
         pixels = (size.height() if vertical else size.width()) / max(high - low, 1e-9)
@@ -81,6 +90,7 @@ class NameAxis(pg.AxisItem):
                 painter.restore()
             else:
                 painter.drawText(QRectF(at - 120, 3, 240, 16), Qt.AlignmentFlag.AlignCenter, name)
+        return None
 
     def boundingRect(self) -> QRectF:
         return self.mapRectFromParent(self.geometry()).adjusted(-10, -10, 10, 10)

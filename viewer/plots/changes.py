@@ -46,7 +46,9 @@ class ChangePlot(Plot):
                 pg.ScatterPlotItem(x[own], change[own], size=size, pen=theme.text, brush=fill)
             )
         self.set_title(f"{title} (filled: significant)")
-        self.set_label("left", f"Δ {view.label(tests)}")
+        self.set_label(
+            "left", f"Δ {view.label(tests)}" if view.contrast.scores is None else "Slope"
+        )
 
     def numbers(self) -> list[list[Any]]:
         columns = (column.tolist() for column in self._columns.values())

@@ -6,7 +6,7 @@ watcher = Watcher(schedule, on_cluster(workflow))
 
 # Snakemake calls no handler when there is nothing to do.
 if workflow.is_main_process and schedule.is_finished():
-    print(messages.where_to_look(), file=sys.stderr)
+    print(messages.where_to_look(), *messages.describe_untested(schedule.plan), sep="\n", file=sys.stderr)
 
 
 use rule batch as report with:
@@ -59,7 +59,8 @@ onsuccess:
     cancel_timers()
     if schedule.is_finished():
         lines = messages.describe_warnings(schedule.plan)
-        print(*lines, messages.where_to_look(), sep="\n", file=sys.stderr)
+        lines += [messages.where_to_look(), *messages.describe_untested(schedule.plan)]
+        print(*lines, sep="\n", file=sys.stderr)
 
 
 onerror:

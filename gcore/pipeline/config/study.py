@@ -22,8 +22,10 @@ from gcore.pipeline.config.sections import (
     one_of,
 )
 from gcore.preprocessing.filters import check_edges
-from gcore.selectors.options import CONTRAST_CORRECTIONS, CONTRAST_TESTS
+from gcore.selectors.options import CONTRAST_CORRECTIONS, CONTRAST_TESTS, method_problem
+from gcore.studies.units import plain_value
 
+_MOST_LEVELS = 10
 # Each measure that can be contrasted, with the option that stores it.
 MEASURES = {
     "cgci": None,
@@ -119,17 +121,47 @@ class Trials(Section):
         return self
 
 
+class Change(Section):
+    """`change:` in a contrast. Each unit counts by its second value minus its first."""
+
+    by: str
+    """What changes within a unit, such as `session` or `state`."""
+    first: Annotated[Words, SOME]
+    """The value, or values, that the change starts from."""
+    second: Annotated[Words, SOME]
+    """Those that it leads to."""
+
+    @model_validator(mode="after")
+    def _two_ends(self) -> Self:
+        _require_apart(self.first, self.second)
+        return self
+
+
+def _require_apart(first: list[str], second: list[str]) -> None:
+    if set(map(plain_value, first)) & set(map(plain_value, second)):
+        raise ValueError("'first' and 'second' share a value. Give each its own.")
+
+
 class Contrast(Section):
-    """An entry under `contrasts:` in a study. It tests second minus first."""
+    """An entry under `contrasts:` in a study. It tests second minus first, or several `levels`.
+
+    With neither, `by` is a column of numbers, and the slope on it is tested.
+    """
 
     HOME = "an entry of 'contrasts'"
 
     by: str
     """`state`, `event`, `task`, `session`, `run`, or a column of the participants or recordings."""
-    first: Annotated[Words, SOME]
+    first: Words = []
     """The value, or values, of the first side."""
-    second: Annotated[Words, SOME]
+    second: Words = []
     """Those of the second."""
+    levels: Annotated[list[str], LISTED] = []
+    """Three or more values, for an overall test and then of each later one minus each earlier."""
+    change: Change | None = None
+    """Compare a change, such as `{by: session, first: pre, second: post}`; see below."""
+    covariates: Words = []
+    """Columns to allow for, of numbers or words. `power` is that of each test's own channels."""
     where: dict[str, Words] = {}
     """Use only some of the data, such as `{task: rest}` or `{state: during}`."""
     measure: Annotated[str, one_of("measure", MEASURES)] = "cgci"
@@ -141,20 +173,29 @@ class Contrast(Section):
     test: Annotated[str, one_of("test", CONTRAST_TESTS)] = "permutation"
     """`permutation`, or `t` where the units are too few for that."""
     correction: Annotated[str, one_of("correction", CONTRAST_CORRECTIONS)] = "auto"
-    """`fdr`, `max`, `cluster`, `none`, or `auto` to choose by the design."""
+    """`fdr`, `max`, `cluster`, `nbs` (network-based), `none`, or `auto` to choose by the design."""
     permutations: Count | None = None
     """How many to draw. By default 10,000 or as many as FDR needs; for clusters, 2,000."""
+    threshold: float | None = None
+    """The p-value below which a test joins a cluster: by default 0.05, and 0.01 for `nbs`."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if {value.casefold() for value in self.first} & {value.casefold() for value in self.second}:
-            raise ValueError("'first' and 'second' share a value. Give each its own.")
+        _require_apart(self.first, self.second)
+        if bool(self.first) != bool(self.second) or (self.first and self.levels):
+            raise ValueError("Give 'first' and 'second', or 'levels', or for a score neither.")
+        distinct = len(set(map(plain_value, self.levels)))
+        if self.levels and not 3 <= distinct == len(self.levels) <= _MOST_LEVELS:
+            raise ValueError(
+                f"'levels' takes 3 to {_MOST_LEVELS} different values. For two, use 'first' and"
+                " 'second'."
+            )
         if self.band and self.measure == "cgci":
             self.measure = "spectral_granger"
         if self.band and self.measure != "net_flow" and MEASURES[self.measure] != "bands":
             raise ValueError(f"The measure '{self.measure}' has no bands. Remove 'band'.")
-        if self.test == "t" and self.correction in ("max", "cluster"):
-            raise ValueError(f"'{self.correction}' needs permutations. With the t-test, use 'fdr'.")
+        if problem := method_problem(self.test, self.correction, self.permutations, self.threshold):
+            raise ValueError(problem)
         return self
 
 
@@ -234,7 +275,7 @@ class Study(Analysis):
     time_reversal: bool = False
     """Fit the reversed series too, to flag links that mixing may have caused."""
     net_flow: bool = False
-    """Test, for each state of each recording, which channel of each pair leads."""
+    """Test which channel of each pair leads, in each state. Mixed recordings get that anyway."""
     bands: dict[str, tuple[Span, Positive]] = {}
     """Bands in Hz, for spectral Granger causality and GPDC: `{alpha: [8, 13]}`."""
     chunk_minutes: Positive = 120.0

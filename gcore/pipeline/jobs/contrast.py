@@ -27,5 +27,5 @@ def run(task: Task, question: dict[str, Any], analyses: list[dict[str, Any]], **
         orders.add(pmax)
         title = {"selector": selector, "pmax": pmax, "window": spec["window"]}
         measure += f", {asked.band}" if asked.band else ""
-        found.append(Answer(recordings, asked, number).contrast(**title, measure=measure))
+        found += Answer(recordings, asked, number).contrasts(**title, measure=measure)
     save(task.output, Contrasts(contrasts=found))

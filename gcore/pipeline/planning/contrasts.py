@@ -6,6 +6,7 @@ from typing import Any
 from gcore.errors import InputError, suggest
 from gcore.pipeline.config.study import Contrast, Study
 from gcore.pipeline.planning.catalogue import Catalogue, require_values
+from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.costs import streaming_cost
 from gcore.pipeline.planning.design_notes import design_notes
 from gcore.pipeline.planning.plan import Job, Plan
@@ -14,6 +15,7 @@ from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import same_value
 
 _EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
+_POWER = "power"
 
 
 def plan_contrasts(
@@ -30,6 +32,10 @@ def plan_contrasts(
     for name, contrast in study.contrasts.items():
         question = _question(name, contrast, study, catalogue)
         doubts = design_notes(question, recordings, bool(study.recordings))
+        try:
+            doubts += model_notes(question, list(recordings.values()))
+        except InputError as error:
+            raise InputError(f"In the contrast '{name}': {error}") from None
         notes += [f"Contrast '{name}': {doubt}" for doubt in doubts]
         questions += _variants(replace(question, notes=doubts), study)
     if trials := study.trials:
@@ -50,7 +56,7 @@ def plan_contrasts(
         raise InputError("Two contrasts share a name. Rename one.")
     jobs = []
     for question in questions:
-        keys = {"subject", question.by, *question.where}
+        keys = {"subject", question.by, *question.where, *question.columns_needed}
         attributes = [{k: v for k, v in own.items() if k in keys} for own in recordings.values()]
         settings = study.model_dump(include={"regions", "alpha", "seed"})
         settings |= {"question": asdict(question), "attributes": attributes, "analyses": analyses}
@@ -73,7 +79,9 @@ def plan_contrasts(
 def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue) -> Question:
     columns = dict.fromkeys(key for own in catalogue.attributes.values() for key in own)
     by, where = contrast.by.casefold(), {k.casefold(): v for k, v in contrast.where.items()}
-    of_events = [key for key in (by, *where) if key in _EVENT_WORDS and key not in columns]
+    change = contrast.change
+    factors = [by, *where, *([change.by.casefold()] if change else [])]
+    of_events = [key for key in factors if key in _EVENT_WORDS and key not in columns]
 
     def settle(key: str, values: list[str]) -> str:
         if (key == LABEL and key not in columns) or key in of_events:
@@ -86,13 +94,35 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
         require_values(catalogue, key, values)
         return key
 
+    covariates = [key.casefold() for key in contrast.covariates]
+    with_power = _POWER in covariates and _POWER not in columns
+    for key in covariates:
+        if key not in columns and key != _POWER:
+            hint = suggest(key, [*columns, _POWER])
+            raise InputError(
+                f"The contrast '{name}' has the covariate '{key}', which no recording has. {hint}"
+            )
+    settings = contrast.model_dump() | {
+        "by": settle(by, contrast.first + contrast.second + contrast.levels),
+        "where": {settle(key, values): values for key, values in where.items()},
+        "covariates": [key for key in dict.fromkeys(covariates) if key in columns],
+    }
+    if change:
+        settings["change"]["by"] = settle(factors[-1], change.first + change.second)
+        if settings["change"]["by"] == settings["by"]:
+            raise InputError(
+                f"The contrast '{name}' and its 'change' both go by '{by}'. Change one."
+            )
     question = Question(
-        **contrast.model_dump()
-        | {"by": settle(by, contrast.first + contrast.second)}
-        | {"where": {settle(key, values): values for key, values in where.items()}},
+        **settings,
         name=name,
+        adjusts_for_power=with_power,
         of_trials=bool(of_events and study.trials),
     )
+    if question.is_score and question.by == LABEL:
+        raise InputError(
+            f"The contrast '{name}' needs 'first' and 'second', or 'levels'. Add them."
+        )
     if LABEL not in columns:
         _require_labels(question, study)
     if question.of_trials and question.measure == "net_flow":

@@ -13,9 +13,9 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
     """``listed`` is whether a sheet describes the recordings."""
     where = {key: values for key, values in question.where.items() if key != LABEL}
     notes = [
-        f"Left out, for lack of a {key}: {listing(lacking)}."
-        for key in dict.fromkeys([question.by, *where])
-        if key != LABEL and (lacking := [n for n, own in recordings.items() if not own.get(key)])
+        f"Left out, for lack of a value of '{key}': {listing(lacking)}."
+        for key in question.columns_needed
+        if (lacking := [n for n, own in recordings.items() if not own.get(key)])
     ]
     used = {name: own for name, own in recordings.items() if matches(own, where)}
     if listed and len(used) > 1 and not any("subject" in own for own in used.values()):
@@ -23,9 +23,9 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
             "The sheet has no column 'subject', so each recording counts as independent of the"
             " others. If one person has several, give their column that heading."
         )
-    if question.by == LABEL:
+    if question.by == LABEL or question.is_score:
         return notes
-    by, both = question.by, question.first + question.second
+    by, both = question.by, question.first + question.second + question.levels
     if others := {
         n: own[by] for n, own in used.items() if own.get(by) and not matches(own, {by: both})
     }:
@@ -33,17 +33,15 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
             f"Left out, since the {by} {listing(dict.fromkeys(others.values()))} is on neither"
             f" side: {listing(others, most=3)}."
         )
-    sides = [
-        [own for own in used.values() if matches(own, {by: values})]
-        for values in (question.first, question.second)
-    ]
+    sides = [[own for own in used.values() if matches(own, wanted)] for wanted in question.sides]
+    allowed_for = [*question.cells[0], *question.covariates]
     # Runs are numbered in the order of their tasks, so they often differ along with them.
-    for key in sorted(_varying_within_subjects(list(recordings.values())) - {by, "run"}):
-        first, second = ([own.get(key, "") for own in side] for side in sides)
+    for key in sorted(_varying_within_subjects(list(recordings.values())) - {"run", *allowed_for}):
+        first, *rest = values = [[own.get(key, "") for own in side] for side in sides]
         # One value for each side is the contrast's own factor under another name.
-        if len(set(first)) > 1 or len(set(second)) > 1:
-            notes.append(imbalance_note(key, first, second))
-    return list(filter(None, notes))
+        if any(len(set(of_side)) > 1 for of_side in values):
+            notes += [imbalance_note(key, first, other) for other in rest]
+    return list(dict.fromkeys(filter(None, notes)))
 
 
 def _varying_within_subjects(recordings: list[Attributes]) -> set[str]:

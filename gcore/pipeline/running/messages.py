@@ -48,6 +48,20 @@ def describe_warnings(plan: Plan) -> list[str]:
     return _shortened(lines, "The report and the viewer show all notes.")
 
 
+def describe_untested(plan: Plan) -> list[str]:
+    """These come last and apart, since a missing test looks like a null result."""
+    from gcore.store.files import read_untested
+
+    lines = [
+        f"NOT TESTED: the contrast '{contrast}' of '{Path(name).stem}'."
+        f"{why.removeprefix('No test.')}"
+        for name in plan.published
+        if name.startswith("studies/") and (RESULTS / name).exists()
+        for contrast, why in read_untested(RESULTS / name).items()
+    ]
+    return ["", *_shortened(lines, "The reports list all."), ""] if lines else []
+
+
 def is_worth_showing(record: LogRecord) -> bool:
     text = str(record.msg)
     ours = text.startswith("RuleException") and text.rstrip(".").endswith(_UNFINISHED)

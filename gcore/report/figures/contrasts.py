@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gcore.base.arrays import Floats
-from gcore.measures.strengths import known_mean
+from gcore.base.means import known_mean
 from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.networks import (
@@ -17,7 +17,9 @@ from gcore.report.figures.networks import (
     label_cells,
     label_margin,
 )
+from gcore.report.geometry import slope_line
 from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked
+from gcore.report.wording import effect_name
 from gcore.store.contrast import Contrast, Level, Tests
 
 LINKS_WITH_UNITS, LINKS_OVER_TIME = 5, 20
@@ -38,21 +40,21 @@ def draw_contrast(contrast: Contrast, tests: Level, scale: Scale, measure: str) 
     levels = [contrast.level(name) for name in CHANNEL_LEVELS] if tests.level == "links" else []
     maps = [own for own in levels if own]
     below = PAIR_HEIGHT + _MAPS_HEIGHT * bool(maps)
-    canvas = Canvas(PAGE, below + _UNITS_HEIGHT)
-    title = shortened(f"{contrast.second} − {contrast.first}", 50)
+    canvas = Canvas(PAGE, below + _UNITS_HEIGHT + 3)
+    title = shortened(contrast.comparison, 50)
     nodes.pair(canvas, Network(title, tests.difference, tests.significant), scale)
     if maps:
-        _draw_maps(canvas, nodes, maps, scale.label)
+        _draw_maps(canvas, nodes, maps, scale.label, effect_name(contrast, "power (dB)"))
     canvas.panel(0, below + 3, f"Each {contrast.unit}, for the clearest links")
     _draw_clearest(canvas, below + 14, contrast, tests, measure)
     return canvas
 
 
-def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str) -> None:
+def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str, of_power: str) -> None:
     *strengths, power = maps
     top = PAIR_HEIGHT + 3
     shared = Scale.over(label, (own.difference for own in strengths), signed=True)
-    decibels = Scale.over("Difference in power (dB)", [power.difference], signed=True)
+    decibels = Scale.over(of_power, [power.difference], signed=True)
     places = [(48.0 * index, own, shared) for index, own in enumerate(strengths)]
     for left, own, scale in [*places, (116.0, power, decibels)]:
         canvas.panel(left, top, LEVEL_TITLES[own.level])
@@ -86,10 +88,16 @@ def share_heights(panels: list[Axes]) -> None:
 
 def draw_units(axes: Axes, contrast: Contrast, tests: Tests, at: tuple[int, ...]) -> None:
     """The values of all units at one place."""
-    draw_sides(
-        axes, [side[(slice(None), *at)] for side in (tests.first, tests.second)], tests.paired
-    )
-    axes.set_xticks([0, 1], [shortened(side, 11) for side in (contrast.first, contrast.second)])
+    if contrast.scores is not None:
+        values = tests.second[(slice(None), *at)]
+        axes.plot(contrast.scores, values, "o", color=series_colour(0), ms=2.4, markeredgewidth=0)
+        axes.plot(*slope_line(contrast.scores, values, tests.difference[at]), "k", linewidth=0.8)
+        axes.set_xlabel(shortened(contrast.by, 22), size=SMALL, labelpad=1)
+        return
+    sides = contrast.by_side(tests, at)
+    draw_sides(axes, [side.values for side in sides], tests.paired)
+    letters = max(22 // len(sides), 3)
+    axes.set_xticks(range(len(sides)), [shortened(side.name, letters) for side in sides])
 
 
 def draw_sides(axes: Axes, sides: list[Floats], paired: bool) -> None:
@@ -125,7 +133,7 @@ def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, b
     if tests.level == "links" and (mean := contrast.level("mean_strength")):
         courses.append(("Mean over all links", mean, lead))
     canvas = Canvas(PAGE, height + 16 + 32 * len(courses))
-    difference = shortened(f"{contrast.second} − {contrast.first}", 50)
+    difference = shortened(contrast.comparison, 70)
     canvas.panel(0, 3, f"{difference}, for the clearest links")
     if links:
         at: Any = (slice(None), *lead, *np.transpose(links))
@@ -148,9 +156,7 @@ def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, b
 def _draw_course(axes: Axes, contrast: Contrast, tests: Tests, place: tuple[int, ...]) -> None:
     times = np.asarray(contrast.times)
     at: Any = (slice(None), *place)
-    sides = ((contrast.first, tests.first), (contrast.second, tests.second))
-    for index, (name, stored) in enumerate(sides):
-        units = stored[(slice(None), *at)]
+    for index, (name, _, units) in enumerate(contrast.by_side(tests, at)):
         mean, count = known_mean(units, 0), np.isfinite(units).sum(axis=0)
         error = np.sqrt(known_mean((units - mean) ** 2, 0) / np.maximum(count - 1, 1))
         colour = series_colour(index)

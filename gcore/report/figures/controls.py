@@ -4,9 +4,10 @@ from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.contrasts import draw_units, share_heights
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.verdicts import TEST_TITLES, place_name
+from gcore.report.wording import effect_name
 from gcore.store.contrast import Contrast, Level
 
-_COLUMN, _SIZE, _ROW = 53.3, 50.3, 36.0
+_COLUMN, _SIZE, _ROW = 53.3, 50.3, 38.0
 
 
 def draw_controls(
@@ -20,7 +21,7 @@ def draw_controls(
     top = 2 * _SIZE + 14
     canvas = Canvas(PAGE, top + _ROW * len(places))
     differences = [tests.difference[leading] for tests in level.tests.values()]
-    scale = Scale.over(f"Difference in {measure}", differences, signed=True)
+    scale = Scale.over(effect_name(contrast, measure), differences, signed=True)
     for column, (control, tests) in enumerate(level.tests.items()):
         network = Network(TEST_TITLES[control], differences[column], tests.significant[leading])
         nodes.column(canvas, _COLUMN * column, 0, _SIZE, network, scale)

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gcore.measures.strengths import known_mean, out_strength
+from gcore.base.means import known_mean
+from gcore.measures.strengths import out_strength
 from gcore.recordings.positions import head_map
 from gcore.report.figures.canvas import PAGE, Canvas, Scale, channel_labels, styled
 from gcore.report.figures.networks import (

@@ -1,0 +1,70 @@
+"""Turn the covariates and scores that users pass into the columns of a linear model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gcore.api.units import Sides
+from gcore.errors import InputError
+from gcore.inference.model import Predictors
+from gcore.studies.covariates import as_numbers, encode
+
+
+def with_predictors(
+    sides: Sides, covariates: Sequence[Any] | None, score: Any, paired: bool
+) -> tuple[Sides, Predictors]:
+    """``covariates`` has a table for each side. Units with a missing value leave the sides."""
+    sizes = [len(side) for side in sides.networks]
+    tables = [] if covariates is None else list(map(_columns, covariates, sizes))
+    if any(table.keys() != tables[0].keys() for table in tables):
+        raise InputError("The sides have different covariates. Give both the same columns.")
+    columns = {key: [v for table in tables for v in table[key]] for key in next(iter(tables), ())}
+    known = np.isfinite(encode(columns, sum(sizes)).matrix).all(axis=1)
+    scores = None
+    if score is not None:
+        given = list(_columns(score, sizes[0], "score").values())
+        if len(given) != 1 or (scores := as_numbers("score", given[0])) is None:
+            raise InputError("score must be one number for each unit. For groups, use contrast.")
+        known &= np.isfinite(scores)
+    if paired:
+        known = np.tile(known.reshape(2, -1).all(axis=0), 2)
+    kept, notes = np.split(known, np.cumsum(sizes)[:-1]), []
+    if not known.all():
+        which = ("first", "second") if len(sizes) == 2 else ("networks",)
+        lost = (
+            f"{', '.join(map(str, np.flatnonzero(~units)))} of {side}"
+            for side, units in zip(which, kept, strict=True)
+            if not units.all()
+        )
+        notes.append(f"Left out, for a missing value: unit {' and '.join(lost)}.")
+        if min(map(np.count_nonzero, kept)) < 2:
+            raise InputError(f"Fewer than 2 units of a side have all their values. {notes[0]}")
+    # A category whose units have all left must lose its column too.
+    remaining = {
+        key: np.array(values, dtype=object)[known].tolist() for key, values in columns.items()
+    }
+    matrix, names = encode(remaining, int(known.sum()))
+    networks = [side[units] for side, units in zip(sides.networks, kept, strict=True)]
+    by_side = np.split(matrix, np.cumsum(list(map(len, networks)))[:-1])
+    if scores is None:
+        predictors = Predictors(by_side, names)
+    else:
+        predictors = Predictors(by_side, names, scores[known], "score")
+    return Sides(networks, sides.names, sides.notes + notes), predictors
+
+
+def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list[Any]]:
+    """Of a DataFrame, a dict of columns, or an array of one or two axes."""
+    if hasattr(table, "columns") or isinstance(table, dict):
+        columns = {str(name): list(values) for name, values in table.items()}
+    else:
+        rows: Any = np.ma.filled(np.ma.array(table, dtype=object), np.nan)
+        if rows.ndim not in (1, 2):
+            raise InputError(f"{what} must have a row for each unit, not the shape {rows.shape}.")
+        by_column = rows.T if rows.ndim == 2 else [rows]
+        columns = {f"covariate {n}": values.tolist() for n, values in enumerate(by_column)}
+    for values in columns.values():
+        if len(values) != units:
+            raise InputError(f"{what} has {len(values)} rows for {units} units. Give one each.")
+    return columns

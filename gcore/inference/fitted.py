@@ -1,0 +1,99 @@
+"""A design fitted in many places, and what can be said of it without relabelling."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from gcore.base.arrays import Floats
+from gcore.inference.model import Effect
+from gcore.inference.regression import Regression
+from gcore.inference.shuffles import Shuffles, combined
+from gcore.inference.spreads import equivalent_t, unevenness_of
+
+
+class FittedEffect:
+    """Its arrays have a value for every test, which is NaN where there is too little data."""
+
+    def __init__(self, effect: Effect) -> None:
+        self.regression = regression = Regression(effect)
+        self.t = np.full(len(regression.pattern), np.nan)
+        self.error, self.freedom = regression.error()
+        self.even_freedom = regression.expected_freedom(np.ones(len(regression.groups)))
+        self.uneven = None
+        if len(tested := np.flatnonzero(regression.tested)):
+            self.t[tested] = Shuffles([regression], tested).observed()
+            self.uneven = unevenness_of(regression)
+
+    def against_relabellings(self) -> Floats:
+        """t, less what unevenness adds to it."""
+        if not (uneven := self.uneven):
+            return self.t
+        # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
+        # allowance for that was found by simulation.
+        relabelled = np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
+        return equivalent_t(uneven.tamed(self.t), uneven.freedom, relabelled)
+
+    def t_test(self) -> Floats:
+        t = self.uneven.tamed(self.t) if self.uneven else self.t
+        return np.asarray(2 * stdtr(self._cautious_freedom, -np.abs(t)))
+
+    def reach(self, alpha: float) -> Floats:
+        """Half the width of the confidence interval."""
+        error = self.error * (self.uneven.inflation if self.uneven else 1)
+        return np.asarray(stdtrit(self._cautious_freedom, 1 - alpha / 2) * error)
+
+    def hedges_g(self) -> Floats:
+        regression = self.regression
+        spread = np.sqrt(np.where(regression.variance > 0, regression.variance, np.nan))
+        return np.asarray(regression.estimate / spread * (1 - 3 / (4 * regression.freedom - 1)))
+
+    def partial_correlation(self) -> Floats:
+        return np.asarray(self.t / np.sqrt(self.t**2 + self.regression.freedom))
+
+    @property
+    def _cautious_freedom(self) -> Floats:
+        return np.minimum(self.freedom, self.uneven.freedom) if self.uneven else self.freedom
+
+
+class FittedDesign:
+    """One effect, or in an overall test one for each two sides. Arrays cover the ``tested``."""
+
+    def __init__(self, effects: list[Effect]) -> None:
+        self.effects = list(map(FittedEffect, effects))
+        regressions = [effect.regression for effect in self.effects]
+        self.tested = np.flatnonzero(np.all([r.tested for r in regressions], axis=0))
+        self.shuffles = Shuffles(regressions, self.tested)
+        self.t = combined(np.array([effect.t[self.tested] for effect in self.effects]))
+        self.freedom = np.mean([e.even_freedom[self.tested] for e in self.effects], axis=0)
+
+    @cached_property
+    def statistic(self) -> Floats:
+        """What the relabellings are compared with."""
+        return combined(np.array([e.against_relabellings()[self.tested] for e in self.effects]))
+
+    @property
+    def spread_ratio(self) -> float | None:
+        return max((effect.uneven.ratio for effect in self.effects if effect.uneven), default=None)
+
+    def t_test(self) -> Floats:
+        """Of several effects, the smallest p-value after Bonferroni's correction."""
+        smallest = np.min([effect.t_test()[self.tested] for effect in self.effects], axis=0)
+        return np.minimum(len(self.effects) * smallest, 1)
+
+    def estimates(self, alpha: float, of_score: bool) -> dict[str, Floats]:
+        """For every test. An overall test has only the largest difference between two sides."""
+        effect, estimate = self.effects[0], self.effects[0].regression.estimate
+        if len(self.effects) > 1:
+            largest = np.abs([each.regression.estimate for each in self.effects]).max(axis=0)
+            blank = np.full(len(estimate), np.nan)
+            return dict.fromkeys(("ci_low", "ci_high", "effect_size"), blank) | {
+                "difference": largest
+            }
+        reach = effect.reach(alpha)
+        return {
+            "difference": estimate,
+            "ci_low": estimate - reach,
+            "ci_high": estimate + reach,
+            "effect_size": effect.partial_correlation() if of_score else effect.hedges_g(),
+        }

@@ -1,0 +1,109 @@
+"""Allow for units that spread unequally, and for skewed differences.
+
+Relabelling assumes that all units vary alike. Where a small group varies more, or differences are
+skewed, t has a longer tail than the relabellings show, and among many tests that tail decides. One
+test has too few units to measure this, but all tests together can.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtrc
+
+from gcore.base.arrays import Floats
+from gcore.inference.regression import Regression
+
+# Weaker evidence, or a smaller ratio of variances, leaves the plain test as it is.
+_EVIDENCE_LEVEL, _LEAST_RATIO = 0.1, 1.3
+_ROUNDS = 6
+
+
+class Unevenness(NamedTuple):
+    """What it does to each test's t."""
+
+    inflation: Floats  # the factor by which the standard error is too small
+    skewness: Floats  # of the estimate
+    freedom: Floats
+    ratio: float  # of the largest spread to the smallest
+
+    def tamed(self, t: Floats) -> Floats:
+        """What t would be with the right error, and without the tail that skewness lengthens."""
+        # A series expansion bends t by two thirds of the skewness, but small samples understate it.
+        t, bend = t / self.inflation, np.maximum(np.abs(self.skewness), 1e-9)
+        return np.where(t * self.skewness < 0, np.sign(t) * np.log1p(bend * np.abs(t)) / bend, t)
+
+
+def equivalent_t(t: Floats, freedom: Floats, wanted: Floats | float) -> Floats:
+    """The t that is as rare with ``wanted`` degrees of freedom, by Wallace's approximation."""
+
+    def factor(degrees: Floats | float) -> Floats | float:
+        return degrees * ((8 * degrees + 1) / (8 * degrees + 3)) ** 2
+
+    exponent = np.log1p(t**2 / freedom) * (factor(freedom) / factor(wanted))
+    return np.asarray(np.sign(t) * np.sqrt(wanted * np.expm1(exponent)))
+
+
+def unevenness_of(regression: Regression) -> Unevenness | None:
+    """None where the residuals show neither."""
+    usable = regression.tested & (regression.variance > 0)
+    slack = np.broadcast_to(regression.of_tests(regression.slack), regression.residuals.shape)
+    known = (slack > 1e-6)[usable]
+    units = np.flatnonzero(known.any(axis=0))
+    design = regression.effect.columns[units]
+    if len(design) <= design.shape[1] + 1:
+        return None
+    known, slack = known[:, units], np.where(known, slack[usable], 1)[:, units]
+    residuals = known * regression.residuals[usable][:, units]
+    squares, variances = residuals**2 / slack, np.ones(len(design))
+    for _ in range(_ROUNDS):
+        # Each test's scale and the units' variances depend on each other.
+        scales = (squares @ (1 / variances) / known.sum(axis=1))[:, None]
+        second = np.sum(squares / scales, axis=0) / known.sum(axis=0)
+        variances = np.maximum(_fitted(second, design), 0.2 * np.quantile(second, 0.25) + 1e-6)
+    cubes = (residuals / np.sqrt(scales)) ** 3 / (slack * np.maximum(2 * slack - 1, 0.3))
+    third = cubes.sum(axis=0) / known.sum(axis=0)
+
+    ratio = variances.max() / variances.min()
+    unequal = ratio > _LEAST_RATIO and _depends_on(np.sqrt(second), design)
+    if not (unequal or (regression.effect.flips and _is_off_zero(third))):
+        return None
+    moments = np.zeros((2, len(regression.groups)))
+    moments[:, units] = variances if unequal else np.ones(len(design)), _fitted(third, design)
+    return _consequences(
+        regression, moments[0], moments[1], float(np.sqrt(ratio)) if unequal else 1.0
+    )
+
+
+def _consequences(
+    regression: Regression, variances: Floats, thirds: Floats, ratio: float
+) -> Unevenness:
+    weights = regression.basis[:, -1]
+    with np.errstate(invalid="ignore", divide="ignore"):  # in tests that cannot be estimated
+        true = weights**2 @ variances
+        estimated = (regression.weights[:, regression.groups] * regression.slack) @ variances
+        inflation = np.sqrt(np.maximum(true / estimated, 1))
+        skewness = weights**3 @ thirds / true**1.5
+    pattern = regression.pattern
+    freedom = regression.expected_freedom(variances)
+    return Unevenness(inflation[pattern], skewness[pattern], freedom, ratio)
+
+
+def _fitted(values: Floats, design: Floats) -> Floats:
+    return np.asarray(design @ np.linalg.lstsq(design, values)[0])
+
+
+def _depends_on(values: Floats, design: Floats) -> bool:
+    """By the F-test against a constant, which the design includes."""
+    fitted, extra = _fitted(values, design), design.shape[1] - 1
+    explained, left = np.sum((fitted - values.mean()) ** 2), np.sum((values - fitted) ** 2)
+    return extra > 0 and _is_evident(explained, extra, left, len(values) - extra - 1)
+
+
+def _is_off_zero(values: Floats) -> bool:
+    count = len(values)
+    return _is_evident(count * values.mean() ** 2, 1, count * values.var(), count - 1)
+
+
+def _is_evident(explained: float, terms: int, left: float, freedom: int) -> bool:
+    ratio = explained / terms / max(left / freedom, 1e-300)
+    return bool(fdtrc(terms, freedom, ratio) < _EVIDENCE_LEVEL)

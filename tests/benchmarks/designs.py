@@ -1,0 +1,120 @@
+"""How often each design shows a link where there is none, and what its caution costs."""
+
+import warnings
+from functools import cache
+from multiprocessing import Pool
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import gcore
+from gcore.inference import fitted
+from gcore.inference.contrasts import Layout, compare
+from gcore.inference.method import Method
+from gcore.inference.model import Predictors
+from tests.data import bench_module
+
+STUDIES, CHANNELS = 500, 12
+DATA = ("skewed", "real EEG")
+
+
+class Design(NamedTuple):
+    sizes: tuple[int, ...]
+    spreads: tuple[float, ...]
+    kind: str = ""
+    correction: str = "max"
+
+
+DESIGNS = [
+    *(Design((8, 5), spreads, correction="auto") for spreads in ((1, 1), (1, 2))),
+    *(Design((14, 6), spreads) for spreads in ((1, 3), (3, 1))),
+    Design((5, 5), (1, 3)),
+    Design((20, 5), (1, 3)),
+    Design((20, 20), (1, 3), correction="auto"),
+    Design((14, 6), (1, 3), "rare channels"),
+    *(Design((14, 6), spreads, "covariate") for spreads in ((1, 1), (1, 3), (3, 1))),
+    Design((14, 6), (1, 3), correction="nbs"),
+    *(Design((14, 6), spreads, "score") for spreads in ((1, 1), (1, 3))),
+    *(Design((14, 9, 5), spreads) for spreads in ((1, 1, 1), (1, 2, 3), (3, 2, 1))),
+    *(Design((14, 6), spreads, "change") for spreads in ((1, 3), (3, 1))),
+    *(Design((12, 12), spreads, "paired") for spreads in ((1, 1), (1, 3))),
+    *(Design((12, 12, 12), spreads, "paired") for spreads in ((1, 1, 1), (1, 2, 3))),
+]
+
+
+@cache
+def real_subjects():
+    """The mean `mbts` networks of ten windows of mixed real channels, less their common mean."""
+    bench, rng = bench_module("real_background"), np.random.default_rng(0)
+    task = bench.backgrounds()["motor task"]
+    series = (bench.mixed(bench.unrelated(task, rng, CHANNELS, 2000)) for _ in range(2000))
+    networks = np.array([gcore.sliding_granger(x, 200, 200).cgci.mean(axis=0) for x in series])
+    return (networks - networks.mean(axis=0)) / networks.std(axis=0)
+
+
+def subjects(data, count, rng):
+    if data == "real EEG":
+        return real_subjects()[rng.choice(len(real_subjects()), count, replace=False)]
+    values = (rng.chisquare(3, (count, CHANNELS, CHANNELS)) - 3) / 6**0.5
+    return values + np.where(np.eye(CHANNELS), np.nan, 0)
+
+
+def tested(design, data, seed, shift=0.0):
+    rng, total = np.random.default_rng([3, seed]), sum(design.sizes)
+    side, edges = np.repeat(range(len(design.sizes)), design.sizes), np.cumsum(design.sizes)[:-1]
+    values = subjects(data, total, rng)
+    if design.kind == "change":
+        values = values - subjects(data, total, rng)
+    values = values * np.array(design.spreads)[side, None, None]
+    values[side > 0, 0, 1] += shift
+    related, predictors = rng.standard_normal(total) + side, Predictors()
+    if design.kind == "rare channels":
+        for channel in range(CHANNELS // 2, CHANNELS):
+            lacking = rng.random(total) < 0.6
+            values[lacking, channel] = values[lacking, :, channel] = np.nan
+    if design.kind == "covariate":
+        values = values + related[:, None, None]
+        predictors = Predictors(np.split(related[:, None], edges), ["age"])
+    sides = np.split(values, edges)
+    if design.kind == "score":
+        sides, predictors = [values], Predictors(score=related)
+    draws = None if design.correction == "auto" else 499
+    method = Method(design.kind == "paired", correction=design.correction, permutations=draws)
+    return compare(sides, method, Layout(of_links=True), predictors).significant
+
+
+def any_link(design, data):
+    return np.mean([tested(design, data, seed).any() for seed in range(STUDIES)])
+
+
+def power(design, data):
+    """As it is, and by the plain permutation test."""
+    shares, cautious = [], fitted.unevenness_of
+    shift = 5 * np.sqrt(sum(s**2 / n for s, n in zip(design.spreads, design.sizes, strict=True)))
+    for fitted.unevenness_of in (cautious, lambda _: None):
+        shares.append(np.mean([tested(design, data, seed, shift)[0, 1] for seed in range(300)]))
+    fitted.unevenness_of = cautious
+    return shares
+
+
+def main():
+    warnings.simplefilter("ignore")
+    threadpool_limits(1)
+    real_subjects()
+    with Pool() as pool:
+        print(f"Null studies with a link, of {STUDIES}: {', '.join(DATA)}")
+        for design in DESIGNS:
+            shares = pool.starmap(any_link, [(design, data) for data in DATA])
+            print(*design, *(f"{share:.1%}" for share in shares), sep="\t", flush=True)
+        print("A link of five standard errors is found, with and without the caution:")
+        for sizes, spreads in (
+            ((8, 5), 1),
+            ((14, 6), 1),
+            ((20, 20), 1),
+            ((14, 6), 3),
+            ((20, 20), 3),
+        ):
+            design = Design(sizes, (1, spreads))
+            shares = pool.starmap(power, [(design, data) for data in DATA])
+            print(*design, *np.round(shares, 2), sep="\t", flush=True)
