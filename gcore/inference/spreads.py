@@ -28,8 +28,8 @@ class Unevenness(NamedTuple):
 
     def tamed(self, t: Floats) -> Floats:
         """What t would be with the right error, and without the tail that skewness lengthens."""
-        # A series expansion bends t by two thirds of the skewness, but small samples understate it.
-        t, bend = t / self.inflation, np.maximum(np.abs(self.skewness), 1e-9)
+        # The logarithm agrees with Johnson's (1978) correction to second order, and is monotone.
+        t, bend = t / self.inflation, np.maximum(2 / 3 * np.abs(self.skewness), 1e-9)
         return np.where(t * self.skewness < 0, np.sign(t) * np.log1p(bend * np.abs(t)) / bend, t)
 
 
@@ -62,6 +62,9 @@ def unevenness_of(regression: Regression) -> Unevenness | None:
         variances = np.maximum(_fitted(second, design), 0.2 * np.quantile(second, 0.25) + 1e-6)
     cubes = (residuals / np.sqrt(scales)) ** 3 / (slack * np.maximum(2 * slack - 1, 0.3))
     third = cubes.sum(axis=0) / known.sum(axis=0)
+
+    if regression.effect.flips:
+        third *= 1.5  # one small sample that is scaled by its own spread understates its skewness
 
     ratio = variances.max() / variances.min()
     unequal = ratio > _LEAST_RATIO and _depends_on(np.sqrt(second), design)
