@@ -140,7 +140,7 @@ def _each_by_permutation(fits: FittedDesign, method: Method) -> Permuted:
     def draws_for(pvalue: Floats) -> int:
         if method.permutations or method.correction != "fdr":
             return method.permutations or USUAL_DRAWS
-        found = max(np.count_nonzero(benjamini_hochberg(pvalue, method.alpha)), 1)
+        found = int(benjamini_hochberg(pvalue, method.alpha).sum()) or 1
         return max(USUAL_DRAWS, math.ceil(_DRAWS_TO_SPARE * len(pvalue) / method.alpha / found))
 
     rng = np.random.default_rng(method.seed)

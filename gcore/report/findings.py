@@ -93,7 +93,7 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
         report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
     report.caveats(contrast.notes)
     if links and links.spread_ratio:
-        report.text(caution_of(links))
+        report.text(capitalised(caution_of(links)))
     for level, suffix in _LEVELS.items():
         if tests := contrast.level(level):
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]

@@ -144,7 +144,7 @@ def _model(options: list[dict[str, Any]], curve: Any) -> str:
         + (f", by {own['criterion'].upper()})" if "criterion" in SELECTORS[name].options else ")")
         for name, own in selectors.items()
     ]
-    chosen = ", an order that was set by the analyst and not chosen from the data"
+    chosen = ", an order that the settings fixed and that was not chosen from the data"
     if curve is not None:
         chosen = ", the order at which the information criterion was lowest on average"
     constant = " Each model had a constant." * any(own.get("intercept", 0) for own in options)

@@ -21,7 +21,9 @@ def describe_tests(study: StudyResult, of_trials: bool) -> list[str]:
         if links := contrast.level("links"):
             sentences.append(_contrast(contrast, links))
             if links.spread_ratio:
-                sentences.append(f"In '{contrast.name}' ({contrast.selector}): {caution_of(links)}")
+                sentences.append(
+                    f"In '{contrast.name}' with {contrast.selector}, {caution_of(links)}"
+                )
     tested = [contrast for contrast in study.contrasts if contrast.levels]
     if tested:
         sentences.append(

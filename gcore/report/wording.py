@@ -85,17 +85,15 @@ def method_of(contrast: Any, tests: Any) -> str:
     correction = CORRECTIONS[tests.correction]
     if tests.threshold:
         correction += f" at a threshold of p < {tests.threshold:g}"
-    words = f"two-sided {test}, " + (
-        f"corrected by {correction}" if correction else "not corrected"
-    )
+    corrected = f"corrected by {correction}" if correction else "not corrected"
     if contrast.overall:
-        words += ", and counted only where the overall test was significant too"
-    return words
+        corrected = f"counted only where the overall test was significant, and {corrected}"
+    return f"two-sided {test}, {corrected}"
 
 
 def caution_of(tests: Any) -> str:
     """For tests that have a ``spread_ratio``."""
-    cause = "The differences were skewed"
+    cause = "the differences were skewed"
     if tests.spread_ratio > 1:
-        cause = f"The units' spreads differed by a factor of {tests.spread_ratio:.2g}"
+        cause = f"the units' spreads differed by a factor of {tests.spread_ratio:.2g}"
     return f"{cause} over all links, so t was reduced by what that adds to its tail."

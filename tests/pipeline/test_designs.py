@@ -91,7 +91,7 @@ def test_the_methods_are_whole(clinical):
         "regressed on score",
         "compared among pre, mid and post",
         "The change in CGCI (post − pre)",
-        "set by the analyst",
+        "not chosen from the data",
     ):
         assert words in page
     scatter = pd.read_csv(clinical.folder / "results/report/s/figures/contrast_severity.csv")
