@@ -1,6 +1,7 @@
 """Turn the covariates and scores that users pass into the columns of a linear model."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from gcore.api.units import Sides
 from gcore.errors import InputError
 from gcore.inference.model import Predictors
-from gcore.studies.covariates import as_numbers, encode
+from gcore.studies.covariates import as_numbers, codes_note, encode
 
 
 def with_predictors(
@@ -46,6 +47,7 @@ def with_predictors(
     }
     matrix, names = encode(remaining, int(known.sum()))
     networks = [side[units] for side, units in zip(sides.networks, kept, strict=True)]
+    notes += filter(None, (codes_note(key, values) for key, values in remaining.items()))
     by_side = np.split(matrix, np.cumsum(list(map(len, networks)))[:-1])
     if scores is None:
         predictors = Predictors(by_side, names)
@@ -57,14 +59,27 @@ def with_predictors(
 def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list[Any]]:
     """Of a DataFrame, a dict of columns, or an array of one or two axes."""
     if hasattr(table, "columns") or isinstance(table, dict):
-        columns = {str(name): list(values) for name, values in table.items()}
+        columns = {str(name): _values(str(name), values) for name, values in table.items()}
+        if len(columns) < len(table.keys()):
+            raise InputError(f"Two columns of {what} have one name. Rename one.")
+    elif hasattr(table, "cat") or hasattr(table, "categories"):
+        columns = {what: _values(what, table)}
     else:
         rows: Any = np.ma.filled(np.ma.array(table, dtype=object), np.nan)
         if rows.ndim not in (1, 2):
             raise InputError(f"{what} must have a row for each unit, not the shape {rows.shape}.")
         by_column = rows.T if rows.ndim == 2 else [rows]
         columns = {f"covariate {n}": values.tolist() for n, values in enumerate(by_column)}
-    for values in columns.values():
+    for name, values in columns.items():
+        if any(isinstance(value, date | np.datetime64) for value in values):
+            raise InputError(f"'{name}' holds dates. Turn them into numbers, such as days.")
         if len(values) != units:
             raise InputError(f"{what} has {len(values)} rows for {units} units. Give one each.")
     return columns
+
+
+def _values(name: str, column: Any) -> list[Any]:
+    """A pandas column of categories stays one, also if they are numbered."""
+    if str(getattr(column, "dtype", "")) != "category":
+        return list(column)
+    return [f"{name} {value}" if value == value else None for value in column]

@@ -143,6 +143,7 @@ def _require_alike(results: list[SlidingResult]) -> list[str]:
                 "pmax": options.pmax,
                 "criterion": options.criterion,
                 "intercept": options.intercept,
+                "embedding": options.embedding,
                 "difference": windows.difference,
                 "sampling rate": result.sfreq and float(f"{result.sfreq:.3g}"),
                 "kind of data": "trials" if of_trials else "continuous",

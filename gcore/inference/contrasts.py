@@ -12,7 +12,7 @@ from gcore.inference import clusters
 from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
 from gcore.inference.fitted import FittedDesign
 from gcore.inference.method import Comparison, Method
-from gcore.inference.model import Predictors, effects_of, require_estimable
+from gcore.inference.model import Predictors, effects_of, overlap_note, require_estimable
 from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
 from gcore.inference.shuffles import Shuffles
 from gcore.inference.spreads import equivalent_t
@@ -57,7 +57,7 @@ def compare(
     for effect in effects:
         require_estimable(effect, predictors)
     fits = FittedDesign(effects)
-    notes: list[str] = []
+    notes = list(filter(None, [overlap_note(effects[0], predictors)]))
     t, pvalue, corrected = np.full((3, math.prod(shape)), np.nan)
     outcome, tested = Permuted(pvalue, 0, False), fits.tested
     if len(tested):

@@ -45,8 +45,9 @@ def with_controls(
     test: Test, sides: list[Floats], summarise: Callable[[Floats], Floats], whole: bool = False
 ) -> Controlled:
     """Each side is (units, readings, ..., K, K)."""
-    values = list(zip(*(tested_values(side, summarise, whole) for side in sides), strict=True))
-    index, *controls = (test(list(of_sides)) for of_sides in values)
+    edges = np.cumsum([len(side) for side in sides])[:-1]
+    values = [np.split(v, edges) for v in tested_values(np.concatenate(sides), summarise, whole)]
+    index, *controls = map(test, values)
     if not controls:
         return Controlled(index, {})
     background, balance = controls
@@ -58,6 +59,8 @@ def with_controls(
         balance,
         pvalue=in_agreement(background.pvalue, balance.pvalue, agree),
         corrected=in_agreement(background.corrected, balance.corrected, agree),
+        units_first=np.minimum(background.units_first, balance.units_first),
+        units_second=np.minimum(background.units_second, balance.units_second),
         significant=background.significant & balance.significant & agree,
     )
     return Controlled(index, {BEYOND_BACKGROUND: background, BEYOND_MIXING: mixing})

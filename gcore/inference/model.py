@@ -12,6 +12,7 @@ from gcore.errors import InputError, listing
 
 # A column of which the others leave less than this share is one of their combinations.
 DEPENDENT = 1e-8
+_NOTABLE_INFLATION = 10
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def require_estimable(effect: Effect, predictors: Predictors) -> None:
     if count >= units:
         raise InputError(
             f"The design cannot be estimated: {units} units are too few for its {count} columns"
-            f" ({listing(filter(None, dict.fromkeys(names)))}). Use fewer covariates."
+            f" ({listing(filter(None, dict.fromkeys(names)))}). Use more units or fewer columns."
         )
     sizes = np.linalg.norm(effect.columns, axis=0)
     if not sizes.all():
@@ -107,3 +108,23 @@ def require_estimable(effect: Effect, predictors: Predictors) -> None:
             f"The design cannot be estimated: {listing(filter(None, culprits))} determine each"
             " other, so their effects cannot be told apart. Leave a covariate out."
         )
+
+
+def overlap_note(effect: Effect, predictors: Predictors) -> str:
+    """Warn where the covariates leave little of the tested column."""
+
+    def left_by(others: Floats) -> float:
+        tested = effect.columns[:, -1]
+        others = others / np.linalg.norm(others, axis=0)
+        return float(np.sum((tested - others @ np.linalg.lstsq(others, tested)[0]) ** 2))
+
+    if not predictors.names:
+        return ""
+    others, covariates = effect.columns[:, :-1], len(predictors.names)
+    without = np.delete(others, range(effect.in_null - covariates, effect.in_null), axis=1)
+    if (inflation := left_by(without) / left_by(others)) < _NOTABLE_INFLATION:
+        return ""
+    return (
+        f"{listing(dict.fromkeys(predictors.names))} nearly determine '{predictors.tested}', which"
+        f" makes the errors {inflation**0.5:.0f} times as large. The test has little power."
+    )

@@ -51,6 +51,8 @@ def verdict(index: float, background: float | None, mixing: bool) -> str:
 
 
 def verdict_at(level: Level, at: tuple[int, ...]) -> str:
+    if np.isnan(level.corrected[at]):
+        return "not tested"
     background, mixing = level.beyond_background, level.beyond_mixing
     if not (background and mixing) or np.isnan(background.corrected[at]):
         return verdict(_sign(level, at), None, False)

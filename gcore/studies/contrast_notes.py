@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from gcore.base.arrays import Ints
+import numpy as np
+
+from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import to_rows
 from gcore.errors import suggest
 from gcore.measures.spectral import resolution_note
@@ -83,6 +85,15 @@ class ContrastNotes:
                 " stand in for a path through a channel that is missing."
             )
         return notes
+
+
+def untested_note(corrected: Floats) -> str:
+    """Of (..., K, K) p-values."""
+    channels = corrected.shape[-1]
+    tested = np.isfinite(corrected).reshape(-1, channels, channels).any(axis=0)
+    if not (untested := np.count_nonzero(~tested & ~np.eye(channels, dtype=bool))):
+        return ""
+    return f"{untested:,} links were not tested, since too few units have both their channels."
 
 
 def _rows_of(sides: list[list[Piece]]) -> set[int]:

@@ -16,7 +16,7 @@ from gcore.inference.controls import Controlled, protected
 from gcore.inference.method import Method
 from gcore.store.contrast import NO_TEST, Contrast, Level, Tests
 from gcore.store.recording import ALL_TRIALS, RecordingResult
-from gcore.studies.contrast_notes import ContrastNotes
+from gcore.studies.contrast_notes import ContrastNotes, untested_note
 from gcore.studies.covariates import describe
 from gcore.studies.levels import PLACES, LevelTests, members_of, usable_controls
 from gcore.studies.observations import BALANCED, Observations
@@ -215,11 +215,12 @@ class Answer:
         method = Method(design.paired, study.alpha, *settings, study.seed, question.threshold)
         timed = ["time"] if self._times is not None else []
         leading = timed + (["band"] if self._bands else [])
+        predictors, notes = predictors_of(question, design, study.attributes)
         tests = LevelTests(
             method,
             # Bands are too few and too wide to be neighbours, unless the user says so.
             len(leading if method.correction == "cluster" else timed),
-            predictors_of(question, design, study.attributes),
+            predictors,
             members_of(study.regions, self._channels.keys),
             question.measure in BALANCED,
             question.adjusts_for_power,
@@ -240,7 +241,8 @@ class Answer:
             self._bands or None,
             tests.predictors.score,
         )
-        found.notes += [note for note in found.levels[0].notes if note not in found.notes]
+        notes += [*found.levels[0].notes, untested_note(found.levels[0].corrected)]
+        found.notes += [note for note in notes if note and note not in found.notes]
         return levels
 
 

@@ -1,6 +1,7 @@
 """Columns that describe people or recordings, as the numbers of a linear model."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from gcore.formats.tables.numbers import is_missing, to_number
 
 # Whole numbers with at most so many different values may be the labels of categories.
 _FEW_CODES = 6
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Encoded(NamedTuple):
@@ -39,18 +41,26 @@ def encode(columns: Mapping[str, Sequence[Any]], rows: int) -> Encoded:
 def as_numbers(name: str, values: Sequence[Any]) -> Floats | None:
     """None for a column of categories."""
     words = list(map(_word, values))
+    known = list(filter(None, words))
     # A comma in a cell is a decimal mark, unless the column's points show otherwise.
-    mark = "," if any("," in w for w in words) and not any("." in w for w in words) else "."
-    numbers = [to_number(word, mark) if word else math.nan for word in words]
-    odd = [word for word, n in zip(words, numbers, strict=True) if n is None or math.isinf(n)]
-    if not odd:
-        return np.array(numbers, dtype=float)
-    if len(odd) < sum(map(bool, words)) / 2 and len(set(words)) > _FEW_CODES:
+    mark = "," if any("," in w for w in known) and not any("." in w for w in known) else "."
+    numbers = {word: to_number(word, mark) for word in known}
+    odd = [word for word in known if not math.isfinite(numbers[word] or 0) or numbers[word] is None]
+    if 2 * len(odd) > len(known):
+        return None
+    if odd:
         raise InputError(
             f"The column '{name}' holds numbers, but also '{odd[0]}'. Make that a number, or leave"
-            " its cell empty."
+            " its cell empty. If all are categories, write them as words."
         )
-    return None
+    marked = [word for word in known if mark in word]
+    large = mark == "," or any(len(word) == 3 for word in known if mark not in word)
+    if marked and large and all(map(_THOUSANDS.fullmatch, marked)):
+        raise InputError(
+            f"In the column '{name}', '{marked[0]}' may have three decimals or a thousands"
+            " separator. Write it without a separator, or with one more decimal."
+        )
+    return np.array([numbers.get(word, math.nan) for word in words], dtype=float)
 
 
 def _word(value: Any) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -24,6 +25,7 @@ PLACES = {
     "power": ["channel"],
     "region_links": ["driver", "response"],
 }
+_NOTABLE_LOSS = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,11 +51,13 @@ class LevelTests:
                 summaries[level] = partial(known_mean, axis=axes)
         if self.regions:
             summaries["region_links"] = partial(between_regions, members=self.regions)
-        found = {}
+        found, lopsided = {}, len(sides) == 1 or _lack_different_links(sides)
         for level, summarise in summaries.items():
             local = None
             if power and self.adjusts_for_power:
                 local = [self._power_at(level, side) for side in power]
+            if level != "links" and lopsided:
+                summarise = partial(_over_the_same_links, summarise)
             test = partial(self._test, level, local)
             found[level] = with_controls(test, sides, summarise, whole=level == "mean_strength")
         if power:
@@ -75,19 +79,37 @@ class LevelTests:
         return np.stack(np.broadcast_arrays(power[..., :, None], power[..., None, :]), axis=-1)
 
 
+def _lack_different_links(sides: list[Floats]) -> bool:
+    """Whether the lack of a link goes with the side, enough to give a t of 2 by itself."""
+    shares = [np.isfinite(side[:, 0]).mean(axis=0) for side in sides]
+    variances = [s * (1 - s) / (len(side) - 1) for s, side in zip(shares, sides, strict=True)]
+    pairs = combinations(zip(shares, variances, strict=True), 2)
+    return any(((a - b) ** 2 > 4 * (of_a + of_b)).any() for (a, of_a), (b, of_b) in pairs)
+
+
+def _over_the_same_links(summarise: Callable[[Floats], Floats], networks: Floats) -> Floats:
+    """A unit that lacks a strong link must not look weak, so each link counts from its mean."""
+    typical = known_mean(networks, 0)
+    return summarise(networks - typical) + summarise(typical)
+
+
 def usable_controls(sides: list[Floats]) -> tuple[list[Floats], list[str]]:
     """Drop the controls' readings if too few units have them, and say who lacks them."""
     if sides[0].shape[1] == 1:
         return sides, []
     lacking = [np.isnan(side[:, 1]).reshape(len(side), -1).all(axis=1) for side in sides]
-    count = sum(map(np.count_nonzero, lacking))
-    remedy = "They need two separate windows of a state, or two trials. Use shorter windows."
+    remedy = "They need several separate windows of a state, or trials. Use shorter windows."
     if min(np.count_nonzero(~units) for units in lacking) < 2:
         note = "The data is too short for the controls, so background or mixing may explain any"
         return [side[:, :1] for side in sides], [f"{note} difference. {remedy}"]
-    total = sum(map(len, sides))
-    note = f"{count} of the {total} units' values are too short for the controls. {remedy}"
-    return sides, [note] if count else []
+    with_index, with_control = (sum(np.isfinite(s[:, n]).sum() for s in sides) for n in (0, 1))
+    lost = 1 - with_control / max(with_index, 1)
+    if not (any(units.any() for units in lacking) or lost > _NOTABLE_LOSS):
+        return sides, []
+    return sides, [
+        f"The data is too short for the controls in {lost:.0%} of the units' links, so a real"
+        f" difference may fail them. {remedy}"
+    ]
 
 
 def members_of(regions: Mapping[str, Sequence[str]], keys: list[str]) -> list[list[int]]:

@@ -8,25 +8,44 @@ from gcore.base.arrays import Floats
 from gcore.inference.model import Predictors
 from gcore.studies.covariates import encode
 from gcore.studies.questions import Question
-from gcore.studies.units import Design, Piece
+from gcore.studies.units import Design
 
 
 def predictors_of(
     question: Question, design: Design, attributes: Sequence[dict[str, str]]
-) -> Predictors:
-    """A unit with several recordings has the mean of their values."""
-    sides = [design.pieces_of(side) for side in range(len(design.sides))]
-    used = sorted({piece.recording for side in sides for unit in side for piece in unit})
+) -> tuple[Predictors, list[str]]:
+    """Also notes on the columns that are not one value for each unit."""
+    cells = [list(cell.values()) for cell in (*design.sides, *design.before)]
+    used = sorted({piece.recording for cell in cells for unit in cell for piece in unit})
     row_of = {recording: row for row, recording in enumerate(used)}
+    units = [sorted({row_of[piece.recording] for piece in unit}) for cell in cells for unit in cell]
+    edges, notes = np.cumsum([len(side) for side in design.sides]), []
 
-    def by_unit(keys: list[str]) -> tuple[list[Floats], list[str]]:
-        matrix, names = encode({key: [attributes[n][key] for n in used] for key in keys}, len(used))
+    def by_unit(key: str) -> tuple[Floats, Floats]:
+        """Each unit's values, and the changes of those that change."""
+        matrix = encode({key: [attributes[number][key] for number in used]}, len(used)).matrix
+        if any(np.ptp(matrix[rows], axis=0).any() for rows in units):
+            notes.append(f"'{key}' differs between a unit's recordings, so their mean is used.")
+        # Counted from the first, a mean of equal values is exact.
+        means = np.array([matrix[r[0]] + (matrix[r] - matrix[r[0]]).mean(axis=0) for r in units])
+        if not design.before:
+            return means, means[:, :0]
+        after, before = np.split(means, 2)
+        change = after - before
+        return (after + before) / 2, change[
+            :, np.ptp(change, axis=0) > 1e-9 * np.ptp(means, axis=0)
+        ]
 
-        def mean(unit: list[Piece]) -> Floats:
-            rows = matrix[sorted({row_of[piece.recording] for piece in unit})]
-            return np.asarray(rows[0] + (rows - rows[0]).mean(axis=0))  # exact if all are alike
-
-        return [np.array(list(map(mean, side))) for side in sides], names
-
-    score = by_unit([question.by])[0][0][:, 0] if question.is_score else None
-    return Predictors(*by_unit(question.covariates), score, question.by)
+    score, columns, names = None, [np.empty((edges[-1], 0))], []
+    if question.is_score:
+        level, change = by_unit(question.by)
+        score = (change if change.size else level)[:, 0]
+        if change.size:
+            notes.append(f"'{question.by}' changes too, so the slope is on its change.")
+    for key in question.covariates:
+        level, change = by_unit(key)
+        columns += [level, change]
+        names += [key] * (level.shape[1] + change.shape[1])
+        if change.size:
+            notes.append(f"'{key}' changes too, so its mean and its change are both allowed for.")
+    return Predictors(np.split(np.hstack(columns), edges[:-1]), names, score, question.by), notes

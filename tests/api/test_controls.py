@@ -91,6 +91,7 @@ def test_channels_that_share_a_donor_do_not_weaken_the_control():
     """With two windows for four channels, a third of the pairs stay coupled in each surrogate."""
     few = windows(subjects(0, gain=1, samples=400, count=30))
     c = gcore.contrast(few[:15], few[15:])
+    assert "too short for the controls in" in c.notes[0]
     assert np.isnan(c.beyond_background.first[:, 0, 2]).any()
     assert np.nanmean(c.beyond_background.first[:, 0, 2]) == pytest.approx(np.log(2), rel=0.1)
 

@@ -33,6 +33,8 @@ DESIGNS = [
     Design((20, 5), (1, 3)),
     Design((20, 20), (1, 3), correction="auto"),
     Design((14, 6), (1, 3), "rare channels"),
+    Design((14, 6), (1, 3), "one driver only"),
+    Design((14, 6), (1, 2), "half each way"),
     *(Design((14, 6), spreads, "covariate") for spreads in ((1, 1), (1, 3), (3, 1))),
     Design((14, 6), (1, 3), correction="nbs"),
     *(Design((14, 6), spreads, "score") for spreads in ((1, 1), (1, 3))),
@@ -66,7 +68,12 @@ def tested(design, data, seed, shift=0.0):
     values = subjects(data, total, rng)
     if design.kind == "change":
         values = values - subjects(data, total, rng)
-    values = values * np.array(design.spreads)[side, None, None]
+    spreads = np.array(design.spreads)[side, None, None] * np.ones(values.shape)
+    if design.kind == "one driver only":
+        spreads[:, 1:] = 1
+    if design.kind == "half each way":
+        spreads[:, ::2] = np.array(design.spreads)[1 - side, None, None]
+    values = values * spreads
     values[side > 0, 0, 1] += shift
     related, predictors = rng.standard_normal(total) + side, Predictors()
     if design.kind == "rare channels":

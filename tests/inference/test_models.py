@@ -172,6 +172,31 @@ def test_the_network_based_statistic_finds_a_weak_connected_effect():
     assert (by_nbs.threshold, by_nbs.out_strength.correction) == (0.01, "max")
 
 
+def test_a_channel_that_one_group_lacks_fakes_no_change_of_strength():
+    a, b = normal(0, 2, 10, 4, 4)
+    a[:, 0, 3] += 20
+    b[:, 3] = b[:, :, 3] = np.nan
+    c = gcore.contrast(a, b)
+    assert not (c.out_strength.significant.any() or c.mean_strength.significant)
+
+
+def test_numbered_categories_are_categories_if_pandas_says_so_and_else_a_warning():
+    networks, site = normal(0, 12, 3, 3), np.resize([1, 2, 3], 12)
+    score = normal(1, 12)
+    by_words = gcore.correlate(networks, score, np.array(list("abc"))[site - 1], test="t")
+    by_type = gcore.correlate(networks, score, pd.DataFrame({"s": pd.Categorical(site)}), test="t")
+    assert_allclose(by_type.t, by_words.t)
+    with pytest.warns(gcore.InputWarning, match="taken as a quantity"):
+        gcore.correlate(networks, score, site, test="t")
+
+
+def test_a_covariate_that_nearly_is_the_contrast_is_named():
+    age = normal(0, 8)
+    later = age + 1 + 0.1 * (np.arange(8) == 0)
+    with pytest.warns(gcore.InputWarning, match="nearly determine 'side'"):
+        gcore.contrast(*normal(1, 2, 8, 3, 3), True, covariates=(age, later))
+
+
 def test_a_unit_with_a_missing_value_is_left_out_and_named():
     networks, age = normal(0, 14, 3, 3), normal(1, 14)
     age[9] = np.nan
@@ -186,6 +211,10 @@ def test_a_unit_with_a_missing_value_is_left_out_and_named():
     [
         ({"age": range(8), "site": list("aaaabbbb")}, "'site', 'side' determine each other"),
         ({"age": range(8), "months": range(0, 96, 12)}, "'age', 'months' determine"),
+        ({"dose": ["none", *[10] * 3, *[20] * 4]}, "'dose' holds numbers, but also 'none'"),
+        ({"dose": ["1,200", *["950"] * 7]}, "'1,200' may have three decimals"),
+        ({"dose": ["1.200", *["950"] * 7]}, "'1.200' may have three decimals"),
+        ({"born": pd.date_range("2000", periods=8)}, "'born' holds dates"),
         ({"sex": ["f"] * 8}, "'sex' is the same for all"),
         ({"name": list("abcdefgh")}, "8 units are too few.*'name'"),
         ({"age": [*range(7), "89+"]}, r"'age' holds numbers, but also '89\+'"),

@@ -8,6 +8,7 @@ import pytest
 
 from gcore.errors import InputError
 from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.design_notes import design_notes
 from gcore.studies.questions import Question
 from tests.formats.files import write_edf
@@ -72,6 +73,13 @@ def test_recordings_on_neither_side_are_named():
     lacking, neither = design_notes(GROUPS, recordings, True)
     assert "lack of a value of 'group': '7count'" in lacking
     assert "'patients' is on neither side: '7rest'" in neither
+
+
+def test_a_confound_is_named_though_it_varies_within_a_subject():
+    recordings = people()
+    recordings["7rest"]["sex"] = "f"
+    (note,) = model_notes(GROUPS, list(recordings.values()))
+    assert "also differ in 'sex'" in note
 
 
 def test_a_sheet_without_subjects_is_noted():

@@ -26,6 +26,7 @@ def test_null_studies_seldom_show_a_link(design, unit, paired):
 
 def test_without_equal_numbers_of_windows_a_difference_would_appear(monkeypatch):
     monkeypatch.setattr("gcore.studies.units.equalise", lambda _: None)
+    monkeypatch.setattr("gcore.inference.fitted.unevenness_of", lambda _: None)
     found = [null_studies.paired_subjects(np.random.default_rng(seed)) for seed in range(6)]
     assert sum(c.level("links").significant.any() for c in found) >= 4
 
@@ -38,3 +39,16 @@ def test_a_subject_with_one_condition_is_left_out_and_named():
     assert (design.paired, list(design.sides[1])) == (True, list("abc"))
     assert design.sides[1]["a"][0].rows.ravel().tolist() == [3, 4, 5]
     assert "one side only of a paired test: subject 'd'" in design.notes[0]
+
+
+def test_a_change_is_regressed_on_the_change_of_its_score():
+    rng = np.random.default_rng(0)
+    scores, cgci = rng.normal(20, 5, (12, 2)), 0.01 * rng.random((12, 2, 1, 8, 8))
+    cgci[:, :, 0, 0, 1] += 0.1 * scores
+    places = list(np.ndindex(12, 2))
+    made = [null_studies.recording(str(at), cgci[at]) for at in places]
+    people = [{"subject": str(n), "visit": "ab"[v], "score": str(scores[n, v])} for n, v in places]
+    change = {"by": "visit", "first": ["a"], "second": ["b"]}
+    c = null_studies.answer(made, people, "score", first=[], second=[], change=change)
+    assert c.level("links").difference[0, 1] == pytest.approx(0.1, rel=0.01)
+    assert "the slope is on its change" in c.notes[0]

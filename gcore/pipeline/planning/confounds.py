@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.means import known_mean
 from gcore.errors import InputError, listing
 from gcore.inference.model import effects_of, require_estimable
 from gcore.studies.covariates import as_numbers, codes_note, encode
@@ -29,7 +30,7 @@ def model_notes(question: Question, recordings: list[Attributes]) -> list[str]:
         )
     design = _likely_design(question, recordings)
     if design and min(map(len, design.sides)) >= 2:
-        predictors = predictors_of(question, design, recordings)
+        predictors, _ = predictors_of(question, design, recordings)
         blank = [np.empty((len(side), 0)) for side in design.sides]
         effects = effects_of(blank, design.paired, predictors)
         for effect in effects:
@@ -66,11 +67,10 @@ def _confounds_note(
     known = dict.fromkeys(key for attributes in recordings for key in attributes)
     differing = []
     for key in known.keys() - _NO_CONFOUNDS - set(question.columns_needed):
-        values = [{recordings[piece.recording].get(key, "") for piece in unit} for unit in units]
-        if all(len(of_unit) == 1 for of_unit in values):
-            with suppress(InputError):  # a column of free text is no covariate
-                matrix = encode({key: [min(of_unit) for of_unit in values]}, len(units)).matrix
-                differing += [key] if _goes_with(matrix, tested) else []
+        with suppress(InputError):  # a column of free text is no covariate
+            rows = encode({key: [r.get(key, "") for r in recordings]}, len(recordings)).matrix
+            means = [known_mean(rows[[piece.recording for piece in unit]], 0) for unit in units]
+            differing += [key] if _goes_with(np.array(means), tested) else []
     if not differing:
         return ""
     sides = f"'{question.by}' goes with" if question.is_score else "The sides also differ in"
