@@ -6,16 +6,16 @@ from typing import Any
 
 from gcore.api.caveats import warn
 from gcore.api.predictors import with_predictors
+from gcore.api.regions import members_by_name
 from gcore.api.units import Sides, as_sides
 from gcore.base.parallel import one_blas_thread
-from gcore.errors import InputError, suggest
+from gcore.errors import InputError
 from gcore.inference.controls import Controlled
 from gcore.inference.method import Comparison, Method
 from gcore.inference.model import Predictors
-from gcore.recordings.labels import identity
 from gcore.results import ContrastResult
 from gcore.selectors.options import require_switch
-from gcore.studies.levels import PLACES, LevelTests, members_of
+from gcore.studies.levels import PLACES, LevelTests
 
 
 def contrast(
@@ -170,29 +170,9 @@ def _tested(
         raise InputError(
             f"There are {len(labels)} names for {len(sides.names)} channels. Give one each."
         )
-    tests = LevelTests(method, neighbours, predictors, _members(regions, labels))
+    tests = LevelTests(method, neighbours, predictors, members_by_name(regions, labels))
     with one_blas_thread():
         return _result(tests.of(sides.networks), labels, list(regions), sides.notes)
-
-
-def _members(regions: Mapping[str, Sequence[str]], names: list[str]) -> list[list[int]]:
-    keys = [identity(name) for name in names]
-    if not isinstance(regions, Mapping) or len(regions) == 1:
-        raise InputError("Give at least two regions, as {'left': ['F3', 'C3'], 'right': […]}.")
-    seen: set[str] = set()
-    for region, channels in regions.items():
-        if isinstance(channels, str) or not channels:
-            raise InputError(f"The region '{region}' must be a list of channels' names.")
-        for name in map(str, channels):
-            if identity(name) not in keys:
-                raise InputError(
-                    f"The region '{region}' has '{name}', which is no channel."
-                    f" {suggest(name, names)}"
-                )
-            if identity(name) in seen:
-                raise InputError(f"'{name}' stands twice in regions. Give it to only one.")
-            seen.add(identity(name))
-    return members_of({region: list(map(str, regions[region])) for region in regions}, keys)
 
 
 def _result(

@@ -1,12 +1,13 @@
 """A test of direction that survives mixing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from gcore.api.caveats import Note, lowest_order, settle_order, warn
 from gcore.api.inputs import as_one_series, transposition
+from gcore.api.regions import members_by_name
 from gcore.errors import InputError, require_choice
 from gcore.fitting.flow import estimate_flow
 from gcore.fitting.single import size_problem
@@ -28,6 +29,7 @@ def net_flow(
     remove_evoked: bool = False,
     band: tuple[float, float] | None = None,
     sfreq: float | None = None,
+    regions: Mapping[str, Sequence[str]] | None = None,
 ) -> NetFlowResult:
     """Test which channel of each pair leads, in a way that withstands volume conduction.
 
@@ -41,6 +43,8 @@ def net_flow(
     x, pmax, alpha, names, difference, remove_evoked : as for `granger`
     correction : "fdr", or "none" for uncorrected tests
     band, sfreq : (low, high) in Hz, for the flow in that band; and the rate, if x has none
+    regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}, for the multivariate flow
+        between these groups of channels. Other channels are ignored.
 
     Returns
     -------
@@ -57,6 +61,9 @@ def net_flow(
     check_alpha(alpha)
     series, read_notes = as_one_series(x, names, difference, remove_evoked)
     notes: list[Note] = [*read_notes]
+    groups = None if regions is None else members_by_name(regions, series.names)
+    if groups == []:
+        raise InputError("regions is empty. Give at least two, or leave it out.")
     if problem := size_problem(series, options):
         raise InputError(problem, remedy=transposition(series))
     options, _ = settle_order(pmax, [series], options, notes)
@@ -67,12 +74,12 @@ def net_flow(
         rate: Any = sfreq or series.sfreq
         cycles = band_frequencies(*band, rate) / rate
         notes.append(resolution_note({"": band}, options.pmax, rate))
-    found = estimate_flow(series, options.pmax, cycles)
+    found = estimate_flow(series, options.pmax, cycles, groups)
     warn([*notes, skew_note([series])])
     return NetFlowResult(
         **vars(found),
         significant=decide_directions(found.pvalue, correction, alpha),
-        names=series.names,
+        names=series.names if regions is None else [str(region) for region in regions],
         pmax=options.pmax,
-        positions=series.places,
+        positions=series.places if regions is None else None,
     )

@@ -1,10 +1,8 @@
 """How functions are compiled, and where the machine code is cached."""
 
 import hashlib
-import os
 import pickle
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,6 +15,7 @@ from numba.core.compiler import Compiler
 
 from gcore.base import notices
 from gcore.base.code_digests import code_digest
+from gcore.base.user_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -108,21 +107,5 @@ def _cache_root() -> Path | None:
     features = numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
     processor = f"{numba.config.CPU_NAME or binding.get_host_cpu_name()} {features}"
     name = f"{numba.__version__}-{hashlib.sha256(processor.encode()).hexdigest()[:12]}"
-    for folder in _cache_candidates():
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Cached code is executed, so a folder that someone else made will not do.
-            if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
-                continue
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder / name
-    return None
-
-
-def _cache_candidates() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR, "cgci")
-    yield Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "cgci").expanduser()
-    yield Path(tempfile.gettempdir(), f"cgci-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
+    folder = cache_folder(numba.config.CACHE_DIR)
+    return folder / name if folder else None

@@ -1,17 +1,26 @@
-"""The time-reversal contrast of two channels' own model, from their lagged covariances.
+"""The time-reversal contrast of the own model of two channels or groups, from lagged covariances.
 
 The models solve the Yule-Walker equations. So each is stable, and that of the reversed series
 comes from the same covariances, transposed.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.series import Series
+from gcore.measures.whittle import both_models
 
 # This much white noise, as a share of the variance, keeps the equations solvable. It has no
 # direction of its own.
 _RIDGE = 1e-10
+_MODELS_AT_ONCE = 128
+_MOST_VALUES = 1 << 21
+
+Groups = Sequence[Sequence[int]]
 
 
 def lagged_covariances(series: Series, pmax: int) -> Floats:
@@ -23,43 +32,72 @@ def lagged_covariances(series: Series, pmax: int) -> Floats:
     return np.array(products) / len(centred)
 
 
-def pair_contrast(covariances: Floats, cycles: Floats | None = None) -> Floats:
-    """The contrast from the first channel to the second, for covariances (..., pmax + 1, 2, 2).
+def group_contrasts(covariances: Floats, groups: Groups, cycles: Floats | None = None) -> Floats:
+    """The antisymmetric (blocks, groups, groups), for covariances (blocks, pmax + 1, K, K).
 
     With ``cycles`` per sample, it is that of the mean spectral causality at those frequencies.
     """
-    return _net_causality(covariances, cycles) - _net_causality(covariances.mT, cycles)
+    blocks, lags, channels, _ = covariances.shape
+    by_sizes = defaultdict(list)
+    for first, second in combinations(range(len(groups)), 2):
+        by_sizes[len(groups[first]), len(groups[second])].append((first, second))
+    # With the blocks last, a pair's values are gathered in runs.
+    ridged = covariances.transpose(1, 2, 3, 0).copy()
+    ridged[0, range(channels), range(channels)] *= 1 + _RIDGE
+    contrasts = np.zeros((len(groups), len(groups), blocks))
+    for sizes, pairs in by_sizes.items():
+        columns = np.array([[*groups[first], *groups[second]] for first, second in pairs]).T
+        models = min(_MODELS_AT_ONCE, _MOST_VALUES // (lags * sum(sizes) ** 2))
+        step = max(models // blocks, 1)
+        for start in range(0, len(pairs), step):
+            piece = columns[:, start : start + step]
+            places = piece[:, None] * channels + piece
+            joint = ridged.reshape(lags, -1, blocks).take(places, axis=1)
+            found = _contrast(joint.reshape(*joint.shape[:3], -1), sizes[0], cycles)
+            contrasts[*np.transpose(pairs[start : start + step])] = found.reshape(-1, blocks)
+    return np.moveaxis(contrasts - contrasts.swapaxes(0, 1), -1, 0)
 
 
-def _net_causality(covariances: Floats, cycles: Floats | None) -> Floats:
-    """Without the terms that are the same in both directions of time, since they cancel."""
-    weights, noise = _yule_walker(covariances)
+def _contrast(covariances: Floats, split: int, cycles: Floats | None) -> Floats:
+    """From the first ``split`` columns to the others, for covariances (pmax + 1, K, K, models)."""
+    forwards, backwards = (
+        _net_causality(filters, noise, split, cycles)
+        for filters, noise in zip(*both_models(covariances), strict=True)
+    )
+    return forwards - backwards
+
+
+def _net_causality(filters: Floats, noise: Floats, split: int, cycles: Floats | None) -> Floats:
+    """Geweke's (1982), less the terms that are the same in both directions of time.
+
+    With the filter A(f) and W the inverse of the noise's covariance, what remains of the spectral
+    causality from a group is ln det W - ln |det W A(f)|², both over that group's rows and columns.
+    """
+    first, second = slice(split), slice(split, None)
+    broadband = _log_determinant(noise[first, first]) - _log_determinant(noise[second, second])
     if cycles is None:
-        return np.asarray(np.log(noise[..., 0, 0] / noise[..., 1, 1]))
-    first_to_second = _spectral_causality(weights, noise, cycles)
-    second_to_first = _spectral_causality(weights[..., ::-1, ::-1], noise[..., ::-1, ::-1], cycles)
-    return np.asarray((first_to_second - second_to_first).mean(axis=-1))
+        return broadband
+    precision = _inverse(noise)
+    phases = 2 * np.pi * np.outer(cycles, np.arange(len(filters)))
+    waves = np.vstack([np.cos(phases), np.sin(phases)])
+    gains = []
+    for group in (first, second):
+        weighted = np.einsum("ikn,lkjn->ijln", precision[group], filters[:, :, group])
+        parts = waves @ weighted
+        spectrum = np.empty_like(parts[:, :, : len(cycles)], dtype=complex)
+        spectrum.real, spectrum.imag = np.split(parts, 2, axis=2)
+        gains.append(_log_determinant(spectrum).mean(axis=0))
+    return np.asarray(2 * (gains[1] - gains[0]) - broadband)
 
 
-def _yule_walker(covariances: Floats) -> tuple[Floats, Floats]:
-    """The weights as (..., lag - 1, driver, response), and the covariance of the noise."""
-    *cases, lags, channels, _ = covariances.shape
-    pmax, order = lags - 1, np.arange(lags)
-    both_ways = np.concatenate([covariances[..., :0:-1, :, :].mT, covariances], axis=-3)
-    joint = both_ways[..., pmax + order - order[:, None], :, :].swapaxes(-3, -2)
-    joint = joint.reshape(*cases, lags * channels, -1) * (1 + _RIDGE * np.eye(lags * channels))
-    now, past = slice(channels), slice(channels, None)
-    weights = np.linalg.solve(joint[..., past, past], joint[..., past, now])
-    noise = joint[..., now, now] - joint[..., now, past] @ weights
-    return weights.reshape(*cases, pmax, channels, channels), noise
+def _log_determinant(matrices: np.ndarray) -> Floats:
+    """ln |det| over the first two axes. For many tiny matrices, LAPACK is several times slower."""
+    total = np.log(np.abs(matrices[0, 0]))
+    while len(matrices) > 1:
+        matrices = matrices[1:, 1:] - matrices[1:, :1] * (matrices[:1, 1:] / matrices[0, 0])
+        total += np.log(np.abs(matrices[0, 0]))
+    return np.asarray(total)
 
 
-def _spectral_causality(weights: Floats, noise: Floats, cycles: Floats) -> Floats:
-    """Geweke's (1982), from the first channel to the second, as (..., frequencies)."""
-    turns = np.exp(-2j * np.pi * np.outer(np.arange(1, weights.shape[-3] + 1), cycles))
-    # The second channel's response to each noise, up to a factor that they share.
-    to_first, to_second = weights[..., 0, 1] @ turns, 1 - weights[..., 0, 0] @ turns
-    first, shared, second = (noise[..., i, j, None] for i, j in ((0, 0), (0, 1), (1, 1)))
-    caused = (first - shared**2 / second) * np.abs(to_first) ** 2
-    intrinsic = second * np.abs(to_second + shared / second * to_first) ** 2
-    return np.asarray(np.log1p(caused / intrinsic))
+def _inverse(matrices: Floats) -> Floats:
+    return np.linalg.inv(matrices.transpose(2, 0, 1)).transpose(1, 2, 0).copy()

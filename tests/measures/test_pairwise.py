@@ -5,7 +5,7 @@ from statsmodels.tsa.api import VAR
 
 from gcore.base.series import Series
 from gcore.measures.lines import without_lines
-from gcore.measures.pairwise import lagged_covariances, pair_contrast
+from gcore.measures.pairwise import group_contrasts, lagged_covariances
 from gcore.measures.reversal import contrast
 from gcore.measures.spectral import spectral_granger
 from tests.data import coupled
@@ -14,6 +14,10 @@ PMAX = 3
 X = coupled(0, 300, 2) @ [[1, 0.4], [0.2, 1]]
 BOUNDS = np.array([0, 120, 122, 300])
 COVARIANCES = lagged_covariances(Series(X, ["a", "b"], BOUNDS), PMAX)
+
+
+def pair_contrast(covariances, cycles=None):
+    return group_contrasts(covariances[None], [[0], [1]], cycles)[0, 0, 1]
 
 
 def padded():

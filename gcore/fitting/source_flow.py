@@ -1,0 +1,137 @@
+"""Flow between cortical regions, each of which is a group of columns of a projected series."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg.lapack import dpstrf
+
+from gcore.base.arrays import Bools, Floats
+from gcore.base.brain import Brain
+from gcore.base.parallel import one_blas_thread
+from gcore.base.series import Series
+from gcore.base.standardise import standardise
+from gcore.errors import InputError
+from gcore.fitting.blocks import Demand, white_blocks, whitened
+from gcore.inference.sign_flips import familywise_pvalues
+from gcore.measures.ghosts import representative_links
+from gcore.measures.pairwise import Groups, group_contrasts, lagged_covariances
+
+_SPAN = 0.1  # seconds that the lags reach back
+_WORKING_RATE = 100.0
+# In cycles per sample, up to which the filter before decimation passes everything.
+_PASSBAND = 0.4
+# A window cannot spare the samples that a long whitening filter takes.
+_WINDOW_FILTER = 2
+_DEPENDENT_POWER = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFlow:
+    """Matrices of regions or of lobes, as [driver, response]. The p-values are corrected."""
+
+    flow: Floats
+    pvalue: Floats
+    significant: Bools
+    representative: Bools
+    lobe_flow: Floats
+    lobe_pvalue: Floats
+    lobe_significant: Bools
+    blocks: int
+
+
+def default_order(sfreq: float) -> int:
+    """In samples at that rate, whatever lower rate the models are then fitted at."""
+    return max(round(_SPAN * sfreq), 2)
+
+
+def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None) -> Floats:
+    """(regions, regions) of one window or one pack of trials, NaN on the diagonal."""
+    with one_blas_thread():
+        series, pmax, cycles = _slowed(series, pmax, cycles)
+        needed = Demand.of(groups, pmax).rows - pmax
+        usable = len(series.times_with_past(_WINDOW_FILTER + pmax))
+        if usable < needed:
+            rate, unit = (series.sfreq, "s") if series.sfreq else (1, "samples")
+            raise InputError(
+                f"Too little data for source flow: it needs {needed / rate:.3g} {unit} beyond the"
+                f" first {(_WINDOW_FILTER + pmax) / rate:.3g} {unit} of each window or trial, and"
+                f" has {usable / rate:.3g}. Use longer windows, or more trials."
+            )
+        covariances = lagged_covariances(whitened(series, _WINDOW_FILTER), pmax)
+        flow = group_contrasts(covariances[None], groups, cycles)[0]
+    return np.where(np.eye(len(groups)), np.nan, flow)
+
+
+def tested_source_flow(
+    series: Series,
+    groups: Groups,
+    brain: Brain,
+    pmax: int,
+    cycles: Floats | None,
+    alpha: float,
+    seed: int,
+) -> SourceFlow:
+    """The mean flow of separate blocks. The chance of any false link is at most alpha."""
+    with one_blas_thread():
+        series, pmax, cycles = _slowed(series, pmax, cycles)
+        covariances = _block_covariances(series, groups, pmax)
+        contrasts = group_contrasts(covariances, groups, cycles)
+        of_lobes = brain.lobe_means(contrasts)
+        # Regions and lobes are two families of tests, which share the level.
+        pvalue, lobe_pvalue = (
+            np.minimum(2 * familywise_pvalues(level, seed), 1) for level in (contrasts, of_lobes)
+        )
+        flow = np.where(np.eye(len(groups)), np.nan, contrasts.mean(axis=0))
+        significant = pvalue <= alpha
+        whole = covariances.mean(axis=0)
+        representative = representative_links(whole, groups, cycles, flow, significant)
+    return SourceFlow(
+        flow=flow,
+        pvalue=pvalue,
+        significant=significant,
+        representative=representative,
+        lobe_flow=of_lobes.mean(axis=0),
+        lobe_pvalue=lobe_pvalue,
+        lobe_significant=lobe_pvalue <= alpha,
+        blocks=len(contrasts),
+    )
+
+
+def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
+    """The columns have at most the channels' rank, so the work is done on that many of them."""
+    scaled, _ = standardise(series)
+    products = scaled.T @ scaled
+    _, order, rank, _ = dpstrf(products, tol=_DEPENDENT_POWER * len(scaled))
+    kept = order[:rank] - 1
+    to_all = np.linalg.solve(products[np.ix_(kept, kept)], products[kept])
+    names = [series.names[column] for column in kept]
+    basis = replace(series, data=scaled.take(kept, axis=1), names=names)
+    _, blocks = white_blocks(basis, groups, pmax)
+    return np.array([to_all.T @ lagged_covariances(block, pmax) @ to_all for block in blocks])
+
+
+def _slowed(series: Series, pmax: int, cycles: Floats | None) -> tuple[Series, int, Floats | None]:
+    """All three at the lowest whole fraction of the rate that keeps 100 Hz and the band.
+
+    At a higher rate the same span takes more lags, which cost time and accuracy.
+    """
+    step = int((series.sfreq or 0) / _WORKING_RATE + 0.01)
+    if cycles is not None:
+        step = min(step, int(_PASSBAND / cycles.max()))
+    if step < 2 or not series.sfreq:
+        return series, pmax, cycles
+    from scipy.signal import resample_poly  # slow to import
+
+    segments = [
+        resample_poly(part - part.mean(axis=0), 1, step, padtype="reflect")
+        for part in np.split(series.data, series.bounds[1:-1])
+        if len(part) > 1
+    ] or [series.data[:0]]
+    slow = replace(
+        series,
+        data=np.ascontiguousarray(np.vstack(segments)),
+        bounds=np.cumsum([0, *map(len, segments)]),
+        sfreq=series.sfreq / step,
+        onsets=None,
+    )
+    return slow, max(round(pmax / step), 1), None if cycles is None else cycles * step

@@ -1,0 +1,1 @@
+"""From scalp channels to cortical regions: the head model and the inverse."""

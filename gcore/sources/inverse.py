@@ -1,0 +1,87 @@
+"""An LCMV beamformer (Van Veen et al., 1997), reduced to a few components of each region.
+
+MNE's needs a recording's whole description and takes several times as long; a test compares them.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from gcore.base.arrays import Floats
+from gcore.base.brain import Brain
+from gcore.base.parallel import one_blas_thread
+from gcore.base.series import Series
+from gcore.base.standardise import standardise
+from gcore.errors import InputError
+from gcore.sources.head import Head
+
+_COMPONENTS = 3
+_LOADING = 0.05  # of the mean power
+# Rounding to 16 bits leaves about this share of the median power in a pattern that was removed.
+_ABSENT = 1e-4
+_LOWEST_RANK = 12
+
+
+@dataclass(frozen=True, eq=False)
+class SpatialFilter:
+    weights: Floats  # (channels, columns)
+    groups: list[list[int]]  # the columns of each region
+    brain: Brain
+
+    def project(self, series: Series) -> Series:
+        regions = zip(self.brain.names, self.groups, strict=True)
+        names = [f"{name} {n + 1}" for name, group in regions for n in range(len(group))]
+        return replace(series, data=series.data @ self.weights, names=names, places=None)
+
+
+def sensor_covariance(series: Series) -> Floats:
+    """(channels, channels), with each segment's own mean removed."""
+    standardise(series)
+    segments = [part for part in np.split(series.data, series.bounds[1:-1]) if len(part)]
+    centred = np.vstack([part - part.mean(axis=0) for part in segments])
+    with one_blas_thread():
+        return np.asarray(centred.T @ centred / len(centred))
+
+
+def spatial_filter(head: Head, covariance: Floats) -> SpatialFilter:
+    """The weights ignore what all channels share, so the data's reference does not matter."""
+    with one_blas_thread():
+        powers, patterns = _present_patterns(covariance)
+        filters = source_filters(np.tensordot(patterns.T, head.gain, 1), powers)
+        components = [
+            _components(filters[head.regions == region].reshape(-1, len(powers)), powers)
+            for region in range(len(head.brain.names))
+        ]
+    edges = np.cumsum([0, *(own.shape[1] for own in components)])
+    groups = [list(range(start, stop)) for start, stop in pairwise(edges)]
+    return SpatialFilter(patterns @ np.hstack(components), groups, head.brain)
+
+
+def source_filters(gain: Floats, powers: Floats) -> Floats:
+    """(sources, orientations, patterns) of unit gain, for uncorrelated patterns of these powers."""
+    fields = gain.transpose(1, 2, 0)
+    weighted = fields / (powers + _LOADING * powers.mean())
+    return np.asarray(np.linalg.pinv(weighted @ fields.mT, hermitian=True) @ weighted)
+
+
+def _present_patterns(covariance: Floats) -> tuple[Floats, Floats]:
+    """The principal components under the average reference, without those that were removed."""
+    average = np.eye(len(covariance)) - 1 / len(covariance)
+    powers, patterns = np.linalg.eigh(average @ covariance @ average)
+    present = powers > max(_ABSENT * np.median(powers), 1e-12 * powers[-1])
+    if present.sum() < _LOWEST_RANK:
+        raise InputError(
+            f"The {len(covariance)} channels hold only {present.sum()} independent signals, and"
+            f" source flow needs {_LOWEST_RANK}. Remove fewer components, interpolate fewer"
+            " channels, or use more data."
+        )
+    return powers[present] / powers[present].mean(), patterns[:, present]
+
+
+def _components(filters: Floats, powers: Floats) -> Floats:
+    """(patterns, components): the strongest principal components of these filters' outputs."""
+    scaled = filters * np.sqrt(powers)
+    strengths, directions = np.linalg.eigh(scaled.T @ scaled)
+    count = min(_COMPONENTS, np.count_nonzero(strengths > 1e-10 * strengths[-1]))
+    return np.asarray(directions[:, ::-1][:, :count] / np.sqrt(powers)[:, None])

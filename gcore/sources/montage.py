@@ -1,0 +1,112 @@
+"""Check that channels are a scalp montage, and place them on the template."""
+
+from functools import cache
+
+import numpy as np
+
+from gcore.base.arrays import Floats
+from gcore.errors import InputError, listing
+from gcore.recordings.labels import contact, electrodes, named_reference
+from gcore.recordings.positions import scalp_directions
+from gcore.sources.template import CENTRE, head_to_template
+
+FEWEST_CHANNELS = 19
+_EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+# The mean of the electrodes' directions may lie this far off the vertical axis.
+_MOST_LOPSIDED = 0.4
+
+
+def require_montage(names: list[str], dropped: int = 0) -> None:
+    """``dropped`` channels were recorded too, and left out only because of the reference."""
+    examples = {named_reference(name): name for name in names if named_reference(name)}
+    if len(examples) > 1:
+        raise InputError(
+            f"Channels such as {listing(examples.values(), 2)} are bipolar or have different"
+            " references. Source flow needs scalp electrodes against one common reference: use the"
+            " recording as it was before that montage."
+        )
+    if len(names) + dropped < FEWEST_CHANNELS:
+        raise InputError(
+            f"Source flow needs at least {FEWEST_CHANNELS} scalp channels to tell lobes apart, and"
+            f" there are {len(names) + dropped}. Use net flow between the channels instead."
+        )
+
+
+def electrode_name(channel: str) -> str:
+    """The standard electrode of a channel in upper case, or an empty string."""
+    return (electrodes(channel) or ("",))[0]
+
+
+def template_places(names: list[str], positions: Floats | None) -> Floats:
+    """(channels, 3): points in whose direction, from the template's centre, the electrodes lie."""
+    unknown = np.full(3, np.nan)
+    places = np.array([_standard().get(electrode_name(name), unknown) for name in names])
+    is_named = np.isfinite(places[:, 0])
+    if not is_named.all() and positions is not None and np.isfinite(positions).any():
+        # Among numbered electrodes, a 'C3' is not the C3 of the standard.
+        trusted = 2 * is_named.sum() > len(names)
+        own = _from_positions(names if trusted else [""] * len(names), positions)
+        places = np.where(np.isnan(own) & trusted, places, own)
+    _require_known(names, np.isfinite(places[:, 0]))
+    _require_spread(names, places)
+    return places
+
+
+@cache
+def _standard() -> dict[str, Floats]:
+    from mne.channels import make_standard_montage
+
+    found = make_standard_montage("fsaverage_1005").get_positions()["ch_pos"]
+    places = {name.upper(): place for name, place in found.items()}
+    return places | {ear: places[nearest] for ear, nearest in _EARS.items()}
+
+
+def _from_positions(names: list[str], positions: Floats) -> Floats:
+    rays = scalp_directions(names, positions)
+    if rays is None:
+        raise InputError(
+            "The channels' positions do not surround a head: they are flat, intracranial or on one"
+            " side only. Source flow needs scalp EEG with standard names or positions in 3D."
+        )
+    known = rays[np.isfinite(rays[:, 0])]
+    if _asymmetry(known, 0) > 1.5 * _asymmetry(known, 1) or known[:, 2].max() < 0.9:
+        raise InputError(
+            "The channels' positions seem turned: they are not alike on the left and the right, or"
+            " none is on top. Give them with x to the right, y to the nose and z up."
+        )
+    return np.asarray(CENTRE + rays @ head_to_template().T)
+
+
+def _asymmetry(rays: Floats, axis: int) -> float:
+    """The mean distance from an electrode's mirror image to the nearest electrode."""
+    mirrored = rays * np.where(np.arange(3) == axis, -1, 1)
+    return float(np.linalg.norm(rays[:, None] - mirrored, axis=2).min(axis=0).mean()) + 1e-3
+
+
+def _require_known(names: list[str], known: np.ndarray) -> None:
+    unknown = [name for name, is_known in zip(names, known, strict=True) if not is_known]
+    if 2 * sum(contact(name) is not None for name in unknown) > len(names):
+        raise InputError(
+            f"Channels such as {listing(unknown, 3)} are intracranial contacts, or numbered"
+            " electrodes of unknown position. Source flow needs scalp EEG: give the positions if it"
+            " is, and else use net flow between the channels."
+        )
+    if unknown:
+        raise InputError(
+            f"Source flow needs each channel's position on the scalp, and {listing(unknown)} has"
+            " neither that nor a 10-05 name. Give the positions, or drop those channels."
+        )
+
+
+def _require_spread(names: list[str], places: Floats) -> None:
+    rays = (places - CENTRE) / np.linalg.norm(places - CENTRE, axis=1, keepdims=True)
+    if len(twins := np.argwhere(np.triu(rays @ rays.T > 1 - 1e-9, 1))):
+        raise InputError(
+            f"The channels {listing(names[index] for index in twins[0])} lie at the same place on"
+            " the scalp. Drop one of them."
+        )
+    if np.linalg.norm(rays.mean(axis=0)[:2]) > _MOST_LOPSIDED:
+        raise InputError(
+            "The channels cover only one part of the scalp, so sources elsewhere would be put in"
+            " the wrong lobe. Use a montage of the whole head, or net flow between the channels."
+        )
