@@ -76,6 +76,7 @@ class _Network(Presented):
     positions: Floats | None = None
     order_curve: Floats | None = None
     _origin: Origin | None = None
+    _of_regions: bool = False
 
     @property
     def pmax(self) -> int:
@@ -167,6 +168,8 @@ class _Network(Presented):
         )
 
     def _spectra(self, measure: Any, frequencies: ArrayLike, sfreq: Any, mean: bool) -> Floats:
+        if self._of_regions:
+            raise InputError("Between regions there is no spectrum. Use net_flow with a band.")
         models, joint = self._joint, self._origin is not None
         if not joint and self.measure == "CGCI":
             # Release 1 kept neither the data nor a joint model.

@@ -14,7 +14,7 @@ from gcore.pipeline.config import simulation as simulations
 from gcore.pipeline.config import study as studies
 from gcore.pipeline.planning.config_file import load_config
 from gcore.selectors.registry import SELECTORS
-from gcore.store import contrast, recording, simulation, study
+from gcore.store import contrast, nodes, recording, simulation, study
 from tests.data import CHECKOUT
 
 DOCS = CHECKOUT / "docs"
@@ -29,7 +29,7 @@ unknown option is an error.
 
 def config_page():
     parts = [top.Config, sections.Analysis, studies.Study, studies.Preprocessing, studies.States]
-    parts += [studies.Trials, studies.Contrast, studies.Change]
+    parts += [studies.Trials, studies.Sources, studies.Contrast, studies.Change]
     parts += [simulations.Realisations, simulations.Simulation, simulations.Coefficient]
     lines = [INTRODUCTION]
     for section in parts:
@@ -39,7 +39,7 @@ def config_page():
             spec = section.model_fields[name]
             blank = spec.is_required() or spec.default_factory or spec.default in (None, [], {})
             default = "" if blank else f"`{json.dumps(spec.default)}`".replace('"', "")
-            lines.append(f"| `{name}` | {default} | {spec.description} |")
+            lines.append(f"| `{name}` | {default} | {' '.join(spec.description.split())} |")
         lines.append("")
     return "\n".join(lines)
 
@@ -57,6 +57,7 @@ def test_every_stored_field_selector_and_public_name_is_documented():
     records += [simulation.SimulationResult, simulation.Cell, simulation.RuleScores]
     records += [study.StudyResult, study.StateComparison, contrast.Contrast, contrast.Level]
     records += [recording.TrialAnalysis, recording.StateFlows]
+    records += [nodes.NodeNetworks, nodes.SourceStates, nodes.StoredBrain]
     for names, pages in (
         (
             [spec.name for record in records for spec in fields(record)],

@@ -1,6 +1,6 @@
 """One series in, one network out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +8,11 @@ import numpy as np
 
 from gcore.api.caveats import Note, lowest_order, settle_order, wandering, warn
 from gcore.api.inputs import as_one_series, transposition
+from gcore.api.regions import members_by_name
+from gcore.base.means import known_mean
 from gcore.errors import InputError, InputWarning
 from gcore.fitting.origin import Origin
+from gcore.fitting.regions import estimate_regions
 from gcore.fitting.single import estimate, size_problem
 from gcore.inference.decisions import check_rule, rule_notes
 from gcore.results import GrangerResult, result_fields
@@ -34,6 +37,7 @@ def granger(
     time_reversal: bool = False,
     difference: bool = False,
     remove_evoked: bool = False,
+    regions: Mapping[str, Sequence[str]] | None = None,
 ) -> GrangerResult:
     """Estimate which channels drive which.
 
@@ -59,6 +63,8 @@ def granger(
     time_reversal : fit the reversed series too, to flag links that mixing may have caused
     difference : fit each channel's changes from one sample to the next, for series that wander
     remove_evoked : subtract the mean trial from each trial first
+    regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}. All matrices are then between
+        these groups of channels: Geweke's multivariate index, given all other channels.
 
     Raises
     ------
@@ -84,12 +90,25 @@ def granger(
     if problem := size_problem(series, options):
         raise InputError(problem, remedy=remedy)
     options, curve = settle_order(pmax, [series], options, notes)
-    found = estimate(series, options)
+    groups = [] if regions is None else members_by_name(regions, series.names)
+    found = estimate_regions(series, options, groups) if groups else estimate(series, options)
     if remedy and found.notes and len(series.bounds) == 2:
         notes.append(InputWarning(found.notes.pop(0), remedy=remedy))
     notes += [*found.notes, wandering([series], difference)]
     warn([*notes, *rule_notes(vars(options), len(series.names), correction, alpha)])
     shared = result_fields(vars(found), selector, correction, alpha)
+    if regions:
+        places = series.places
+        return GrangerResult(
+            **shared,
+            names=list(map(str, regions)),
+            sfreq=series.sfreq,
+            positions=None
+            if places is None
+            else np.array([known_mean(places[g], 0) for g in groups]),
+            order_curve=curve,
+            _of_regions=True,
+        )
     origin = Origin([replace(series, data=series.data.copy())], options, np.array(True))
     return GrangerResult(
         **shared,

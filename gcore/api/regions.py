@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from gcore.errors import InputError, suggest
-from gcore.recordings.labels import identity
-from gcore.studies.levels import members_of
+from gcore.recordings.labels import identity, members_of
 
 
 def members_by_name(regions: Mapping[str, Sequence[str]], names: list[str]) -> list[list[int]]:

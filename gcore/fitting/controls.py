@@ -41,8 +41,15 @@ class Donors:
         self._span = min(self._count, most * stride)
         self.separate = self._span // stride
 
-    def draw(self, places: Ints, channels: int, seed: Sequence[int]) -> Ints:
-        """For each of the places, the donor of each channel: (places, channels)."""
+    def draw(
+        self, places: Ints, channels: int, seed: Sequence[int], together: Ints | None = None
+    ) -> Ints:
+        """For each of the places, the donor of each channel: (places, channels).
+
+        Channels with the same number in ``together`` get the same donor.
+        """
+        if together is not None:
+            return self.draw(places, int(together.max()) + 1, seed)[:, together]
         used = min(self.separate, channels)
         turns = np.random.default_rng(seed).permutation(channels) % used
         offsets = turns * self._span // used - self._span // 2

@@ -1,7 +1,7 @@
 """What a channel's label says: which electrode it is, or that it is no brain signal."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _PREFIX = re.compile(r"^(EEG|POL|SEEG|ECOG|IEEG|DBS)[\s._:-]+")
@@ -91,3 +91,11 @@ def merged_order(known: Iterable[str], more: Iterable[str]) -> list[str]:
             order.insert(place, key)
         place = order.index(key) + 1
     return order
+
+
+def members_of(regions: Mapping[str, Sequence[str]], keys: list[str]) -> list[list[int]]:
+    """The places of each region's channels, as far as they are there."""
+    return [
+        [keys.index(identity(name)) for name in names if identity(name) in keys]
+        for names in regions.values()
+    ]

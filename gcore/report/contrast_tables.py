@@ -13,6 +13,8 @@ from gcore.report.verdicts import place_name
 from gcore.store.contrast import Contrast, Level, Tests
 
 _ABOUT = ("first", "second", "selector", "measure", "pmax", "window", "unit")
+# Tests between other nodes than channels have files of their own.
+_PREFIXES = {"multivariate": "multivariate_", "source_flow": "source_"}
 
 
 def level_table(contrast: Contrast, tests: Level) -> Columns:
@@ -58,7 +60,10 @@ def contrast_tables(contrasts: Sequence[Contrast]) -> dict[str, Columns]:
                 quantity = np.full(len(table["contrast"]), tests.level, dtype=object)
                 table = {"contrast": table["contrast"], "quantity": quantity} | table
             timed = "_course" if contrast.times is not None else ""
-            parts.setdefault(f"{kind}{timed}_tests.csv", []).append(table)
+            nodes = _PREFIXES.get(contrast.measure, "")
+            if nodes == "source_" and kind == "region":
+                kind = "lobe"
+            parts.setdefault(f"{nodes}{kind}{timed}_tests.csv", []).append(table)
     return {name: stacked(tables) for name, tables in parts.items()}
 
 

@@ -8,6 +8,8 @@ _MEASURES = {
     "gpdc": "GPDC",
     "net_flow": "net flow",
     "reversal_contrast": "time-reversal contrast",
+    "source_flow": "source flow",
+    "multivariate": "multivariate index",
     "probability": "link probability",
     "instantaneous": "instantaneous correlation",
 }

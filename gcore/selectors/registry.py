@@ -29,6 +29,11 @@ class Selector:
         """Whether it fits a VAR, which has spectra and health."""
         return self.measure == "CGCI" and not self.has_products
 
+    @property
+    def has_f_test(self) -> bool:
+        """Whether its test is the plain one of its terms, which carries over to regions."""
+        return self.linear and not self.claims_single_links
+
 
 _LINEAR, _NONLINEAR = "gcore.selectors.linear", "gcore.selectors.nonlinear"
 _FIXED: dict[str, Any] = {"starts_from_full_model": True, "options": ("intercept",)}

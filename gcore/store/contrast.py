@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
+from gcore.store.nodes import StoredBrain
 from gcore.store.schema import Lazy, array, as_json, children, nested
 
 NO_TEST = "No test."
@@ -91,6 +92,7 @@ class Contrast:
     change: str | None = None  # what each unit's value is, such as 'post − pre'
     covariates: list[str] | None = as_json(optional=True)
     where: dict[str, list[str]] | None = as_json(optional=True)
+    anatomy: StoredBrain | None = nested(StoredBrain)  # if the nodes are cortical regions
     levels: list[Level] = children(Level)
     notes: list[str] = as_json()
 

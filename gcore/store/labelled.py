@@ -91,6 +91,7 @@ def _labels(record: Any) -> dict[str, Any]:
     """What this record says about its axes, and those of the records within it."""
     own = vars(record)
     sources = {"channel": "names", "state": "states", "episode": "episodes", "band": "bands"}
+    sources |= dict.fromkeys(("driver_lobe", "response_lobe"), "lobes")
     sources |= {"time": "times", "window": "start"}
     sources |= {f"{side}_units": f"{side}_units" for side in ("first", "second")}
     labels = {axis: own[name] for axis, name in sources.items() if own.get(name) is not None}
@@ -98,7 +99,7 @@ def _labels(record: Any) -> dict[str, Any]:
     if "traces" in own:
         samples = np.arange(len(record.traces))
         labels["sample"] = time_of(samples, record.bounds, record.onsets, record.sfreq)
-    return labels | {"xy": ["x", "y"], "control": list(SURROGATES)}
+    return labels | {"xy": ["x", "y"], "xyz": ["x", "y", "z"], "control": list(SURROGATES)}
 
 
 def _array(name: str, values: Any, axes: list[str], labels: dict[str, Any]) -> xr.DataArray:

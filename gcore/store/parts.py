@@ -39,6 +39,7 @@ class PreparedSeries:
     data: Lazy = array("sample", "channel", lazy=True)
     names: list[str] = array("channel")
     positions: Floats = array("channel", "xy")
+    places: Floats = array("channel", "xyz")
     bounds: Ints = array("edge")
     onsets: Floats = array("segment")
     sfreq: float | None = None

@@ -6,8 +6,9 @@ from urllib.parse import quote
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.recordings.intervals import AFTER, DURING
+from gcore.store.nodes import NodeNetworks, SourceStates
 from gcore.store.parts import PAIR, BandRows, ControlRows, Estimates
-from gcore.store.schema import Lazy, Table, array, as_json, children, table
+from gcore.store.schema import Lazy, Table, array, as_json, children, nested, table
 
 ALL_TRIALS = -1  # the pack that holds all of a condition's trials
 
@@ -22,6 +23,7 @@ class Networks(Estimates, BandRows, ControlRows):
     skipped: list[str] = array("*")
     significant: Lazy = array("*", *PAIR, lazy=True)
     reversal_suspect: Lazy = array("*", *PAIR, lazy=True, optional=True)
+    nodes: list[NodeNetworks] = children(NodeNetworks, optional=True)
     provenance: dict[str, Any] = as_json()
 
 
@@ -130,6 +132,7 @@ class RecordingResult:
     pooled: list[PooledAnalysis] = children(PooledAnalysis)
     event_locked: list[TrialAnalysis] = children(TrialAnalysis, optional=True)
     flows: list[StateFlows] = children(StateFlows, optional=True)
+    sources: SourceStates | None = nested(SourceStates)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()

@@ -14,6 +14,8 @@ from gcore.studies.observations import Observations
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import Piece, imbalance_note, plain_value, same_value
 
+_OWN_MODELS = ("net_flow", "source_flow")
+
 
 class ContrastNotes:
     def __init__(self, question: Question, attributes: list[dict[str, str]]) -> None:
@@ -24,15 +26,18 @@ class ContrastNotes:
         self._sizes: set[int] = set()
         self._troubles: Counter[str] = Counter()
         self._recording_notes: list[list[str]] = []
+        self._of_nodes: list[str] = []
         self._blur, self._unstable = "", 0
 
     def add_labels(self, seen: Observations) -> None:
         """Of every recording, also one that the contrast does not use."""
         self._labels |= dict.fromkeys(s.label for s in seen.stretches if s.label)
+        if seen.nodes and not self._of_nodes:
+            self._of_nodes = [f"In '{seen.recording.name}': {note}" for note in seen.nodes.notes]
 
     def add_recording(self, seen: Observations) -> None:
         recording = seen.recording
-        self._sizes.add(len(seen.keys))
+        self._sizes.add(len(recording.names))
         self._recording_notes.append(recording.notes)
         if seen.bands or self._question.band:
             edges = {row["band"]: (row["low"], row["high"]) for row in to_rows(recording.bands)}
@@ -42,7 +47,7 @@ class ContrastNotes:
         self._unstable += len(_rows_of(fitted) - _rows_of(with_spectrum))
 
     def add_fits(self, seen: Observations, rows: Ints) -> None:
-        if self._question.measure != "net_flow":  # it has models of its own
+        if self._question.measure not in _OWN_MODELS:
             self._troubles += count_troubles(seen.stored, rows.ravel())
 
     def on_unknown_labels(self) -> list[str]:
@@ -51,7 +56,9 @@ class ContrastNotes:
             for value in self._named
             if not any(same_value(own, value) for own in self._labels)
         ]
-        if self._question.of_trials:
+        if self._of_nodes:
+            why = self._of_nodes[0]
+        elif self._question.of_trials:
             why = "no recording has enough such trials for one fit."
         elif {*map(plain_value, unknown)} & {BEFORE, DURING, AFTER}:
             why = "that state exists only with 'around' under 'states'."
@@ -63,6 +70,9 @@ class ContrastNotes:
             for value in unknown
         ]
 
+    def on_nothing_fitted(self) -> str:
+        return " ".join(self.on_unknown_labels() or self._of_nodes)
+
     def on_labels(self, cells: list[list[Piece]]) -> list[str]:
         notes = self.on_unknown_labels()
         if LABEL not in self._question.cells[0]:
@@ -72,14 +82,15 @@ class ContrastNotes:
 
     def on_fits(self) -> list[str]:
         notes = describe_troubles(self._troubles)
-        notes += describe_traits(self._recording_notes, self._question.measure == "net_flow")
+        notes += describe_traits(self._recording_notes, self._question.measure in _OWN_MODELS)
         notes += [self._blur] if self._blur else []
         if self._unstable:
             whole = ", counting all windows of the trials concerned" * self._question.of_trials
             notes.append(
                 f"Left out for lack of a stable model: {self._unstable} of its fits{whole}."
             )
-        if len(self._sizes) > 1:
+        notes += self._of_nodes
+        if len(self._sizes) > 1 and self._question.measure != "source_flow":
             notes.append(
                 f"The recordings have {min(self._sizes)} to {max(self._sizes)} channels. A link may"
                 " stand in for a path through a channel that is missing."

@@ -14,11 +14,13 @@ from gcore.base.means import known_mean
 from gcore.errors import InputError, listing
 from gcore.inference.controls import Controlled, protected
 from gcore.inference.method import Method
+from gcore.recordings.labels import members_of
 from gcore.store.contrast import NO_TEST, Contrast, Level, Tests
+from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW, StoredBrain
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.contrast_notes import ContrastNotes, untested_note
 from gcore.studies.covariates import describe
-from gcore.studies.levels import PLACES, LevelTests, members_of, usable_controls
+from gcore.studies.levels import PLACES, LevelTests, usable_controls
 from gcore.studies.observations import BALANCED, Observations
 from gcore.studies.predictors import predictors_of
 from gcore.studies.questions import Question
@@ -46,6 +48,7 @@ class Answer:
         self._rates: list[float] = []
         self._times: Floats | None = None
         self._packed = False
+        self._anatomy: StoredBrain | None = None
         self._bands: list[str] = []
         self._notes = ContrastNotes(question, study.attributes)
 
@@ -147,14 +150,18 @@ class Answer:
             if not pieces:
                 what = " with ".join(map(listing, wanted.values())) or f"'{question.by}'"
                 absent = f"Nothing was fitted for {what}. Check 'where', and the notes."
-                raise InputError(" ".join(self._notes.on_unknown_labels()) or absent)
+                raise InputError(self._notes.on_nothing_fitted() or absent)
         if not math.isclose(min(self._rates), max(self._rates), rel_tol=1e-3):
             raise InputError("The recordings have different sampling rates. Set 'resample'.")
         return cells
 
     def _learn(self, seen: Observations) -> None:
         recording, times = seen.recording, self._question.times(seen)
-        self._channels.add(recording.names, recording.positions)
+        self._channels.add(seen.names, seen.positions)
+        if self._question.measure == SOURCE_FLOW and recording.sources:
+            self._anatomy = self._anatomy or recording.sources.anatomy
+            if seen.names != self._anatomy.names:
+                raise InputError("The subjects' labels differ. Give all the same cortical regions.")
         self._rates.append(recording.sfreq or 1)
         self._notes.add_recording(seen)
         if times is not None and self._times is not None:
@@ -192,14 +199,23 @@ class Answer:
                 seen = self._observe(recording)
                 for side, unit, piece in placed:
                     rows = piece.rows.reshape(-1, 1 if self._times is None else len(self._times))
-                    links[side].add(unit, recording.names, seen.links(rows))
-                    power[side].add(unit, recording.names, seen.power(rows))
+                    links[side].add(unit, seen.names, seen.links(rows))
+                    power[side].add(unit, seen.names, seen.power(rows))
                     self._notes.add_fits(seen, rows)
         time = 0 if self._times is None else slice(None)
         return (
             _changes([cell.mean()[:, :, time] for cell in links], design),
             _changes([cell.mean()[:, time] for cell in power], design),
         )
+
+    def _regions(self) -> dict[str, list[str]]:
+        """Whose mean links are tested too. Cortical regions are grouped into their lobes."""
+        if not self._anatomy:
+            return {} if self._question.measure == MULTIVARIATE else self._study.regions
+        lobes: dict[str, list[str]] = {}
+        for name, lobe in zip(self._anatomy.names, self._anatomy.lobes, strict=True):
+            lobes.setdefault(lobe, []).append(name)
+        return lobes if len(lobes) > 1 else {}
 
     def _test(
         self,
@@ -215,13 +231,14 @@ class Answer:
         method = Method(design.paired, study.alpha, *settings, study.seed, question.threshold)
         timed = ["time"] if self._times is not None else []
         leading = timed + (["band"] if self._bands else [])
+        found.anatomy, regions = self._anatomy, self._regions()
         predictors, notes = predictors_of(question, design, study.attributes)
         tests = LevelTests(
             method,
             # Bands are too few and too wide to be neighbours, unless the user says so.
             len(leading if method.correction == "cluster" else timed),
             predictors,
-            members_of(study.regions, self._channels.keys),
+            members_of(regions, self._channels.keys),
             question.measure in BALANCED,
             question.adjusts_for_power,
         )
@@ -233,7 +250,7 @@ class Answer:
             about |= {"names": self._channels.names, "positions": self._channels.positions}
             if name == "region_links":
                 centres = [known_mean(about["positions"][places], 0) for places in tests.regions]
-                about |= {"names": list(study.regions), "positions": np.array(centres)}
+                about |= {"names": list(regions), "positions": np.array(centres)}
             beyond: dict[str, Any] = {c: Tests(**about, **vars(t)) for c, t in controls.items()}
             found.levels.append(Level(**about, **vars(plain), **beyond))
         found.times, found.bands, found.scores = (

@@ -44,6 +44,7 @@ def of_shifted_windows(
     seed: list[int],
     states: dict[str, Any],
     events: SheetRows | None = None,
+    together: Ints | None = None,
 ) -> Iterator[Series | str]:
     """Each window with its channels taken from other windows of its state."""
     windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
@@ -56,7 +57,7 @@ def of_shifted_windows(
             continue
         starts, donors = pools[index]
         place = np.searchsorted(starts, windows.starts[[index]])
-        drawn = starts[donors.draw(place, len(series.names), [*seed, index])[0]]
+        drawn = starts[donors.draw(place, len(series.names), [*seed, index], together)[0]]
         yield marked(_window(recombined(read, drawn), series.names, detrend), drawn)
 
 
@@ -120,11 +121,12 @@ def of_trials(
     detrend: bool,
     events: SheetRows | None,
     seed: list[int] | None = None,
+    together: Ints | None = None,
 ) -> Iterator[Series | str]:
     """With a ``seed``, each channel comes from other trials of the condition."""
     trials = Trials(series, events_of(series, events), TrialRule(**rule))
     length, fits = trials.fits(window, step)
-    return trials.inputs(fits, length, detrend, seed)
+    return trials.inputs(fits, length, detrend, seed, together)
 
 
 def _share(count: int, chunk: int, chunks: int) -> slice:

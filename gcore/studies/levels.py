@@ -1,6 +1,6 @@
 """The levels at which networks are compared: links, channels, regions and the whole."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations
@@ -14,7 +14,6 @@ from gcore.inference.controls import Controlled, with_controls
 from gcore.inference.method import Comparison, Method
 from gcore.inference.model import Predictors
 from gcore.measures.strengths import STRENGTH_AXES, between_regions
-from gcore.recordings.labels import identity
 
 # The levels in the order in which they are stored, each with its last axes.
 PLACES = {
@@ -109,12 +108,4 @@ def usable_controls(sides: list[Floats]) -> tuple[list[Floats], list[str]]:
     return sides, [
         f"The data is too short for the controls in {lost:.0%} of the units' links, so a real"
         f" difference may fail them. {remedy}"
-    ]
-
-
-def members_of(regions: Mapping[str, Sequence[str]], keys: list[str]) -> list[list[int]]:
-    """The places of each region's channels, as far as they are there."""
-    return [
-        [keys.index(identity(name)) for name in names if identity(name) in keys]
-        for names in regions.values()
     ]

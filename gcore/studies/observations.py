@@ -10,7 +10,7 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
 from gcore.inference.controls import readings
-from gcore.recordings.labels import channel_keys
+from gcore.store.nodes import SOURCE_FLOW
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.schema import row_blocks
 from gcore.studies.stretches import WHOLE
@@ -18,7 +18,7 @@ from gcore.studies.unit_means import Totals
 
 _BY_BAND = ("spectral_granger", "gpdc")
 # In these measures a link is minus its reverse.
-BALANCED = ("net_flow", "reversal_contrast")
+BALANCED = ("net_flow", "reversal_contrast", SOURCE_FLOW)
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,11 @@ class Observations:
         self.recording, self._measure, self._of_trials = recording, measure, of_trials
         self.stored: Any = (recording.event_locked if of_trials else recording.analyses)[analysis]
         self._fitted = np.array([not reason for reason in self.stored.skipped], dtype=bool)
-        self.keys = channel_keys(recording.names)
+        self.nodes = next((n for n in self.stored.nodes if n.measure == measure), None)
+        if self.nodes:
+            self._fitted &= np.isfinite(self.nodes.value[:, 0, -1])
+        self.names = (self.nodes or recording).names
+        self.positions = (self.nodes or recording).positions
         self._flows = next(
             (f for f in recording.flows if (f.pmax, f.band) == (self.stored.pmax, band)), None
         )
@@ -98,18 +102,27 @@ class Observations:
 
     def links(self, rows: Ints) -> Totals:
         """Over the fits, as (readings, times, ..., K, K)."""
-        if self._measure == "net_flow" and self._flows:
-            values, band = self._flows.flow, None
+        band, surrogates = None, None
+        if self.nodes:
+            values, surrogates = self.nodes.value, self.nodes.control_value
+        elif self._measure == "net_flow" and self._flows:
+            values = self._flows.flow
         else:
             values, band = getattr(self.stored, self._measure), self._band
+            surrogates = getattr(self.stored, f"control_{self._measure}", None)
         if values is None:
             raise InputError(f"'{self.stored.selector}' gives no '{self._measure}'.")
-        surrogates = getattr(self.stored, f"control_{self._measure}", None)
 
         def read(fits: slice) -> Floats:
-            if self._measure in BALANCED:  # these are contrasts with reversed time already
-                return np.repeat(values[fits][:, None], 3 if self.has_controls else 1, axis=1)
-            found = readings(values[fits], None if surrogates is None else surrogates[fits])
+            index = np.asarray(values[fits], dtype=float)
+            if surrogates is not None:
+                found = readings(index, surrogates[fits])
+                return found if band is None else found[:, :, band]
+            found = np.repeat(index[:, None], 3 if self.has_controls else 1, axis=1)
+            # The measure is time-reversed already, but an evoked response can still give it.
+            if self._measure == "reversal_contrast" and self.has_controls and self._of_trials:
+                excess = self.stored.cgci[fits] - self.stored.control_cgci[fits, 0]
+                found[:, 1] = excess - excess.mT
             return found if band is None else found[:, :, band]
 
         totals = _totals(read, row_blocks(*[values] * 3), rows)
@@ -117,9 +130,8 @@ class Observations:
 
     def power(self, rows: Ints) -> Totals:
         """The same for each channel's power in decibels, as (times, ..., K)."""
-        power = (
-            self.stored.power if self._band is None and not self.bands else self.stored.band_power
-        )
+        in_bands = self._band is not None or self.bands
+        power = self.stored.band_power if in_bands else (self.nodes or self.stored).power
         if power is None:
             raise InputError(f"'{self.stored.selector}' gives no bands.")
         with np.errstate(divide="ignore"):

@@ -90,7 +90,12 @@ class Trials:
         return window, fits
 
     def inputs(
-        self, fits: list[Fit], window: int, detrend: bool, seed: list[int] | None = None
+        self,
+        fits: list[Fit],
+        window: int,
+        detrend: bool,
+        seed: list[int] | None = None,
+        together: Ints | None = None,
     ) -> Iterator[Series | str]:
         """With a ``seed``, each channel comes from other trials of the condition."""
         names = self._series.names
@@ -110,7 +115,9 @@ class Trials:
                     yield TOO_SHORT
                 else:
                     # A pack keeps its donors at all times, as it keeps its trials.
-                    drawn = donors.draw(fit.trials, len(names), [*seed, number, fit.pack + 1])
+                    drawn = donors.draw(
+                        fit.trials, len(names), [*seed, number, fit.pack + 1], together
+                    )
                     mixed = pieces[drawn, :, np.arange(len(names))].transpose(0, 2, 1)
                     yield marked(joined(np.ascontiguousarray(mixed)), drawn[0])
 

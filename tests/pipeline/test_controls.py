@@ -104,3 +104,14 @@ def test_donors_are_sound_windows_of_the_same_state_whatever_the_chunks():
     assert (len(of_a), of_a.max(), np.isin(of_a, [90, 100]).any()) == (37, 380, False)
     assert set(starts[40]) == {400, 500}
     assert "no second, separate window" in starts[60]
+
+
+def test_regions_get_the_multivariate_index_and_its_controls(results):
+    rows = table(results, "multivariate_link_tests.csv").query("beyond_mixing")
+    assert rows[["contrast", "driver", "response"]].values.tolist() == [
+        ["c between regions", "front", "back"]
+    ]
+    with gcore.load(results / "recordings/s/e0.h5") as recording:
+        stored = recording.analyses["mbts_p3_w200"].nodes["multivariate"].value
+        expected = gcore.granger(episode(0)[-200:], regions=STUDY["regions"]).cgci
+        assert_allclose(stored.sel(driver="front", response="back")[-1], expected[0, 1], rtol=1e-6)

@@ -61,6 +61,24 @@ use rule batch as fit_controls with:
         step="fit_controls",
 
 
+use rule batch as spatial_filter with:
+    """Make one beamformer for the recordings that are compared with each other."""
+    wildcard_constraints:
+        step="spatial_filter",
+
+
+use rule batch as fit_sources with:
+    """Test the flow between cortical regions in each state of a recording."""
+    wildcard_constraints:
+        step="fit_sources",
+
+
+use rule batch as fit_nodes with:
+    """Measure each window between the study's regions, or between cortical ones."""
+    wildcard_constraints:
+        step="fit_nodes",
+
+
 use rule batch as gather with:
     """Join a recording's fits, and apply the decision rule and the states."""
     wildcard_constraints:

@@ -1,8 +1,9 @@
 """The options of a study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    BeforeValidator,
     Field,
     model_validator,
 )
@@ -34,6 +35,8 @@ MEASURES = {
     "net_flow": "net_flow",
     "spectral_granger": "bands",
     "gpdc": "bands",
+    "multivariate": "regions",
+    "source_flow": "sources",
 }
 
 
@@ -121,6 +124,37 @@ class Trials(Section):
         return self
 
 
+class Sources(Section):
+    """`sources:` in a study, or just `sources: true`. It adds the flow between cortical regions."""
+
+    HOME = "'sources' in a study"
+
+    band: tuple[Span, Positive] | None = None
+    """The band in Hz, such as `[8, 12]`. By default, all frequencies."""
+    lags: Count | None = None
+    """The largest lag in samples. By default, that of 0.1 s."""
+    filter: Literal["auto", "subject", "study"] = "auto"
+    """Who shares a spatial filter: the `study` if subjects are compared, else each `subject`."""
+    forward: str | None = None
+    """Your own `-fwd.fif` in place of the template. `{subject}` stands for each subject's name."""
+    labels: Words = []
+    """Its regions: `.annot` or `.label` files, or patterns, also with `{subject}`."""
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if bool(self.forward) != bool(self.labels):
+            raise ValueError("Give 'forward' and 'labels' together.")
+        if self.band and self.band[0] >= self.band[1]:
+            raise ValueError("The 'band' must be written as [low, high].")
+        return self
+
+
+def _switched(given: Any) -> Any:
+    if isinstance(given, bool):
+        return {} if given else None
+    return given
+
+
 class Change(Section):
     """`change:` in a contrast. Each unit counts by its second value minus its first."""
 
@@ -165,7 +199,8 @@ class Contrast(Section):
     where: dict[str, Words] = {}
     """Use only some of the data, such as `{task: rest}` or `{state: during}`."""
     measure: Annotated[str, one_of("measure", MEASURES)] = "cgci"
-    """`cgci`, `probability`, `net_flow`, `reversal_contrast`, `spectral_granger` or `gpdc`."""
+    """`cgci`, `probability`, `net_flow`, `reversal_contrast`, `spectral_granger`, `gpdc`,
+    `multivariate` or `source_flow`."""
     band: str | None = None
     """One of the study's `bands`. Without it, the index is compared as it is and in every band."""
     unit: Literal["subject", "episode", "trial"] | None = None
@@ -268,6 +303,8 @@ class Study(Analysis):
     """Test each difference against a changed background and against mixing: twice more fits."""
     regions: dict[str, Annotated[Words, SOME]] = {}
     """Channels grouped under names, for contrasts between regions: `{left: [F3, C3]}`."""
+    sources: Annotated[Sources | None, BeforeValidator(_switched)] = None
+    """Also estimate the flow between cortical regions; see below."""
     pool_states: bool = False
     """Also fit one model to all stretches of each state of a recording."""
     health: bool = False
@@ -303,6 +340,8 @@ class Study(Analysis):
             if contrast.band and contrast.band not in self.bands:
                 hint = suggest(contrast.band, self.bands) if self.bands else "Add it to 'bands'."
                 raise ValueError(f"The contrast '{name}' names an unknown band. {hint}")
+        if self.sources and self.preprocessing.reference == "bipolar":
+            raise ValueError("'sources' needs scalp channels against one reference, not 'bipolar'.")
         if len(self.regions) == 1:
             raise ValueError("Give at least two 'regions'.")
         members = [name for names in self.regions.values() for name in names]

@@ -1,6 +1,8 @@
 """Join a recording's fits into its result, with the decision rule and the states applied."""
 
 from collections import Counter
+from contextlib import ExitStack
+from dataclasses import fields, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from gcore.pipeline.jobs.networks import Reading, by_window_and_state, network_f
 from gcore.pipeline.jobs.task import Task
 from gcore.recordings.intervals import Interval
 from gcore.store.files import load, save
+from gcore.store.nodes import NodeNetworks, NodeRows, SourceStates
 from gcore.store.parts import Fits, PreparedSeries
 from gcore.store.recording import (
     PooledAnalysis,
@@ -24,7 +27,7 @@ from gcore.store.recording import (
     TrialAnalysis,
     WindowAnalysis,
 )
-from gcore.store.schema import Blocks, row_blocks, text
+from gcore.store.schema import Blocks, Stack, row_blocks, text
 from gcore.studies.labelling import SheetRows, events_of, label_series, state_names
 from gcore.studies.states import StateRule, assign_windows, episode_onsets, window_states
 from gcore.studies.stretches import WHOLE, sample_windows
@@ -41,6 +44,7 @@ def run(
     analyses: list[dict[str, Any]],
     pooled: list[dict[str, Any]],
     flows: int,
+    sources: bool,
     trials: list[dict[str, Any]],
     correction: str,
     alpha: float,
@@ -48,9 +52,10 @@ def run(
     states: dict[str, Any],
     events: SheetRows | None = None,
 ) -> None:
-    """The inputs are the series, each analysis' chunks, and any pooled fits, flows and trials."""
+    """The inputs are the series, each analysis' chunks, and any pooled fits, flows, trials and
+    source flows."""
     paths = iter(task.inputs)
-    with load(next(paths), PreparedSeries) as series:
+    with load(next(paths), PreparedSeries) as series, ExitStack() as files:
         reading, channels = Reading(correction, alpha, series.sfreq or 1), len(series.names)
         intervals, notes = label_series(series, name, states, events)
         gathered, by_state, coupling = [], [], ""
@@ -60,6 +65,13 @@ def run(
             counts = (chunks, chunks * spec["bands"], chunks * spec["controls"])
             return Fits(*[list(islice(paths, count)) for count in counts])
 
+        def next_nodes(spec: dict[str, Any]) -> list[NodeNetworks]:
+            loaded = [
+                files.enter_context(load(p, NodeNetworks)) for p in islice(paths, spec["nodes"])
+            ]
+            notes.extend(note for nodes in loaded for note in nodes.notes)
+            return list(map(_to_be_copied, loaded))
+
         for spec in analyses:
             fits = next_fits(spec)
             if spec["bands"]:
@@ -67,6 +79,7 @@ def run(
                     None, [resolution_note(bands, spec["options"]["pmax"], reading.sfreq)]
                 )
             gathered.append(_analysis(fits, spec, series, intervals, reading))
+            gathered[-1].nodes = next_nodes(spec)
             notes += _window_notes(gathered[-1], fits)
             coupling = coupling or _coupling_note(gathered[-1], fits)
             notes += _states_without_windows(gathered[-1], intervals)
@@ -81,9 +94,14 @@ def run(
         if coupling and not flows:
             flowing = unasked_flows(series, intervals, {a.pmax for a in gathered}, notes)
         flowing = [_decided(undecided, reading, notes) for undecided in flowing]
-        locked = [
-            _event_locked(next_fits(spec), spec, series, events, reading, notes) for spec in trials
-        ]
+        locked = []
+        for spec in trials:
+            locked.append(_event_locked(next_fits(spec), spec, series, events, reading, notes))
+            locked[-1].nodes = next_nodes(spec)
+        of_sources = files.enter_context(load(next(paths), SourceStates)) if sources else None
+        if of_sources:
+            reasons = zip(of_sources.states, of_sources.skipped, strict=True)
+            notes += [f"No source flow for '{state}'. {why}" for state, why in reasons if why]
 
         onsets = episode_onsets(intervals, StateRule(**states))
         notes += filter(None, [coupling])
@@ -124,12 +142,20 @@ def run(
             pooled=by_state,
             event_locked=locked,
             flows=flowing,
+            sources=of_sources,
             left_out=series.left_out,
             steps=series.steps + (["each window detrended"] if detrended else []),
             notes=list(dict.fromkeys(series.notes + notes)),
             provenance=task.provenance(series=series.provenance),
         )
         save(task.output, result)
+
+
+def _to_be_copied(nodes: NodeNetworks) -> NodeNetworks:
+    """Piece by piece, so that a long recording's are never whole in memory."""
+    arrays = {spec.name: getattr(nodes, spec.name) for spec in fields(NodeRows)}
+    stacks: dict[str, Any] = {name: Stack([a]) for name, a in arrays.items() if a is not None}
+    return replace(nodes, **stacks)
 
 
 def _event_locked(

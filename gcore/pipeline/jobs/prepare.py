@@ -21,11 +21,13 @@ def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic
     def named(runs: Ints) -> list[tuple[str, int, int]]:
         return [(source.names[channel], start, stop) for channel, start, stop in runs.tolist()]
 
+    places = places_of(prepared.names, source.places)
     left_out = list(filter(None, [describe_left_out(prepared.left_out)]))
     series = PreparedSeries(
         data=Blocks((len(prepared.names),), float, prepared.pieces(), compress=False),
         names=prepared.names,
-        positions=head_map(prepared.names, places_of(prepared.names, source.places)),
+        positions=head_map(prepared.names, places),
+        places=places,
         bounds=prepared.bounds,
         onsets=prepared.onsets,
         sfreq=prepared.sfreq,

@@ -42,16 +42,14 @@ def plan_contrasts(
         course = Question("", LABEL, [], [], of_trials=True, over_time=True, against_baseline=True)
         if any(question.of_trials and question.test == "t" for question in questions):
             course = replace(course, test="t")
-        questions += [
-            replace(
-                course,
-                name=f"{event} against baseline",
-                first=[event],
-                second=[event],
-                baseline=trials.baseline,
-            )
-            for event in trials.events
-        ]
+        for event in trials.events:
+            sides: dict[str, Any] = {
+                "first": [event],
+                "second": [event],
+                "baseline": trials.baseline,
+            }
+            question = replace(course, name=f"{event} against baseline", **sides)
+            questions += [question, *_between_nodes(question, study)]
     if len({question.name.casefold() for question in questions}) < len(questions):
         raise InputError("Two contrasts share a name. Rename one.")
     jobs = []
@@ -150,6 +148,22 @@ def _variants(question: Question, study: Study) -> list[Question]:
     asked = [question]
     if study.bands and question.measure == "cgci":
         asked.append(replace(question, name=f"{question.name} by band", measure="spectral_granger"))
+    nodes = _between_nodes(question, study)
     if question.of_trials:
-        asked.append(replace(question, name=f"{question.name} over time", over_time=True))
-    return asked
+        timed = (question, *nodes)
+        nodes += [replace(q, name=f"{q.name} over time", over_time=True) for q in timed]
+    return asked + nodes
+
+
+def _between_nodes(question: Question, study: Study) -> list[Question]:
+    """The same question of the study's regions, and of the cortical ones."""
+    variants = {}
+    if study.regions:
+        variants["multivariate"] = "between regions"
+    if study.sources:
+        variants["source_flow"] = "in sources"
+    return [
+        replace(question, name=f"{question.name} {words}", measure=measure)
+        for measure, words in variants.items()
+        if question.measure == "cgci"
+    ]

@@ -88,6 +88,16 @@ def controls_cost(
     )
 
 
+def filter_cost(values: float) -> Cost:
+    """The first one on a machine also builds the template's head."""
+    return Cost(1, 2 * _BASE_MEGABYTES, 3 + 3e-8 * values)
+
+
+def source_cost(fits: float, samples: float) -> Cost:
+    """Of the flow between all cortical regions in so many windows or blocks."""
+    return _threaded(fits * (0.05 + 2e-5 * samples), fits, 100 + 0.01 * samples)
+
+
 def _threaded(seconds: float, fits: float, megabytes_each: float) -> Cost:
     threads = max(min(int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, int(fits)), 1)
     return Cost(

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -12,6 +13,7 @@ from gcore.pipeline.planning.costs import (
     controls_cost,
     fitting_cost,
     planned_order,
+    source_cost,
 )
 from gcore.pipeline.planning.fits import fit_options
 from gcore.pipeline.planning.plan import Job, Plan
@@ -19,6 +21,8 @@ from gcore.pipeline.planning.probes import Probe
 from gcore.selectors.registry import SELECTORS
 
 _FEWEST_ROWS = 60
+# In seconds, how far the lags of source flow reach; and how many such spans one fit needs.
+_SOURCE_SPAN, _SPANS_FOR_SOURCES = 0.1, 15
 
 
 class RecordingFits:
@@ -33,11 +37,13 @@ class RecordingFits:
         order: Job | None,
         labels: dict[str, Any],
         widest: int,
+        spatial_filter: Job | None,
     ) -> None:
         self._plan, self._study, self._series = plan, study, series
         self._probe, self._order, self._labels = probe, order, labels
         self._rate = study.preprocessing.resample or probe.sfreq or 1
         self._detrend = {"detrend": study.preprocessing.detrend}
+        self._filter, self._first_options = spatial_filter, next(fit_options(study))
         self.jobs: list[Job] = []
         cells = [(window, options) for window in study.window for options in fit_options(study)]
         self.analyses = [self._windows(*cell) for cell in cells]
@@ -51,7 +57,14 @@ class RecordingFits:
             settings = {"pmax": pmax, "band": band} | labels
             self._add("fit_flow", f"net flow, pmax {pmax}", settings, [], "full", cost)
         trials = [self._trials(*cell, widest) for cell in cells if study.trials]
+        if study.sources and spatial_filter:
+            settings = study.sources.model_dump(include={"lags", "band"}) | labels
+            settings |= study.model_dump(include={"alpha", "seed"})
+            cost = replace(source_cost(20, probe.samples / 20), threads=1)
+            cost = replace(cost, megabytes=cost.megabytes + math.ceil(0.006 * probe.samples))
+            self._add("fit_sources", "source flow", settings, [spatial_filter], "full", cost)
         self.settings = {
+            "sources": bool(spatial_filter),
             "analyses": self.analyses,
             "pooled": pooled,
             "flows": len(flows),
@@ -67,6 +80,8 @@ class RecordingFits:
         compared = study.contrasts or self._labels.get("events", self._probe.has_events)
         shifts = self._labels if compared else None
         added = self._fit("fit_windows", f"window {window:g}", parts, *size, shifts)
+        whole = parts[0] | {"part": [0, 1]}
+        added |= self._nodes("fit_windows", whole, size[0] * chunks, size[1], shifts)
         return layout | added | {"chunks": chunks}
 
     def _states(self, options: dict[str, Any]) -> dict[str, Any]:
@@ -80,7 +95,9 @@ class RecordingFits:
         # It goes by the study's widest recording, so that all have packs of one size.
         terms = widest * pmax * (1 + SELECTORS[options["selector"]].starts_from_full_model)
         rows = max(round(window * self._rate) - pmax, 1)
-        rule["per_fit"] = rule["per_fit"] or math.ceil(max(terms, _FEWEST_ROWS) / rows)
+        rule["per_fit"] = rule["per_fit"] or max(
+            math.ceil(max(terms, _FEWEST_ROWS) / rows), self._fewest_trials_for_sources(window)
+        )
         layout = {"window": window, "step": self._study.step, "rule": rule}
         settings = layout | self._detrend | {"options": options}
         settings["events"] = self._labels.get("events")
@@ -88,7 +105,52 @@ class RecordingFits:
             2 * self._probe.duration / self._study.step / rule["per_fit"],
             rows * rule["per_fit"],
         )
-        return layout | self._fit("fit_trials", f"trials, window {window:g}", [settings], *size, {})
+        added = self._fit("fit_trials", f"trials, window {window:g}", [settings], *size, {})
+        return layout | added | self._nodes("fit_trials", settings, *size, {})
+
+    def _fewest_trials_for_sources(self, window: float) -> int:
+        if not (sources := self._study.sources):
+            return 1
+        span = sources.lags / self._rate if sources.lags else _SOURCE_SPAN
+        return math.ceil(_SPANS_FOR_SOURCES * span / max(window - 1.3 * span, span))
+
+    def _nodes(
+        self,
+        step: str,
+        settings: dict[str, Any],
+        fits: float,
+        samples: float,
+        shifts: dict[str, Any] | None,
+    ) -> dict[str, int]:
+        """Add the same fits between the study's regions, and between cortical ones."""
+        study, layout, before = self._study, dict(settings), len(self.jobs)
+        options = _plain(layout.pop("options"))
+        layout |= {"of": step, "shifts": self._seeded(shifts)}
+        title = f"window {layout['window']:g}"
+        if study.regions:
+            if not SELECTORS[options["selector"]].has_f_test:
+                options = {"selector": "mbts", "pmax": options["pmax"]}
+            cost = fitting_cost(6 * fits, samples, self._probe.channels, options)
+            nodes = {"nodes": {"regions": study.regions, "options": options}}
+            self._add(
+                "fit_nodes", f"{title}, regions", layout | nodes, [], options["selector"], cost
+            )
+        # Source flow has a model of its own, so it goes with the first selector and order only.
+        if study.sources and self._filter and settings["options"] == self._first_options:
+            if step == "fit_windows":  # it is time-reversed already, and has no evoked response
+                layout["shifts"] = None
+            nodes = {"nodes": study.sources.model_dump(include={"lags", "band"})}
+            cost = source_cost(fits * (3 if layout["shifts"] else 1), samples)
+            self._add(
+                "fit_nodes", f"{title}, sources", layout | nodes, [self._filter], "full", cost
+            )
+        return {"nodes": len(self.jobs) - before}
+
+    def _seeded(self, shifts: dict[str, Any] | None) -> dict[str, Any] | None:
+        """Each recording draws its own donors, so that none of the links lacks them in all."""
+        if shifts is None or not self._study.controls:
+            return None
+        return shifts | {"seed": [self._study.seed, zlib.crc32(self._series.label.encode())]}
 
     def _fit(
         self,
@@ -116,15 +178,13 @@ class RecordingFits:
                 self._add(
                     "measure_bands", f"{title}, bands", chunk | derived, [job], selector, cost
                 )
-        if has_controls := self._study.controls and shifts is not None:
-            plain = {k: v for k, v in options.items() if k not in ("health", "time_reversal")}
-            # Each recording draws its own donors, so that none of the links lacks them in all.
-            seed = [self._study.seed, zlib.crc32(self._series.label.encode())]
-            derived |= {"options": plain, "shifts": (shifts or {}) | {"seed": seed}}
+        if shifts := self._seeded(shifts):
+            plain = _plain(options)
+            derived |= {"options": plain, "shifts": shifts}
             cost = controls_cost(fits, samples, channels, plain, len(bands))
             for chunk in chunks:
                 self._add("fit_controls", f"{title}, controls", chunk | derived, [], selector, cost)
-        return {"bands": bool(bands), "controls": has_controls}
+        return {"bands": bool(bands), "controls": bool(shifts)}
 
     def _add(
         self,
@@ -141,3 +201,7 @@ class RecordingFits:
             self._plan.add(step, *names, settings, [series, *inputs], modules, cost, self._order)
         )
         return self.jobs[-1]
+
+
+def _plain(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key not in ("health", "time_reversal")}

@@ -15,6 +15,7 @@ from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import file_stems
 from gcore.pipeline.planning.recording_fits import RecordingFits
 from gcore.pipeline.planning.series import is_mark, plan_files, plan_synthetic
+from gcore.pipeline.planning.sources import plan_filters
 from gcore.recordings.labels import identity
 
 # Enough to hold the episodes that a report draws.
@@ -32,10 +33,9 @@ def plan_study(
     else:
         events = bids_events(study, paths, notes) if study.bids else {}
     # Only these notes are stored: those on the sheets name files that are no part of the study.
-    of_the_files: list[str] = []
+    of_the_study: list[str] = []
     if paths:
-        series = plan_files(plan, study, paths, events, folder, probes, of_the_files)
-        notes += of_the_files
+        series = plan_files(plan, study, paths, events, folder, probes, of_the_study)
     else:
         series = plan_synthetic(plan, study, catalogue)
     _check_regions(study, [probe for _, probe in series.values()])
@@ -44,6 +44,8 @@ def plan_study(
     layout = {"window": min(study.window), "detrend": study.preprocessing.detrend}
     order = plan_order(plan, name, study, readable or [job for job, _ in series.values()], layout)
     widest = max(probe.channels for _, probe in series.values())
+    filters = plan_filters(plan, study, series, catalogue.attributes, folder, of_the_study)
+    notes += of_the_study
 
     stems, gathered = file_stems(list(series)), {}
     for recording, (job, probe) in series.items():
@@ -54,7 +56,7 @@ def plan_study(
                 [e.start, e.end, e.label, e.episode] for e in events[recording] if not is_mark(e)
             )
             labels["events"] = sorted(rows, key=str)
-        fits = RecordingFits(plan, study, job, probe, order, labels, widest)
+        fits = RecordingFits(plan, study, job, probe, order, labels, widest, filters.get(recording))
         settings = study.model_dump(include={"correction", "alpha", "bands"}) | labels
         settings |= {"name": recording, "study": name} | fits.settings
         by_channel = len(fits.analyses) * probe.duration / study.step * probe.channels
@@ -79,7 +81,7 @@ def plan_study(
         for own in map(catalogue.attributes.__getitem__, gathered)
     ]
     settings = {"name": name, "analyses": titles, "alpha": study.alpha, "attributes": attributes}
-    settings["notes"] = of_the_files
+    settings["notes"] = of_the_study
     cost = streaming_cost(3e5 * len(titles) * len(gathered))
     compared = plan.add(
         "compare", name, name, settings, [*gathered.values(), *contrasts], cost=cost, order=order
@@ -108,9 +110,14 @@ def _check_regions(study: Study, probes: list[Probe]) -> None:
 
 def _check_bands(study: Study, file: str, probe: Probe) -> None:
     limit = (study.preprocessing.resample or probe.sfreq or 1) / 2
-    for name, (_, high) in study.bands.items():
+    of_sources = (
+        {"of 'sources'": study.sources.band} if study.sources and study.sources.band else {}
+    )
+    for name, (_, high) in (
+        {f"'{n}'": band for n, band in study.bands.items()} | of_sources
+    ).items():
         if probe.channels and high > limit:
             raise InputError(
-                f"The band '{name}' ends above {limit:g}, half the sampling rate of '{file}'."
+                f"The band {name} ends above {limit:g}, half the sampling rate of '{file}'."
                 " Lower it, or for a table give 'sfreq'."
             )

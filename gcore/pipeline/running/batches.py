@@ -14,7 +14,7 @@ from pathlib import Path
 from gcore.pipeline.planning.plan import Job, Plan
 
 # These wait for many chains, so they start a chain of their own.
-_JOINING = {"choose_order", "contrast", "compare", "score", "report"}
+_JOINING = {"choose_order", "spatial_filter", "contrast", "compare", "score", "report"}
 # Slower nodes and the orthogonal fallback must fit in the time that is asked for.
 _TIME_MARGIN = 20
 _BASE_MINUTES = 10

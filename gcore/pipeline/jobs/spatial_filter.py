@@ -1,0 +1,65 @@
+"""Make one spatial filter for several recordings, on the channels that all of them have."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gcore.base.arrays import Floats
+from gcore.base.series import Series
+from gcore.errors import InputError
+from gcore.pipeline.jobs.task import Task
+from gcore.recordings.labels import channel_keys
+from gcore.sources.head import own_head, template_head
+from gcore.sources.inverse import sensor_covariance, spatial_filter
+from gcore.store.files import load, save
+from gcore.store.nodes import SharedFilter, StoredBrain
+from gcore.store.parts import PreparedSeries
+from gcore.studies.stretches import sample_windows
+
+# So many seconds of each recording, in pieces of at most this length, give its covariance.
+_SECONDS, _PIECE_SECONDS = 600, 2
+
+
+def run(task: Task, shared_by: str, head: dict[str, Any] | None) -> None:
+    each = [_covariance(path) for path in task.inputs]
+    common = [key for key in each[0][0] if all(key in keys for keys, _ in each)]
+    pooled = np.zeros((len(common),) * 2)
+    average = np.eye(len(common)) - 1 / max(len(common), 1)
+    for keys, covariance in each:
+        places = [keys.index(key) for key in common]
+        # Each recording counts alike, whatever its reference and its loudness.
+        referenced = average @ covariance[np.ix_(places, places)] @ average
+        pooled += referenced / np.trace(referenced)
+    with load(task.inputs[0], PreparedSeries) as first:
+        rows = [each[0][0].index(key) for key in common]
+        names = [first.names[row] for row in rows]
+        dependent = sum("combination of" in reason for reason in first.left_out.values())
+        if head:
+            model = own_head(head["forward"], head["labels"], names, dependent)
+        else:
+            model = template_head(names, first.places[rows], dependent)
+    found = spatial_filter(model, pooled)
+    about = {"head": "own" if head else "template", "shared_by": shared_by}
+    stored = SharedFilter(
+        channels=common,
+        weights=found.weights,
+        groups=found.groups,
+        anatomy=StoredBrain(**vars(found.brain)),
+        about=about | {"channels": names, "recordings": len(each)},
+    )
+    save(task.output, stored)
+
+
+def _covariance(path: Path) -> tuple[list[str], Floats]:
+    with load(path, PreparedSeries) as series:
+        if not series.sfreq:
+            raise InputError("Source flow needs the sampling rate. Set 'sfreq'.")
+        seconds = min(_PIECE_SECONDS, np.diff(series.bounds).max() / series.sfreq)
+        pieces = sample_windows(series, seconds, False, round(_SECONDS / seconds))
+        if not pieces:
+            raise InputError(
+                f"A recording has no sound stretch of {seconds:g} s for the spatial filter. Take it"
+                " out of the study."
+            )
+        return channel_keys(series.names), sensor_covariance(Series.joined(pieces))
