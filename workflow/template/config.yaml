@@ -1,8 +1,9 @@
 # Edit this file, then run `cgci run` in its folder. After a change, only what it affects is
 # computed again. The manual's config page lists every option.
 
-# For scalp and intracranial EEG, robust keeps false links near alpha. For other series use bayes,
-# or quadratic if they may be nonlinear. mbts, the paper's, is far faster but takes many false links.
+# Contrasts work with any selector. For single links between unmixed channels, only robust keeps false
+# ones near alpha; on the scalp, no selector does, so read net flow. For other series use bayes, or
+# quadratic if they may be nonlinear. mbts, the paper's, is far faster.
 selectors: [robust]
 pmax: [3]            # the largest lag, in samples; or auto
 alpha: 0.05
@@ -36,6 +37,7 @@ studies:
     # Which links differ? The test is of second minus first. These states need the lines above.
     # contrasts:
     #   seizure: {by: state, first: before, second: during}
+    # Each is also tested beyond a changed background, and beyond mixing.
 
     net_flow: true          # a test of direction that withstands volume conduction
 
