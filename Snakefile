@@ -6,12 +6,10 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulations.smk"
 include: "workflow/rules/recordings.smk"
-include: "workflow/rules/publish.smk"
+include: "workflow/rules/results.smk"
 
 
 rule all:
     default_target: True
     input:
-        schedule.marker("published"),
-        PUBLIC_FILES,
-        REPORTS,
+        SUMMARIES,

@@ -11,11 +11,20 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import binding
 from numba.core import event
-from numba.core.compiler import Compiler
 
 from gcore.base import notices
 from gcore.base.code_digests import code_digest
 from gcore.base.user_cache import cache_folder
+from gcore.errors import InputError
+
+try:
+    from numba.core.compiler import Compiler
+    from numba.core.cpu import CPUTargetOptions
+except ImportError as error:
+    raise InputError(
+        f"This version of Numba differs from those that cgci knows ({error}). Upgrade cgci, or"
+        " install the version in its constraints.txt."
+    ) from None
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,13 +32,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class _LeftToTheKernel(Compiler):
     """Optimise a helper only as a part of each kernel, which saves a third of the compiling.
 
-    No option does that. If Numba renames the method, helpers are merely optimised twice again.
+    No option does that. If Numba renames any of this, helpers are merely optimised twice again.
     """
 
     def compile_extra(self, func: Any) -> Any:
-        library = self.state.targetctx.codegen().create_library(func.__qualname__)
-        library._optimize_final_module = lambda: None
-        self.state.library = library
+        with suppress(AttributeError):
+            library = self.state.targetctx.codegen().create_library(func.__qualname__)
+            library._optimize_final_module = lambda: None
+            self.state.library = library
         return super().compile_extra(func)
 
 
@@ -43,6 +53,8 @@ _HELPER_OPTIONS = _OPTIONS | {
     "no_cfunc_wrapper": True,
     "pipeline_class": _LeftToTheKernel,
 }
+# Without this private option, kernels give the same numbers more slowly.
+_WITHOUT_COUNTS = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 def helper(function: Function) -> Function:
@@ -55,7 +67,7 @@ def inner(function: Function) -> Function:
 
     In a function called once per candidate, counting references would cost more than the work.
     """
-    return cast(Function, numba.njit(_nrt=False, **_HELPER_OPTIONS)(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS, **_WITHOUT_COUNTS)(function))
 
 
 def kernel(function: Function) -> Function:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 _BLOCKS, _BLOCK_BYTES = 16, 1 << 13
@@ -24,3 +25,18 @@ def sample_digest(file: Path) -> str:
             content.seek(start)
             digest.update(content.read(_BLOCK_BYTES))
     return digest.hexdigest()[:16]
+
+
+def stamps_of(files: Iterable[Path]) -> dict[str, list[int | str]]:
+    """Copying an older file over one can restore its size and date.
+
+    That changes the ctime, but Windows and FAT have none, so a sample of the content counts too.
+    """
+    stamps: dict[str, list[int | str]] = {}
+    for file in files:
+        stamps[str(file)] = []  # an absent file, too, is worth knowing of
+        with suppress(OSError):
+            own = file.stat()
+            sample = sample_digest(file) if file.is_file() else ""
+            stamps[str(file)] = [own.st_size, own.st_mtime_ns, own.st_ctime_ns, own.st_ino, sample]
+    return stamps

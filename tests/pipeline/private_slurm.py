@@ -1,26 +1,31 @@
-"""A one-node Slurm that listens on loopback only and keeps all its state in one folder."""
+"""A Slurm of three nodes that listens on loopback only and keeps all its state in one folder."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
 import tempfile
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import psutil
+
+NODES = ("n1", "n2", "n3")
+_NODE = "NodeName={} NodeHostname={} NodeAddr=127.0.0.1 Port={} CPUs=2 RealMemory=8000"
 _CONFIG = """\
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
-SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
+SlurmctldPort={port}
+SlurmdTimeout=10
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
 AuthInfo=socket={folder}/munge.socket
 StateSaveLocation={folder}
-SlurmdSpoolDir={folder}/spool
+SlurmdSpoolDir={folder}/spool-%n
 SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+SlurmdPidFile={folder}/slurmd-%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -31,7 +36,9 @@ SlurmdParameters=config_overrides
 ReturnToService=2
 MinJobAge=2
 MailProg=/bin/true
-NodeName={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
+JobCompType=jobcomp/filetxt
+JobCompLoc={folder}/jobs.txt
+{nodes}
 PartitionName=all Nodes=ALL Default=YES
 """
 
@@ -44,15 +51,17 @@ def wait_until(condition, seconds=120):
     return value
 
 
-def _free_ports():
-    with socket.socket() as first, socket.socket() as second:
-        for each in (first, second):
+def _free_ports(count):
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.socket()) for _ in range(count)]
+        for each in sockets:
             each.bind(("127.0.0.1", 0))
-        return first.getsockname()[1], second.getsockname()[1]
+        return [each.getsockname()[1] for each in sockets]
 
 
 class Slurm:
     def __init__(self, folder):
+        self.folder, self.daemons = folder, {}
         self.env = {
             "SLURM_CONF": f"{folder}/slurm.conf",
             "PATH": f"{folder}/bin:{os.environ['PATH']}",
@@ -62,6 +71,26 @@ class Slurm:
         env = os.environ | self.env
         return subprocess.run(command, env=env, capture_output=True, text=True).stdout
 
+    def ended_jobs(self):
+        """The state and the node of each."""
+        return re.findall(
+            r"JobState=(\w+).* NodeList=(\w+)", (self.folder / "jobs.txt").read_text()
+        )
+
+    def kill_node(self, node):
+        """Its daemon and all that it has started die at once, as in a power cut."""
+        doomed = [psutil.Process(self.daemons[node].pid)]
+        for process in psutil.process_iter():
+            with suppress(psutil.Error):
+                if process.environ().get("SLURMD_NODENAME") == node and self._is_ours(process):
+                    doomed += [process, *[p for p in [process.parent()] if "slurm" in p.name()]]
+        for process in doomed:
+            with suppress(psutil.Error):
+                process.kill()
+
+    def _is_ours(self, process):
+        return str(self.folder) in process.environ().get("PATH", "")
+
 
 @contextmanager
 def private_slurm():
@@ -69,9 +98,10 @@ def private_slurm():
     with tempfile.TemporaryDirectory(prefix="slurm-") as name, ExitStack() as running:
         folder, host = Path(name), socket.gethostname().split(".")[0]
         folder.chmod(0o755)
-        (folder / "slurm.conf").write_text(
-            _CONFIG.format(host=host, folder=folder, ports=_free_ports())
-        )
+        port, *ports = _free_ports(1 + len(NODES))
+        nodes = "\n".join(_NODE.format(n, host, p) for n, p in zip(NODES, ports, strict=True))
+        config = _CONFIG.format(host=host, folder=folder, port=port, nodes=nodes)
+        (folder / "slurm.conf").write_text(config)
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
         (folder / "bin").mkdir()
@@ -85,11 +115,12 @@ def private_slurm():
         slurm = Slurm(folder)
 
         def start(daemon, *arguments):
-            log = running.enter_context((folder / f"{daemon}.out").open("w"))
+            log = running.enter_context((folder / f"{daemon}.out").open("a"))
             command = [shutil.which(daemon, path=f"/usr/sbin:{os.environ['PATH']}"), *arguments]
             process = subprocess.Popen(command, env=os.environ | slurm.env, stdout=log, stderr=log)
             running.callback(process.wait, 60)
             running.callback(process.terminate)
+            return process
 
         files = {"socket": "socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
         start(
@@ -100,8 +131,8 @@ def private_slurm():
         )
         wait_until((folder / "munge.socket").exists)
         start("slurmctld", "-D")
-        start("slurmd", "-D")
-        wait_until(lambda: slurm.ask("sinfo", "--noheader", "--format=%t").strip() == "idle")
+        slurm.daemons = {node: start("slurmd", "-D", "-N", node) for node in NODES}
+        wait_until(lambda: slurm.ask("sinfo", "--noheader", "--format=%D %t").strip() == "3 idle")
         try:
             yield slurm
         finally:

@@ -1,11 +1,22 @@
-from graphlib import TopologicalSorter
+import re
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gcore.errors import InputError
 from gcore.pipeline.planning.build import plan_module
-from gcore.pipeline.running.batches import Capacity, lay_batches, missing_jobs
+from gcore.pipeline.running.batches import lay_batches
+from tests.data import CHECKOUT
+
+EVERYTHING = {
+    "synthetic_episodes": 2,
+    "bands": {"a": [8, 12]},
+    "pool_states": True,
+    "sources": True,
+}
+EVERYTHING |= {"net_flow": True, "trials": {"events": "discharge", "start": -3, "end": 3}}
+EVERYTHING |= {"regions": {"l": "F3", "r": "F4"}}
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -19,28 +30,53 @@ def _in_an_empty_folder(tmp_path_factory):
     episodes=st.integers(1, 20),
     pmax=st.sampled_from([3, "auto"]),
     selector=st.sampled_from(["mbts", "bayes", "pmime"]),
-    capacity=st.sampled_from([Capacity.of(1, None), Capacity.of(8, None), Capacity.of(None, 100)]),
-    by_step=st.booleans(),
-    seed=st.randoms(),
 )
-def test_each_job_runs_once_and_after_its_inputs(episodes, pmax, selector, capacity, by_step, seed):
+def test_each_job_runs_once_in_its_own_step_and_after_its_inputs(episodes, pmax, selector):
     config = {"pmax": pmax, "selectors": ["full", selector], "simulations": {"S1": {}}}
-    plan = plan_module(config | {"studies": {"s": {"synthetic_episodes": episodes}}})
-    share = seed.choice([1, 0.7])
-    jobs = [job for job in missing_jobs(plan) if seed.random() < share]
-    batches, waiting = lay_batches(jobs, capacity, by_step), {job.output for job in jobs}
-    order = TopologicalSorter({number: batch.after for number, batch in enumerate(batches)})
-    for batch in map(batches.__getitem__, order.static_order()):
-        own = [plan.jobs[key] for key in batch.keys]
-        assert not by_step or {job.step for job in own} == {batch.step}
-        for job in own:
-            assert waiting.isdisjoint(job.inputs)
-            waiting.remove(job.output)
+    studies = {"s": {"synthetic_episodes": episodes}, "t": {"synthetic_episodes": 3}}
+    plan = plan_module(config | {"studies": studies})
+    batches, waiting = lay_batches(plan), set(plan.jobs)
+    for batch in batches.values():
+        read = {plan.jobs[key].output for name in batch.inputs for key in batches[name].keys}
+        for job in map(plan.jobs.__getitem__, batch.keys):
+            assert (job.step, read >= set(job.inputs)) == (batch.step, True)
+            waiting.remove(job.key)
     assert not waiting
 
 
-def test_a_thousand_recordings_make_few_jobs_on_a_cluster():
+def test_each_rule_declares_the_steps_that_it_reads():
+    rules = "".join(path.read_text() for path in CHECKOUT.glob("workflow/rules/*.smk"))
+    declared = {
+        step: set(re.findall(r'"(\w+)"', inputs))
+        for inputs, step in re.findall(
+            r'(?s)"""\n((?:    input:.*?)?) *output:\s*batch_of\("(\w+)', rules
+        )
+    }
+    config = {"pmax": "auto", "simulations": {"S1": {}}, "studies": {"s": EVERYTHING}}
+    batches = lay_batches(plan_module(config))
+    assert {batch.step for batch in batches.values()} == declared.keys() - {"none", "ingest"}
+    for batch in batches.values():
+        assert {batches[name].step for name in batch.inputs} <= declared[batch.step]
+
+
+def test_a_thousand_recordings_make_few_jobs():
     study = {"synthetic_episodes": 1000, "selectors": ["mbts", "bts", "full"]}
-    jobs = missing_jobs(plan_module({"studies": {"s": study}}))
-    assert len(jobs) == 8002
-    assert 2 < len(lay_batches(jobs, Capacity.of(None, 100))) <= 300
+    plan = plan_module({"studies": {"s": study}})
+    assert len(plan.jobs) == 8002
+    assert 10 < len(lay_batches(plan)) <= 100
+
+
+def test_a_contrast_s_planned_time_grows_with_its_size():
+    def seconds(subjects, **more):
+        contrast = {"by": "group", "first": "control", "second": "patient"} | more
+        study = {"synthetic_subjects": subjects, "contrasts": {"c": contrast}}
+        jobs = plan_module({"studies": {"s": study}}).jobs.values()
+        return next(job.cost.seconds for job in jobs if job.step == "contrast")
+
+    assert seconds(200) > 5 * seconds(20)
+    assert seconds(20, permutations=10**6) > 30 * seconds(20)
+
+
+def test_an_absurd_study_is_refused_at_once():
+    with pytest.raises(InputError, match=r"synthetic_subjects.*10,?000"):
+        plan_module({"studies": {"s": {"synthetic_subjects": 100_000_000}}})

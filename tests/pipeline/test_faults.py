@@ -5,10 +5,18 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from gcore.errors import InputError
+from gcore.pipeline.jobs import ingest
+from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.running import slurm, start
+from gcore.preprocessing.prepared import Prepared
 from tests.formats.files import write_edf
 from tests.pipeline.private_slurm import wait_until
 from tests.pipeline.running import CGCI, assert_same_numbers, numbers, published, run, write_config
@@ -92,7 +100,7 @@ def test_a_recording_that_kills_its_process_fails_alone(tmp_path):
     env = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "hooks"), *sys.path])}
     config = {"studies": {"s": {"files": "*.edf"}}}
     output = run(tmp_path, config, "--cores", "1", succeeds=False, env=env).output
-    assert "To compute, in 2 jobs" in output
+    assert len(list(tmp_path.glob("results/cache/batches/ingest/*"))) == 1
     assert "Failed: b.edf: stopped without a message" in output
     assert published(tmp_path) == ["recordings/s/a.h5", "recordings/s/c.h5"]
 
@@ -104,6 +112,39 @@ def test_dates_in_the_future_do_not_matter(folder):
     assert run(folder, {"alpha": 0.2, "simulations": SMALL}).jobs == {"score": 1, "report": 1}
 
 
-def test_a_step_can_be_forced(folder):
-    outcome = run(folder, {"simulations": SMALL}, "--forcerun", "report")
-    assert outcome.jobs == {"report": 1}
+def test_a_home_or_a_working_folder_that_cannot_be_written_to(folder, tmp_path):
+    """A file in the place of a folder stops root too."""
+    (home := tmp_path / "home").touch()
+    env = {"HOME": str(home), "XDG_CACHE_HOME": "", "NUMBA_CACHE_DIR": str(Path.home() / ".cache")}
+    assert run(folder, {"alpha": 0.2, "simulations": SMALL}, env=env).jobs["report"] == 1
+    for name in ("results", ".snakemake"):
+        shutil.rmtree(folder / name)
+        (folder / name).touch()
+        assert "writ" in run(folder, succeeds=False).output.partition("Error: ")[2]
+
+
+@pytest.mark.parametrize("restored", [False, True])
+def test_a_recording_that_changes_while_it_is_read_is_not_cached(tmp_path, monkeypatch, restored):
+    monkeypatch.chdir(tmp_path)
+    original = write_edf(tmp_path / "a.edf").read_bytes()
+    job, *_ = plan_module({"studies": {"s": {"files": "a.edf"}}}).jobs.values()
+    pieces = Prepared.pieces
+
+    def overwritten_meanwhile(prepared):
+        write_edf(tmp_path / "a.edf", seed=1)
+        yield from pieces(prepared)
+        if restored:
+            (tmp_path / "a.edf").write_bytes(original)
+
+    monkeypatch.setattr(Prepared, "pieces", overwritten_meanwhile)
+    task = Task.of(job, 1)
+    with pytest.raises(InputError, match="changed while it was read"):
+        ingest.run(task, **task.settings)
+    assert not task.output.exists()
+
+
+def test_a_slurm_plugin_or_a_snakemake_that_has_changed_is_named(capsys):
+    slurm.mend(SimpleNamespace(Executor=object))
+    assert "This Slurm plugin differs" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"This version of Snakemake differs.*is_main_process"):
+        start._request(SimpleNamespace())

@@ -71,13 +71,12 @@ def test_publishing_renames_over_no_file_and_names_one_that_is_locked(tmp_path, 
     (tmp_path / "results").mkdir()
     (tmp_path / "results/a.h5").write_text("old")
     (tmp_path / "new").write_text("new")
-    plan = plans.Plan(published={"a.h5": "new"})
     monkeypatch.setattr(Path, "replace", lambda a, b: refuse(b) if b.exists() else a.rename(b))
-    assert publishing.publish(plan) == 0
+    publishing.publish("a.h5", Path("new"))
     assert (tmp_path / "results/a.h5").read_text() == "new"
     monkeypatch.setattr(publishing, "remove", refuse)
     with pytest.raises(InputError, match=r"a.h5' cannot be replaced. Close the program"):
-        publishing.publish(plan)
+        publishing.publish("a.h5", Path("new"))
 
 
 def test_a_command_for_windows_has_double_quotes(monkeypatch):

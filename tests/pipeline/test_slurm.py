@@ -48,6 +48,7 @@ def test_slurm_gives_the_local_numbers_without_qt_and_despite_a_bad_file(slurm, 
     outcome = run(cluster, config, *ON_SLURM, env=slurm.env | env, succeeds=False)
     assert "Failed: bad.edf: 'bad.edf' is not EDF" in outcome.output
     assert_same_numbers(numbers(cluster), numbers(local))
+    assert len({node for _, node in slurm.ended_jobs()}) > 1
 
     assert run(cluster, CONFIG, *ON_SLURM, env=slurm.env | env).jobs == {}
 
@@ -85,3 +86,22 @@ def test_a_job_that_slurm_has_forgotten_is_not_waited_for(slurm, tmp_path):
     outcome = run(tmp_path, config, *ON_SLURM, *late, "--until", "simulate", env=slurm.env)
     assert outcome.jobs == {"simulate": 1}
     assert not slurm.ask("squeue", "--noheader", "--states=all")
+
+
+def test_the_run_outlives_a_node_that_dies(slurm, tmp_path):
+    """It comes last, since the node stays dead."""
+    sweep = {"system": "S3", "samples": 200, "selectors": "lasso", "realisations": 200}
+    local, cluster = tmp_path / "local", tmp_path / "cluster"
+    for folder in (local, cluster):
+        folder.mkdir()
+        write_config(folder, {"simulations": {"slow": sweep}})
+    run(local)
+    command, env = [*CGCI, "run", *ON_SLURM], os.environ | slurm.env
+    with subprocess.Popen(command, cwd=cluster, env=env, stderr=subprocess.PIPE) as process:
+        wait_until(lambda: list(cluster.glob("results/cache/fit_realisations/.*.partial")))
+        node = slurm.ask("squeue", "--noheader", "--states=running", "--format=%N").strip()
+        slurm.kill_node(node)
+        output = process.communicate(timeout=400)[1]
+    assert process.returncode == 0, output
+    assert ("NODE_FAIL", node) in slurm.ended_jobs()
+    assert_same_numbers(numbers(cluster), numbers(local))

@@ -1,97 +1,145 @@
-"""Recordings -> prepared series -> fits -> strengths."""
+"""Recordings -> prepared series -> fits -> each recording's result -> the study's."""
 
 
 use rule batch as ingest with:
-    """Read and preprocess one recording."""
-    wildcard_constraints:
-        step="ingest",
+    """Read and preprocess recordings. Their files are no inputs: content counts, not dates."""
+    output:
+        batch_of("ingest"),
 
 
 use rule batch as synthesise with:
     """Generate one synthetic EEG episode."""
-    wildcard_constraints:
-        step="synthesise",
+    output:
+        batch_of("synthesise"),
 
 
 use rule batch as score_orders with:
     """Score each order on one recording or system, for pmax 'auto'."""
-    wildcard_constraints:
-        step="score_orders",
+    input:
+        series=made_by("ingest", "synthesise", "simulate"),
+    output:
+        batch_of("score_orders"),
 
 
 use rule batch as choose_order with:
     """Choose one order for a whole study or simulation."""
-    wildcard_constraints:
-        step="choose_order",
+    input:
+        curves=made_by("score_orders"),
+    output:
+        batch_of("choose_order"),
 
 
 use rule batch as fit_windows with:
     """Fit one chunk of a recording with one selector, pmax and window length."""
-    wildcard_constraints:
-        step="fit_windows",
+    input:
+        series=made_by("ingest", "synthesise"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_windows"),
 
 
 use rule batch as fit_states with:
     """Fit one model to all stretches of each state of a recording."""
-    wildcard_constraints:
-        step="fit_states",
+    input:
+        series=made_by("ingest", "synthesise"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_states"),
 
 
 use rule batch as fit_flow with:
     """Estimate the net flow in each state of a recording."""
-    wildcard_constraints:
-        step="fit_flow",
+    input:
+        series=made_by("ingest", "synthesise"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_flow"),
 
 
 use rule batch as fit_trials with:
     """Fit each window across the trials of a recording's conditions."""
-    wildcard_constraints:
-        step="fit_trials",
+    input:
+        series=made_by("ingest", "synthesise"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_trials"),
 
 
 use rule batch as measure_bands with:
     """Estimate the terms of stored fits jointly, and read each band off that model."""
-    wildcard_constraints:
-        step="measure_bands",
+    input:
+        series=made_by("ingest", "synthesise"),
+        fits=made_by("fit_windows", "fit_states", "fit_trials"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("measure_bands"),
 
 
 use rule batch as fit_controls with:
     """Fit each window again with its channels shifted apart, and reversed in time."""
-    wildcard_constraints:
-        step="fit_controls",
+    input:
+        series=made_by("ingest", "synthesise"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_controls"),
 
 
 use rule batch as spatial_filter with:
     """Make one beamformer for the recordings that are compared with each other."""
-    wildcard_constraints:
-        step="spatial_filter",
+    input:
+        series=made_by("ingest", "synthesise"),
+    output:
+        batch_of("spatial_filter"),
 
 
 use rule batch as fit_sources with:
     """Test the flow between cortical regions in each state of a recording."""
-    wildcard_constraints:
-        step="fit_sources",
+    input:
+        series=made_by("ingest", "synthesise"),
+        spatial_filter=made_by("spatial_filter"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_sources"),
 
 
 use rule batch as fit_nodes with:
     """Measure each window between the study's regions, or between cortical ones."""
-    wildcard_constraints:
-        step="fit_nodes",
+    input:
+        series=made_by("ingest", "synthesise"),
+        spatial_filter=made_by("spatial_filter"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("fit_nodes"),
 
 
 use rule batch as gather with:
     """Join a recording's fits, and apply the decision rule and the states."""
-    wildcard_constraints:
-        step="gather",
+    input:
+        series=made_by("ingest", "synthesise"),
+        fits=made_by("fit_windows", "fit_states", "fit_trials"),
+        bands=made_by("measure_bands"),
+        controls=made_by("fit_controls"),
+        flows=made_by("fit_flow", "fit_sources"),
+        nodes=made_by("fit_nodes"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("gather"),
 
 
 use rule batch as contrast with:
     """Answer one contrast across a study's recordings."""
-    wildcard_constraints:
-        step="contrast",
+    input:
+        recordings=made_by("gather"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("contrast"),
 
 
 use rule batch as compare with:
     """Compare the states across a study's episodes."""
-    wildcard_constraints:
-        step="compare",
+    input:
+        recordings=made_by("gather"),
+        contrasts=made_by("contrast"),
+        order=made_by("choose_order"),
+    output:
+        batch_of("compare"),

@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 
 from gcore.errors import InputError
-from gcore.formats.vendors.opened import Opened
+from gcore.formats.vendors.opened import Opened, unknown_mne
 from gcore.recordings.evidence import volts_per
 
 
@@ -25,6 +25,10 @@ def open_curry(path: Path) -> Opened:
         content.load_data().shift_time(float(offset[1]) / 1e6 if offset else 0)
         return Opened(content)
     # Of the voltages, it scales only 'uV'.
-    units = (volts_per(content._orig_units.get(name, "")) for name in content.ch_names)
-    gains = [unit / cal if unit else 1.0 for unit, cal in zip(units, content._cals, strict=True)]
+    stated = getattr(content, "_orig_units", None)
+    if not stated or not stated.keys() >= set(content.ch_names):
+        raise unknown_mne(path)
+    scales = [channel["cal"] * channel["range"] for channel in content.info["chs"]]
+    units = (volts_per(stated[name]) for name in content.ch_names)
+    gains = [unit / scale if unit else 1.0 for unit, scale in zip(units, scales, strict=True)]
     return Opened(content, gains=gains)

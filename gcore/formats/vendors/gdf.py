@@ -6,18 +6,22 @@ import mne
 import numpy as np
 
 from gcore.formats.mne_objects import declared_by_mne
-from gcore.formats.vendors.opened import Opened
+from gcore.formats.vendors.opened import Opened, unknown_mne
 from gcore.recordings.evidence import volts_per
 
 _NEW_SEGMENT = 0x7FFE
 # Version 2 codes a unit as a quantity, plus a decimal prefix in the low five bits.
 _VOLTAGES = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _NO_UNIT = (0, 512)
+_PRIVATE_KEYS = {"events", "number", "units", "n_samps", "max_samp"}
 
 
 def open_gdf(path: Path) -> Opened:
     raw = mne.io.read_raw_gdf(path, verbose="warning")
-    header, sfreq = raw._raw_extras[0], raw.info["sfreq"]
+    header, sfreq = getattr(raw, "_raw_extras", [{}])[0], raw.info["sfreq"]
+    has_event_rate = header.get("events") and header.get("number", 0) >= 1.9
+    if not header.keys() >= _PRIVATE_KEYS or (has_event_rate and "event_sfreq" not in header):
+        raise unknown_mne(path)
     if header["events"]:
         _, positions, codes, _, lengths = header["events"]
         # The event table has a rate of its own.

@@ -1,8 +1,11 @@
 """A file that MNE has opened, with what must be corrected in reading it."""
 
 from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+from gcore.errors import InputError
 from gcore.recordings.evidence import Declared
 
 
@@ -14,3 +17,11 @@ class Opened:
     seams: list[int] = field(default_factory=list)  # samples that no single read may cross
     upsampled: list[str] = field(default_factory=list)  # channels that must not be read
     notes: list[str] = field(default_factory=list)
+
+
+def unknown_mne(path: Path) -> InputError:
+    """For a reader that needs what MNE keeps privately, and does not find it as it was."""
+    return InputError(
+        f"'{path.name}' cannot be scaled safely with MNE {version('mne')}. Install the version in"
+        " cgci's constraints.txt, or export the file as EDF."
+    )

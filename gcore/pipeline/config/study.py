@@ -27,6 +27,7 @@ from gcore.selectors.options import CONTRAST_CORRECTIONS, CONTRAST_TESTS, method
 from gcore.studies.units import plain_value
 
 _MOST_LEVELS = 10
+_MOST_SYNTHETIC = 10_000
 # Each measure that can be contrasted, with the option that stores it.
 MEASURES = {
     "cgci": None,
@@ -253,9 +254,9 @@ class Study(Analysis):
     """Only these runs."""
     recordings: str | None = None
     """A sheet with a row for each `file`, and its `subject`, `group`, `condition` or the like."""
-    synthetic_subjects: Annotated[int, Field(ge=0)] = 0
+    synthetic_subjects: Annotated[int, Field(ge=0, le=_MOST_SYNTHETIC)] = 0
     """Generate a synthetic study of two groups and two tasks instead of reading files."""
-    synthetic_episodes: Annotated[int, Field(ge=0)] = 0
+    synthetic_episodes: Annotated[int, Field(ge=0, le=_MOST_SYNTHETIC)] = 0
     """Generate this many synthetic EEG episodes instead of reading files."""
     channels: Words = []
     """The channels to read. By default, all that look like signals."""

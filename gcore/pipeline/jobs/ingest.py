@@ -1,11 +1,12 @@
 """Read and preprocess one recording."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gcore.base.file_digests import digests_of
+from gcore.base.file_digests import digests_of, stamps_of
 from gcore.errors import InputError, listing
 from gcore.formats.opening import open_recording
 from gcore.pipeline.jobs.prepare import prepare
@@ -24,7 +25,9 @@ def run(
     marks: list[tuple[float, float | None, str]],
     places: dict[str, list[float]],
 ) -> None:
+    before = stamps_of([task.recording_path])
     source = open_recording(task.recording_path, ReadOptions(**read))
+    before = stamps_of(source.files) | before
     last = end_time(source.bounds, source.onsets, source.sfreq)
     events = [
         Event(start, (last if end is None else end) - start, label) for start, end, label in marks
@@ -40,4 +43,9 @@ def run(
             )
     if digests_of(source.files) != sha256:
         raise InputError("The file changed after the run began. Run again.")
-    prepare(task, marked, preprocessing, synthetic=False)
+
+    def require_unchanged() -> None:
+        if stamps_of(map(Path, before)) != before or digests_of(source.files) != sha256:
+            raise InputError("The file changed while it was read. Run again.")
+
+    prepare(task, marked, preprocessing, synthetic=False, after_reading=require_unchanged)

@@ -1,8 +1,9 @@
 """Preprocess a source and store it: the common end of `ingest` and `synthesise`."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from gcore.base.arrays import Ints
+from gcore.base.arrays import Floats, Ints
 from gcore.pipeline.jobs.task import Task
 from gcore.preprocessing.prepared import Prepared, Recipe
 from gcore.recordings.channels import describe_left_out
@@ -15,8 +16,19 @@ from gcore.store.schema import Blocks
 _NO_RATE = "There is no sampling rate, so windows, steps and events count samples. See 'sfreq'."
 
 
-def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic: bool) -> None:
+def prepare(
+    task: Task,
+    source: Source,
+    preprocessing: dict[str, Any],
+    synthetic: bool,
+    after_reading: Callable[[], None] = lambda: None,
+) -> None:
+    """``after_reading`` can still keep the output from getting its name."""
     prepared = Prepared(source, Recipe(**preprocessing))
+
+    def pieces() -> Iterator[Floats]:
+        yield from prepared.pieces()
+        after_reading()
 
     def named(runs: Ints) -> list[tuple[str, int, int]]:
         return [(source.names[channel], start, stop) for channel, start, stop in runs.tolist()]
@@ -24,7 +36,7 @@ def prepare(task: Task, source: Source, preprocessing: dict[str, Any], synthetic
     places = places_of(prepared.names, source.places)
     left_out = list(filter(None, [describe_left_out(prepared.left_out)]))
     series = PreparedSeries(
-        data=Blocks((len(prepared.names),), float, prepared.pieces(), compress=False),
+        data=Blocks((len(prepared.names),), float, pieces(), compress=False),
         names=prepared.names,
         positions=head_map(prepared.names, places),
         places=places,

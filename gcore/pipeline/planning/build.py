@@ -49,8 +49,10 @@ def _build_plan(config: Config, folder: Path, notes: list[str]) -> Plan:
     plan, probes = Plan(), Probes()
     try:
         for name in sorted(config.simulations):
+            plan.entry = name
             plan_simulation(plan, name, config.simulations[name])
         for name in sorted(config.studies):
+            plan.entry = name
             plan_study(plan, name, config.studies[name], folder.absolute(), probes, notes)
     except InputError as error:
         raise InputError(f"In '{name}': {error}") from None

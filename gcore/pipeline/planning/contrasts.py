@@ -1,5 +1,6 @@
 """The jobs that answer a study's contrasts."""
 
+import math
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -7,15 +8,17 @@ from gcore.errors import InputError, suggest
 from gcore.pipeline.config.study import Contrast, Study
 from gcore.pipeline.planning.catalogue import Catalogue, require_values
 from gcore.pipeline.planning.confounds import model_notes
-from gcore.pipeline.planning.costs import streaming_cost
+from gcore.pipeline.planning.costs import Cost, contrast_cost
 from gcore.pipeline.planning.design_notes import design_notes
 from gcore.pipeline.planning.plan import Job, Plan
+from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import same_value
 
 _EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 _POWER = "power"
+_CORTICAL_REGIONS, _LIKELY_TRIAL_SECONDS = 68, 2
 
 
 def plan_contrasts(
@@ -23,6 +26,7 @@ def plan_contrasts(
     study: Study,
     catalogue: Catalogue,
     gathered: dict[str, Job],
+    probes: list[Probe],
     analyses: list[dict[str, Any]],
     order: Job | None,
     notes: list[str],
@@ -58,7 +62,7 @@ def plan_contrasts(
         attributes = [{k: v for k, v in own.items() if k in keys} for own in recordings.values()]
         settings = study.model_dump(include={"regions", "alpha", "seed"})
         settings |= {"question": asdict(question), "attributes": attributes, "analyses": analyses}
-        cost = streaming_cost(5e5 * len(analyses) * (len(gathered) + 10))
+        cost = _cost(question, study, probes, len(analyses))
         title = f"contrast {question.name}"
         jobs.append(
             plan.add(
@@ -72,6 +76,25 @@ def plan_contrasts(
             )
         )
     return jobs
+
+
+def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) -> Cost:
+    nodes = {"multivariate": len(study.regions), "source_flow": _CORTICAL_REGIONS}
+    tests = nodes.get(question.measure, max(probe.channels for probe in probes)) ** 2
+    if question.measure in ("spectral_granger", "gpdc") and not question.band:
+        tests *= len(study.bands)
+    fits = sum(probe.duration for probe in probes) / study.step
+    if question.over_time and study.trials:
+        start, end = study.trials.start, study.trials.end
+        span = _LIKELY_TRIAL_SECONDS if start is None or end is None else end - start
+        times = max(math.ceil(span / study.step), 1)
+        tests, fits = tests * times, fits / times
+    draws = 0 if question.test == "t" else question.permutations or 10_000
+    # The overall test fits each pair of levels, and then each pair is tested by itself.
+    draws *= max(len(question.levels) * (len(question.levels) - 1), 1)
+    covariates = 2 * (len(question.covariates) + question.adjusts_for_power)
+    cost = contrast_cost(len(probes), fits, tests, covariates, draws, 3 if study.controls else 1)
+    return replace(cost, seconds=analyses * cost.seconds)
 
 
 def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue) -> Question:

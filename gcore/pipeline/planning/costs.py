@@ -15,6 +15,7 @@ _SECONDS_PER_THREAD = 4
 _MOST_THREADS = 8
 _OPENING_SECONDS = 0.03
 _REPORT_SECONDS, _FIGURE_SECONDS = 2, 0.4
+_LIKELY_UNITS = 40
 _LIKELY_ORDER = 10  # of pmax 'auto'
 
 
@@ -86,6 +87,20 @@ def controls_cost(
         max(cost.megabytes for cost in costs) + donors,
         sum(cost.seconds for cost in costs),
     )
+
+
+def contrast_cost(
+    recordings: int, fits: float, tests: float, covariates: int, draws: int, readings: int
+) -> Cost:
+    """Of one analysis. ``tests`` counts links at all times and in all bands.
+
+    The units are taken to be the recordings, or as many as a study of trials usually has.
+    """
+    units = max(recordings, _LIKELY_UNITS)
+    permuting = draws * tests * (4e-8 + units * 4e-10 * (3 + covariates))
+    seconds = 0.02 * recordings + readings * (4e-8 * fits * tests + permuting)
+    held = units * tests * (5 * readings + 12 + 3 * covariates)
+    return Cost(1, _BASE_MEGABYTES + math.ceil(8e-6 * held), _OPENING_SECONDS + seconds)
 
 
 def filter_cost(values: float) -> Cost:

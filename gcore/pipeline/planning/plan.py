@@ -46,6 +46,7 @@ class Job:
     takes_order: bool = False
     # These are not part of the key: moving a recording's folder recomputes nothing.
     recording_path: str = ""
+    entry: str = ""  # the study or simulation that first needed it
     cost: Cost = field(default_factory=Cost)
 
     @property
@@ -61,12 +62,18 @@ class Job:
     def log(self) -> Path:
         return LOGS / self.step / f"{self.key}.log"
 
+    @property
+    def is_untried(self) -> bool:
+        """A job that has begun has a log, and keeps it if it fails."""
+        return not (Path(self.output).exists() or self.log.exists())
+
 
 @dataclass
 class Plan:
     jobs: dict[str, Job] = field(default_factory=dict)
     # Each file or folder that users see, relative to RESULTS, and the cached output behind it.
     published: dict[str, str] = field(default_factory=dict)
+    entry: str = ""  # the study or simulation whose jobs are being added
 
     def add(
         self,
@@ -82,10 +89,7 @@ class Plan:
         """Add a job, unless an equal one is there. ``modules`` are those it imports by name."""
         all_modules = [f"gcore.pipeline.jobs.{_MODULE_OF.get(step, step)}", *modules]
         paths, code = [job.output for job in [*inputs, order] if job], code_digest(*all_modules)
-        readable = re.sub(r"[^A-Za-z0-9_.-]+", "_", label).lstrip("-.")
-        if len(readable) > _LONGEST_LABEL:
-            readable = f"{readable[: _LONGEST_LABEL // 2]}{readable[-_LONGEST_LABEL // 2 :]}"
-        key = f"{readable}.{digest([step, label, settings, paths, code])}"
+        key = f"{readable(label)}.{digest([step, label, settings, paths, code])}"
         if len(self.jobs) >= MAX_JOBS:
             raise InputError(
                 f"The config asks for more than {MAX_JOBS:,} jobs, which is the limit. Use fewer"
@@ -94,6 +98,7 @@ class Plan:
         job = Job(
             step, key, title, settings, paths, all_modules, code, bool(order), cost=cost or Cost()
         )
+        job.entry = self.entry
         return self.jobs.setdefault(key, job)
 
     def as_json(self) -> dict[str, Any]:
@@ -112,6 +117,13 @@ class Plan:
 def last_published() -> dict[str, str]:
     """`Plan.published` of the last run in this folder."""
     return dict(json.loads(LEDGER.read_text(encoding="utf-8"))) if LEDGER.exists() else {}
+
+
+def readable(label: str) -> str:
+    """What a user's text may contribute to a file's name or a command."""
+    plain = re.sub(r"[^A-Za-z0-9_.-]+", "_", label).lstrip("-.")
+    half = _LONGEST_LABEL // 2
+    return f"{plain[:half]}{plain[-half:]}" if len(plain) > _LONGEST_LABEL else plain
 
 
 def digest(value: Any) -> str:

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 from gcore.base.atomic import write_text
 from gcore.base.code_digests import code_digest
-from gcore.base.file_digests import digests_of, sample_digest
+from gcore.base.file_digests import digests_of, stamps_of
 from gcore.errors import InputError
 from gcore.pipeline.planning.plan import CACHE, digest
 
@@ -46,7 +45,7 @@ class Probes:
     def probe(self, path: Path, read: dict[str, Any]) -> Probe:
         key = digest([str(path), read, code_digest(__name__)])
         entry = self._used.get(key) or self._known.get(key)
-        if not entry or entry["stamps"] != _stamps(map(Path, entry["stamps"])):
+        if not entry or entry["stamps"] != stamps_of(map(Path, entry["stamps"])):
             if not self._examining:
                 print("Examining new recordings, once each.", file=sys.stderr)
             self._examining, entry = True, _examine(path, read)
@@ -61,21 +60,6 @@ class Probes:
                 write_text(_PROBE_FILE, json.dumps(self._known | self._used))
 
 
-def _stamps(files: Iterable[Path]) -> dict[str, list[int | str]]:
-    """Copying an older file over one can restore its size and date.
-
-    That changes the ctime, but Windows and FAT have none, so a sample of the content counts too.
-    """
-    stamps: dict[str, list[int | str]] = {}
-    for file in files:
-        stamps[str(file)] = []  # an absent file, too, is worth knowing of
-        with suppress(OSError):
-            own = file.stat()
-            sample = sample_digest(file) if file.is_file() else ""
-            stamps[str(file)] = [own.st_size, own.st_mtime_ns, own.st_ctime_ns, own.st_ino, sample]
-    return stamps
-
-
 def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
     # Imported here because a run that knows all its recordings needs no reader.
     from gcore.formats.opening import open_recording
@@ -83,7 +67,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
 
     try:
         source = open_recording(path, ReadOptions(**read))
-        stamps, sha256 = _stamps(source.files + source.watched), digests_of(source.files)
+        stamps, sha256 = stamps_of(source.files + source.watched), digests_of(source.files)
         fingerprints = _fingerprints(source)
     except (InputError, OSError):
         return None

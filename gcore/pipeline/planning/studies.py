@@ -67,7 +67,16 @@ def plan_study(
         plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered[recording].output
 
     titles = [{key: spec[key] for key in ("options", "window")} for spec in fits.analyses]
-    contrasts = plan_contrasts(plan, study, catalogue, gathered, titles, order, notes)
+    contrasts = plan_contrasts(
+        plan,
+        study,
+        catalogue,
+        gathered,
+        [probe for _, probe in series.values()],
+        titles,
+        order,
+        notes,
+    )
     # Only what the contrasts use is stored: participants.tsv may hold more than should travel.
     used = [
         "subject",

@@ -4,19 +4,19 @@ import shlex
 import shutil
 import sys
 from collections import Counter
-from logging import LogRecord
+from logging import Logger, LogRecord
 from pathlib import Path
+from typing import Any
 
-from gcore.errors import InputError, group_notes, listing
+from gcore.errors import group_notes, listing
 from gcore.pipeline.planning.plan import RESULTS, Job, Plan
-from gcore.pipeline.running.publishing import publish
 from gcore.pipeline.running.schedule import Schedule
 from gcore.report.wording import counted
 
 _MOST_SHOWN = 20
 _ROUTINE_EVENTS = ("job_finished", "progress", "run_info")
 _ROUTINE_LINES = ("Select jobs to", "Execute ", "Touching output")
-_UNFINISHED = "publish' returned non-zero exit status 1"
+_UNFINISHED = "gcore.pipeline.running publish"
 
 
 def where_to_look() -> str:
@@ -28,10 +28,11 @@ def where_to_look() -> str:
     )
 
 
-def describe_work(schedule: Schedule) -> str:
-    steps = Counter(job.step for job in schedule.jobs())
+def describe_work(schedule: Schedule, missing: list[Job]) -> str:
+    steps = Counter(job.step for job in missing)
+    batches = len({schedule.batch_of[job.output].name for job in missing})
     listed = ", ".join(f"{count:,} {step}" for step, count in steps.items())
-    return f"To compute, in {counted(len(schedule.batches), 'job')}: {listed or 'nothing'}."
+    return f"To compute, in {counted(batches, 'job')}: {listed}."
 
 
 def describe_warnings(plan: Plan) -> list[str]:
@@ -62,35 +63,44 @@ def describe_untested(plan: Plan) -> list[str]:
     return ["", *_shortened(lines, "The reports list all."), ""] if lines else []
 
 
-def is_worth_showing(record: LogRecord) -> bool:
-    text = str(record.msg)
-    ours = text.startswith("RuleException") and text.rstrip(".").endswith(_UNFINISHED)
-    routine = getattr(record, "event", None) in _ROUTINE_EVENTS or text.startswith(_ROUTINE_LINES)
-    return not (ours or routine)
+def hide_routine_lines(logger: Any) -> None:
+    """The bar and the closing lines say all that they do, and no --quiet drops only them."""
+
+    def is_worth_showing(record: LogRecord) -> bool:
+        text, event = str(record.msg), getattr(record, "event", None)
+        ours = text.startswith("RuleException") and _UNFINISHED in text
+        return not (ours or event in _ROUTINE_EVENTS or text.startswith(_ROUTINE_LINES))
+
+    if isinstance(logger, Logger):
+        logger.addFilter(is_worth_showing)
 
 
-def describe_failure(schedule: Schedule) -> list[str]:
-    """Publish what is finished, and say why the rest is not."""
-    plan = schedule.plan
-    try:
-        unfinished = publish(plan) if Path(schedule.marker("begun")).exists() else None
-    except InputError as error:
-        return [f"Error: {error}"]
-    if unfinished is None:
-        return []
-    failed = [job for job in schedule.jobs() if job.log.exists() and not Path(job.output).exists()]
-    lines = _shortened(
-        [f"Failed: {job.title}: {_cause(job)}" for job in failed], "See results/logs."
+def describe_results(plan: Plan) -> list[str]:
+    return [where_to_look(), *describe_untested(plan)]
+
+
+def describe_end(plan: Plan) -> list[str]:
+    done = sum((RESULTS / name).exists() for name in plan.published)
+    if done == len(plan.published):
+        return [*describe_warnings(plan), *describe_results(plan)]
+    failures = describe_failures(plan)
+    count = (
+        f"{done} of {len(plan.published)} results are finished and kept in {RESULTS.absolute()}."
     )
+    if failures:
+        count += " Remove the cause and run the same command again: only the rest is computed."
+    return [*describe_warnings(plan), *describe_untested(plan), *failures, count]
+
+
+def describe_failures(plan: Plan) -> list[str]:
+    failed = [
+        job for job in plan.jobs.values() if job.log.exists() and not Path(job.output).exists()
+    ]
+    lines = [f"Failed: {job.title}: {_cause(job)}" for job in failed]
+    lines = _shortened(lines, "See results/logs.")
     if shutil.disk_usage(RESULTS).free < 1 << 24:
         lines.append(f"The disk that holds {RESULTS.absolute()} is full. Free some space.")
-    done = len(plan.published) - unfinished
-    return [
-        *describe_warnings(plan),
-        *lines,
-        f"{done} of {len(plan.published)} results are finished and kept in {RESULTS.absolute()}."
-        " Remove the cause and run the same command again: only the rest is computed.",
-    ]
+    return lines
 
 
 def _cause(job: Job) -> str:

@@ -1,31 +1,22 @@
-"""Follow the batches' journals while a run lasts."""
+"""Show how many of a run's missing outputs have appeared."""
 
 import threading
-from itertools import accumulate
+import time
+from collections.abc import Sequence
 from pathlib import Path
 
-from gcore.base.notices import COMPILING_NOTICE, Progress
-from gcore.pipeline.running.schedule import Schedule
-from gcore.pipeline.running.worker import COMPILING
+from gcore.base.notices import Progress
+from gcore.pipeline.planning.plan import Job
 
-
-def _lines(journal: Path) -> list[str]:
-    try:
-        return journal.read_text(encoding="utf-8").split()
-    except OSError:
-        return []
-
-
-def last_started(journal: Path) -> int:
-    """The index of that job within its batch, or -1."""
-    return max(map(int, filter(str.isdigit, _lines(journal))), default=-1)
+_PAUSE = 0.25
+# Looking takes at most this share of the time, also on a slow shared file system.
+_BUSY_SHARE = 0.02
 
 
 class Watcher(threading.Thread):
-    def __init__(self, schedule: Schedule, on_cluster: bool) -> None:
+    def __init__(self, jobs: Sequence[Job]) -> None:
         super().__init__(daemon=True)
-        self._schedule, self._pause = schedule, 5.0 if on_cluster else 0.25
-        self._ended = threading.Event()
+        self._jobs, self._ended = jobs, threading.Event()
 
     def stop(self) -> None:
         self._ended.set()
@@ -33,20 +24,14 @@ class Watcher(threading.Thread):
             self.join()
 
     def run(self) -> None:
-        schedule, told = self._schedule, False
-        seconds = [
-            [0.0, *accumulate(job.cost.seconds for job in schedule.jobs(number))]
-            for number in range(len(schedule.batches))
-        ]
-        total, done = len(schedule.jobs()), [0] * len(seconds)
-        progress = Progress(total, "steps")
-        while sum(done) < total:
-            ended = self._ended.wait(self._pause)
-            for number in (n for n, own in enumerate(seconds) if done[n] < len(own) - 1):
-                done[number] = max(last_started(schedule.journal(number)), 0)
-                if not told and (told := COMPILING in _lines(schedule.journal(number))):
-                    progress.say(COMPILING_NOTICE)
-            spent = sum(own[count] for own, count in zip(seconds, done, strict=True))
-            progress.show(sum(done), spent / sum(own[-1] for own in seconds), ended)
+        waiting = [job for job in self._jobs if not Path(job.output).exists()]
+        count, seconds, pause = len(waiting), sum(job.cost.seconds for job in waiting), _PAUSE
+        progress = Progress(count, "steps")
+        while waiting:
+            ended, began = self._ended.wait(pause), time.monotonic()
+            waiting = [job for job in waiting if not Path(job.output).exists()]
+            pause = max((time.monotonic() - began) / _BUSY_SHARE, _PAUSE)
+            left = sum(job.cost.seconds for job in waiting)
+            progress.show(count - len(waiting), 1 - left / seconds, ended)
             if ended:
                 return

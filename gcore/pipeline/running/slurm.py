@@ -5,17 +5,28 @@ Where it asks `squeue`, it takes a job that Slurm has forgotten (after MinJobAge
 
 import math
 import subprocess
+import sys
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any
 
+_UNKNOWN_PLUGIN = (
+    "This Slurm plugin differs from those that cgci knows. If the run waits for a job that has"
+    " ended, install the version in cgci's constraints.txt."
+)
+
 
 def mend(plugin: Any) -> None:
+    needed = ("check_active_jobs", "get_status_command", "report_job_success", "report_job_error")
+    if not all(hasattr(getattr(plugin, "Executor", None), name) for name in needed):
+        print(f"Warning: {_UNKNOWN_PLUGIN}", file=sys.stderr)
+        return
     check = plugin.Executor.check_active_jobs
 
     async def check_active_jobs(executor: Any, active: list[Any]) -> AsyncIterator[Any]:
         asks_queue = active and executor.get_status_command() == "squeue"
-        queued = _queued(executor.run_uuid) if asks_queue else None
+        run = getattr(executor, "run_uuid", None)
+        queued = _queued(run) if asks_queue and run else None
         known = []
         for own in active:
             # The tasks of an array share its number while they wait.

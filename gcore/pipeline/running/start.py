@@ -1,54 +1,115 @@
-"""Read from Snakemake what a run is to do, and schedule it."""
+"""Read from Snakemake what a run is to do, and schedule it.
+
+Snakemake offers no public way to ask most of this, so every such question is in this file.
+"""
 
 import io
+import json
 import os
 import sys
 import threading
 from collections.abc import Mapping
 from contextlib import redirect_stderr
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
+from gcore.base.atomic import write_text
 from gcore.errors import InputError
-from gcore.pipeline.planning.plan import Plan
-from gcore.pipeline.running.batches import Capacity
+from gcore.pipeline.planning.plan import LEDGER, RESULTS, Job, Plan, last_published
+from gcore.pipeline.running import folder
+from gcore.pipeline.running.batches import lay_batches
 from gcore.pipeline.running.long_paths import path_problem
 from gcore.pipeline.running.messages import describe_work
 from gcore.pipeline.running.schedule import Schedule
 from gcore.pipeline.running.slurm import mend
 
+# With one of these options, or one that starts so, Snakemake runs no job.
+_ONLY_LOOKS = (
+    *("dryrun", "touch", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary"),
+    *("lint", "unlock", "archive", "containerize", "generate_unit_tests", "print_compilation"),
+    *("list_", "cleanup_", "delete_"),
+)
+_LEDGER_OF_A_DRY_RUN = Path(".snakemake", "published.json")
 
-def schedule_of(workflow: Any, config: Mapping[str, Any], demonstration: Path) -> Schedule:
-    # Nothing public tells the workflow's own process from one that runs a job on a node.
-    if not workflow.is_main_process:
-        # A compute node follows the saved plan, even if the config has been edited since.
-        return Schedule.load()
+
+@dataclass(frozen=True)
+class Run:
+    schedule: Schedule
+    ledger: Path = LEDGER
+    missing: tuple[Job, ...] = ()
+    has_nothing_to_do: bool = False
+    stops_early: bool = False
+
+
+@dataclass(frozen=True)
+class _Request:
+    is_module: bool
+    config_files: list[Path]
+    overrides: Mapping[str, Any]
+    options: Mapping[str, Any]  # of the command line, with the profile applied
+
+    @property
+    def executes(self) -> bool:
+        looks = (value for key, value in self.options.items() if key.startswith(_ONLY_LOOKS))
+        only_reports = self.options.get("report") and not self.options.get("report_after_run")
+        return not (any(looks) or only_reports)
+
+
+def start(workflow: Any, config: Mapping[str, Any], demonstration: Path) -> Run:
     try:
-        plan = _plan(workflow, config, demonstration)
-        if problem := path_problem(plan):
-            raise InputError(problem)
+        if (request := _request(workflow)) is None:
+            # A compute node follows the saved plan, even if the config has been edited since.
+            return Run(Schedule.load())
+        return _start(request, config, demonstration)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr, flush=True)
-        # Snakemake would wrap any exception in a traceback. Nothing has been started or locked.
-        os._exit(2)
-    if plugin := sys.modules.get("snakemake_executor_plugin_slurm"):
-        mend(plugin)
-    asked, resources = _command_line(), workflow.resource_settings
-    steps = {job.step for job in plan.jobs.values()}
-    schedule = Schedule.propose(
-        plan,
-        Capacity.of(resources.cores, resources.nodes if on_cluster(workflow) else None),
-        forced=steps if asked.get("forceall") else set(map(str, asked.get("forcerun") or ())),
-        by_step=bool(asked.get("until") or asked.get("omit_from")),
-        retries=asked.get("retries") or 0,
-    )
-    if not schedule.is_finished():
-        print(describe_work(schedule), file=sys.stderr)
-    return schedule
+        _stop(str(error))
+    except OSError as error:
+        _stop(
+            f"Cannot use '{error.filename or RESULTS}': {error.strerror}. The run writes into"
+            f" '{RESULTS.absolute()}', so start it in a folder that you may write to."
+        )
+
+
+def _stop(problem: str) -> NoReturn:
+    print(f"Error: {problem}", file=sys.stderr, flush=True)
+    # Snakemake would wrap any exception in a traceback. No job has been started.
+    os._exit(2)
+
+
+def _request(workflow: Any) -> _Request | None:
+    """None in a process that runs one job on a node."""
+    try:
+        if not workflow.is_main_process:
+            return None
+        # The public `config` merges the files with --config, and has lost their paths and lines.
+        files = [*workflow.config_settings.configfiles, *filter(None, [os.getenv("CGCI_CONFIG")])]
+        request = _Request(
+            not workflow.modifier.is_main_snakefile(),
+            list(map(Path, files)),
+            workflow.config_settings.config,
+            _command_line() or {"dryrun": workflow.output_settings.dryrun},
+        )
+        resources = workflow.resource_settings
+        # Let a bare `snakemake` run, as `cgci run` does, on all cores. No directive sets that.
+        if resources.cores is None and resources.nodes is None:
+            resources.cores = workflow.global_resources["_cores"] = _cores()
+    except (AttributeError, TypeError) as error:
+        raise InputError(
+            f"This version of Snakemake differs from those that cgci knows ({error}). Upgrade cgci,"
+            " or install the version in its constraints.txt."
+        ) from None
+    return request
+
+
+def _cores() -> int:
+    from snakemake.utils import available_cpu_count
+
+    return int(available_cpu_count())
 
 
 def _command_line() -> dict[str, Any]:
-    """With the profile applied. The workflow learns these settings only after it has been read."""
+    """The workflow learns these settings only after it has been read."""
     cli = sys.modules.get("snakemake.cli")
     if cli is None or "snakemake" not in sys.argv[0]:
         return {}
@@ -56,24 +117,58 @@ def _command_line() -> dict[str, Any]:
         return vars(cli.parse_args(sys.argv[1:])[1])
 
 
+def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) -> Run:
+    from gcore.pipeline.planning.build import plan_module, plan_run  # nodes need not load these
+
+    options = request.options
+    if request.is_module:
+        plan = plan_module(config)
+    else:
+        plan = plan_run(request.config_files, demonstration, request.overrides)
+    if problem := path_problem(plan):
+        raise InputError(problem)
+    if options.get("executor") == "slurm":
+        mend(sys.modules.get("snakemake_executor_plugin_slurm"))
+    by_name, forced = _forced(plan, options)
+    retries = options.get("retries") or 0
+    schedule = Schedule(plan, lay_batches(plan), forced, retries, request.is_module)
+    missing, is_as_before, ledger = (
+        schedule.missing_jobs(),
+        last_published() == plan.published,
+        LEDGER,
+    )
+    if request.executes:
+        folder.begin(schedule, by_name)
+    else:
+        folder.write_receipts(schedule)
+        if not is_as_before:
+            write_text(ledger := _LEDGER_OF_A_DRY_RUN, json.dumps(plan.published))
+    if missing:
+        print(describe_work(schedule, missing), file=sys.stderr)
+    is_done = is_as_before and not missing and all((RESULTS / n).exists() for n in plan.published)
+    stops_early = bool(options.get("until") or options.get("omit_from"))
+    return Run(schedule, ledger, tuple(missing), is_done and request.executes, stops_early)
+
+
+def _forced(plan: Plan, options: Mapping[str, Any]) -> tuple[set[str], list[str]]:
+    """The outputs behind the files that are forced by name; and all that is to be done again."""
+    named = [
+        *(options.get("forcerun") or ()),
+        *(options.get("targets") or ()) * bool(options.get("force")),
+    ]
+    paths = {Path(name).absolute() for name in named}
+    by_name = {o for name, o in plan.published.items() if (RESULTS / name).absolute() in paths}
+    forced = dict.fromkeys(by_name)
+    for job in plan.jobs.values():
+        # In a module, a rule's name has a prefix.
+        by_rule = any(f"_{name}".endswith(f"_{job.step}") for name in named)
+        if options.get("forceall") or by_rule or not forced.keys().isdisjoint(job.inputs):
+            forced[job.output] = None
+    return by_name, list(forced)
+
+
 def cancel_timers() -> None:
     """Snakemake's scheduler leaves one running, for which its exit would wait a second."""
     for thread in threading.enumerate():
         if isinstance(thread, threading.Timer):
             thread.cancel()
-
-
-def on_cluster(workflow: Any) -> bool:
-    """The executor is not known yet, but only a remote one runs without a number of cores."""
-    return workflow.resource_settings.cores is None
-
-
-def _plan(workflow: Any, config: Mapping[str, Any], demonstration: Path) -> Plan:
-    from gcore.pipeline.planning.build import plan_module, plan_run  # nodes need not load these
-
-    # Nothing public tells a Snakefile that it is a module.
-    if not workflow.modifier.is_main_snakefile():
-        return plan_module(config)
-    # The public `config` merges the files with --config, and has lost their paths and lines.
-    given = [*workflow.config_settings.configfiles, *filter(None, [os.getenv("CGCI_CONFIG")])]
-    return plan_run(list(map(Path, given)), demonstration, workflow.config_settings.config)
