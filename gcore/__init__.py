@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gcore.api.loading import load
     from gcore.api.reading import read_recording
     from gcore.api.sliding import sliding_granger
+    from gcore.api.sources import source_flow
     from gcore.recordings.recording import Recording
     from gcore.results import (
         ContrastResult,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         ModelHealth,
         NetFlowResult,
         SlidingResult,
+        SourceFlowResult,
     )
 
 __version__ = "1.1.0"
@@ -34,6 +36,7 @@ __all__ = [
     "NetFlowResult",
     "Recording",
     "SlidingResult",
+    "SourceFlowResult",
     "contrast",
     "correlate",
     "granger",
@@ -41,6 +44,7 @@ __all__ = [
     "net_flow",
     "read_recording",
     "sliding_granger",
+    "source_flow",
 ]
 
 # Loaded on first use: Snakemake and the viewer import this package but need neither numba nor MNE.
@@ -51,6 +55,7 @@ _MODULE_OF = {
     "NetFlowResult": "gcore.results",
     "Recording": "gcore.recordings.recording",
     "SlidingResult": "gcore.results",
+    "SourceFlowResult": "gcore.results",
     "contrast": "gcore.api.contrasts",
     "correlate": "gcore.api.contrasts",
     "granger": "gcore.api.analysis",
@@ -58,6 +63,7 @@ _MODULE_OF = {
     "net_flow": "gcore.api.flow",
     "read_recording": "gcore.api.reading",
     "sliding_granger": "gcore.api.sliding",
+    "source_flow": "gcore.api.sources",
 }
 
 

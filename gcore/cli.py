@@ -89,8 +89,8 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording, table or array")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it as .pdf, .svg or .png")
     add = parser.add_argument_group("the model").add_argument
-    add("--pmax", type=_order, default=3, help="the largest lag in samples, or auto (default 3)")
-    add("--selector", default="mbts", help=f"{', '.join(SELECTORS)} (default mbts)")
+    add("--pmax", type=_order, help="the largest lag in samples, or auto (default 3)")
+    add("--selector", help=f"{', '.join(SELECTORS)} (default mbts)")
     add("--criterion", help=f"{', '.join(CRITERIA)} (default bic)")
     add("--intercept", action="store_true", help="give every model a constant")
     add("--correction", help=f"the decision rule: {', '.join(CORRECTIONS)} (default fdr)")
@@ -104,6 +104,13 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     add("--health", action="store_true", help="report the model's health on standard error")
     add("--time-reversal", action="store_true", help="add columns that flag possible mixing")
     add("--net-flow", action="store_true", help="test directions even if no mixing is noticed")
+    add(
+        "--sources",
+        nargs=2,
+        type=float,
+        metavar=("LOW", "HIGH"),
+        help="instead, the flow between cortical regions in this band, in Hz (lags of 120 ms)",
+    )
     add("--difference", action="store_true", help="fit first differences, for series that wander")
     add = parser.add_argument_group("reading the file").add_argument
     add("--channels", nargs="+", metavar="NAME", help="read these, not all that look like signals")

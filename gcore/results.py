@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.brain import Brain
 from gcore.base.controls import CONTROLS
 from gcore.errors import InputError, InputWarning
 from gcore.fitting.on_request import evidence_of, instantaneous_in, spectra_of
@@ -27,6 +28,7 @@ from gcore.measures.spectral import (
 )
 from gcore.measures.strengths import in_strength, out_strength
 from gcore.report.presenting import Presented, View
+from gcore.report.source_links import leading_lobes, sources_html
 from gcore.selectors.estimate import MIXED_BELOW
 from gcore.selectors.registry import SELECTORS
 
@@ -366,3 +368,43 @@ def result_fields(
         if contrast is None
         else suspects(significant, found["cgci"], contrast),
     }
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SourceFlowResult(Presented):
+    """Which cortical regions lead which. Claim lobes: the exact region is often a neighbour.
+
+    Attributes
+    ----------
+    flow : (regions, regions), positive where the driver leads; flow[j, i] is -flow[i, j]
+    pvalue, significant : corrected for all pairs, and given to the direction that leads. Most
+        significant links are ghosts of a few true ones.
+    representative : (regions, regions) bool, the few significant links that account for the rest
+    names : the regions, such as "precentral-lh", in the order of hemisphere and lobe
+    lobes : a `NetFlowResult` of the mean flow between the lobes' regions, tested in the same way
+    """
+
+    flow: Floats
+    pvalue: Floats
+    significant: Bools
+    representative: Bools
+    names: list[str]
+    lobes: NetFlowResult
+    _brain: Brain
+
+    def _view(self) -> View:
+        lobes = np.array(self._brain.lobes)
+        arrays = {"flow": self.flow, "pvalue": self.pvalue, "significant": self.significant}
+        arrays |= {"representative": self.representative}
+        arrays |= {"driver_lobe": lobes[:, None], "response_lobe": lobes}
+        axes = dict.fromkeys(("driver", "response"), self.names)
+        return View(axes, arrays, "Source flow", signed=True, brain=self._brain)
+
+    def _repr_html_(self) -> str:
+        return sources_html(repr(self).strip("<>"), self._brain, self.flow, self.representative)
+
+    def __repr__(self) -> str:
+        leading = leading_lobes(self._brain, self.flow, self.representative)
+        links = f"{self.lobes.significant.sum()} links between {len(self.lobes.names)} lobes"
+        links += f", {self.significant.sum()} between {len(self.names)} regions"
+        return f"<SourceFlowResult: {leading or 'no representative link'}; {links}>"

@@ -14,6 +14,7 @@ from gcore.api.flow import net_flow
 from gcore.api.inputs import as_trials
 from gcore.base.columns import write_csv
 from gcore.base.notices import duration
+from gcore.commands.analyse_sources import analyse_sources
 from gcore.errors import InputError, InputWarning
 from gcore.formats.opening import open_recording
 from gcore.measures.signals import is_mixed, lag_span, oversampling_note
@@ -37,9 +38,11 @@ _NAMED_FLOWS = 5
 def analyse(file: Path, **arguments: Any) -> int:
     given = {key: value for key, value in arguments.items() if value is not None}
     read = {key: given.pop(key) for key in ReadOptions.__dataclass_fields__ if key in given}
-    asked, picture = given.pop("net_flow"), given.pop("plot", None)
-    if picture:
+    if picture := given.pop("plot", None):
         figure_path(picture)
+    if band := given.pop("sources", None):
+        return analyse_sources(file, band, read, given, picture)
+    asked, given = given.pop("net_flow"), {"pmax": 3, "selector": "mbts"} | given
     # A typo should not wait for a long file.
     options = Options(lowest_order(given["pmax"]), given["selector"])
     recipe = Recipe(resample=given.pop("resample", None))

@@ -14,7 +14,7 @@ from gcore.errors import InputError
 from gcore.measures.lines import without_lines
 from gcore.measures.pairwise import Groups
 
-_BLOCKS = (20, 30)
+_AMPLE_BLOCKS = 20
 _FEWEST_ROWS = 50
 # The long filter is narrow enough to take out mains hum, whose phases would pass for delays.
 _SHORT_FILTER, _LONG_FILTER = 20, 100
@@ -36,12 +36,13 @@ class Demand(NamedTuple):
         return cls(blocks, max(2 * terms, _FEWEST_ROWS) + pmax)
 
 
-def white_blocks(series: Series, groups: Groups, pmax: int) -> tuple[Series, list[Series]]:
-    """The series whitened and without lines, both whole and in blocks."""
-    order = _whitening_order(series.typical_length)
+def white_blocks(
+    series: Series, groups: Groups, pmax: int, order: int, most: int
+) -> tuple[Series, list[Series]]:
+    """The series whitened at that order and without lines: whole, and in up to ``most`` blocks."""
     _require_enough(series, groups, order, pmax)
     white = whitened(series, order)
-    spans = list(pairwise(_block_edges(white, Demand.of(groups, pmax), pmax)))
+    spans = list(pairwise(_block_edges(white, Demand.of(groups, pmax), pmax, most)))
     _require_signal(white, spans)
     # Whitening hides a line that all channels share, so lines are sought in the steps.
     times = series.times_with_past(order)
@@ -64,7 +65,8 @@ def _require_enough(series: Series, groups: Groups, order: int, pmax: int) -> No
     what = f"{len(groups)} {'regions' if max(map(len, groups)) > 1 else 'channels'}"
     usable = len(series.times_with_past(order + pmax))
     if usable < blocks * rows:
-        seconds = f" ({blocks * rows / series.sfreq:.3g} s)" if series.sfreq else ""
+        rate = series.sfreq
+        seconds = f" ({blocks * rows / rate:.3g} s at {rate:g} Hz)" if rate else ""
         raise InputError(
             f"Too few samples for net flow: {what} at pmax {pmax} need {blocks} blocks"
             f" of {rows} samples, so {blocks * rows}{seconds}, and {usable} are usable. Use more"
@@ -72,7 +74,7 @@ def _require_enough(series: Series, groups: Groups, order: int, pmax: int) -> No
         )
 
 
-def _whitening_order(length: int) -> int:
+def whitening_order(length: int) -> int:
     """Each segment loses that many samples, so a short one gets a short filter."""
     return max(min(_SHORT_FILTER, length // 5), min(_LONG_FILTER, length // 20))
 
@@ -91,16 +93,16 @@ def whitened(series: Series, order: int) -> Series:
     return replace(series, data=white, bounds=np.unique(np.searchsorted(times, series.bounds)))
 
 
-def _block_edges(series: Series, demand: Demand, pmax: int) -> Ints:
+def _block_edges(series: Series, demand: Demand, pmax: int, most: int) -> Ints:
     """Equal shares of the rows. Trials stay whole if there are enough of them."""
     times = series.times_with_past(pmax)
     fewest, needed = demand
     # Blocks of twice the least size are worth more than further blocks, down to about twenty.
-    wanted = int(np.clip(len(times) // (2 * needed), *_BLOCKS))
-    most = min(max(wanted, fewest), len(times) // needed)
-    for count in range(min(most, len(series.bounds) - 1), fewest - 1, -1):
+    wanted = int(np.clip(len(times) // (2 * needed), _AMPLE_BLOCKS, most))
+    possible = min(max(wanted, fewest), len(times) // needed)
+    for count in range(min(possible, len(series.bounds) - 1), fewest - 1, -1):
         even = np.linspace(0, len(series.data), count + 1)
         edges = series.bounds[np.abs(series.bounds - even[:, None]).argmin(axis=1)]
         if np.diff(np.searchsorted(times, edges)).min() >= needed - pmax:
             return edges
-    return np.r_[0, times[np.arange(1, most) * len(times) // most], len(series.data)]
+    return np.r_[0, times[np.arange(1, possible) * len(times) // possible], len(series.data)]

@@ -13,10 +13,11 @@ from gcore.base.arrays import Floats
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
-from gcore.fitting.blocks import white_blocks
+from gcore.fitting.blocks import white_blocks, whitening_order
 from gcore.inference.signed_ranks import above_zero, pseudo_median
 from gcore.measures.pairwise import Groups, group_contrasts, lagged_covariances
 
+_MOST_BLOCKS = 30
 # Sharpening does not amplify a pattern that has less power than this, as a reference can leave.
 _PATTERN_FLOOR = 0.01
 _COPY_CORRELATION = 1 - 1e-10
@@ -42,7 +43,8 @@ def estimate_flow(
     else:
         series, groups = _members_only(series, groups)
     with one_blas_thread():
-        white, blocks = white_blocks(series, groups, pmax)
+        order = whitening_order(series.typical_length)
+        white, blocks = white_blocks(series, groups, pmax, order, _MOST_BLOCKS)
         weights = _sharpening(white)
         _require_independent(white, groups)
         covariances = np.array([lagged_covariances(block, pmax) for block in blocks])

@@ -16,12 +16,13 @@ from gcore.inference.sign_flips import familywise_pvalues
 from gcore.measures.ghosts import representative_links
 from gcore.measures.pairwise import Groups, group_contrasts, lagged_covariances
 
-_SPAN = 0.1  # seconds that the lags reach back
+_SPAN = 0.12  # seconds that the lags reach back
 _WORKING_RATE = 100.0
 # In cycles per sample, up to which the filter before decimation passes everything.
 _PASSBAND = 0.4
-# A window cannot spare the samples that a long whitening filter takes.
-_WINDOW_FILTER = 2
+# This takes out slow waves. A longer filter flattens the rhythms too, and locates links less well.
+_WHITENING_ORDER = 2
+_BLOCKS = 20
 _DEPENDENT_POWER = 1e-10
 
 
@@ -49,16 +50,16 @@ def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         needed = Demand.of(groups, pmax).rows - pmax
-        usable = len(series.times_with_past(_WINDOW_FILTER + pmax))
+        usable = len(series.times_with_past(_WHITENING_ORDER + pmax))
         if usable < needed:
             rate, unit = (series.sfreq, "s") if series.sfreq else (1, "samples")
             raise InputError(
                 f"Too little data for source flow: it needs {needed / rate:.3g} {unit} beyond the"
-                f" first {(_WINDOW_FILTER + pmax) / rate:.3g} {unit} of each window or trial, and"
+                f" first {(_WHITENING_ORDER + pmax) / rate:.3g} {unit} of each window or trial, and"
                 f" has {usable / rate:.3g}. Use longer windows, or more trials."
             )
-        covariances = lagged_covariances(whitened(series, _WINDOW_FILTER), pmax)
-        flow = group_contrasts(covariances[None], groups, cycles)[0]
+        covariances = lagged_covariances(whitened(series, _WHITENING_ORDER), pmax)
+        flow = group_contrasts(covariances[None], groups, _thinned(cycles, pmax))[0]
     return np.where(np.eye(len(groups)), np.nan, flow)
 
 
@@ -71,11 +72,11 @@ def tested_source_flow(
     alpha: float,
     seed: int,
 ) -> SourceFlow:
-    """The mean flow of separate blocks. The chance of any false link is at most alpha."""
+    """The blocks' mean flow. Where nothing has a direction, any link has a chance of alpha."""
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         covariances = _block_covariances(series, groups, pmax)
-        contrasts = group_contrasts(covariances, groups, cycles)
+        contrasts = group_contrasts(covariances, groups, _thinned(cycles, pmax))
         of_lobes = brain.lobe_means(contrasts)
         # Regions and lobes are two families of tests, which share the level.
         pvalue, lobe_pvalue = (
@@ -106,8 +107,17 @@ def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
     to_all = np.linalg.solve(products[np.ix_(kept, kept)], products[kept])
     names = [series.names[column] for column in kept]
     basis = replace(series, data=scaled.take(kept, axis=1), names=names)
-    _, blocks = white_blocks(basis, groups, pmax)
+    _, blocks = white_blocks(basis, groups, pmax, _WHITENING_ORDER, _BLOCKS)
     return np.array([to_all.T @ lagged_covariances(block, pmax) @ to_all for block in blocks])
+
+
+def _thinned(cycles: Floats | None, pmax: int) -> Floats | None:
+    """A model's spectrum is smooth, so ten frequencies within 1 / pmax give a band's mean."""
+    while cycles is not None and len(cycles) % 2 == 0:
+        if 2 * np.diff(cycles).max() * pmax > 0.1:
+            break
+        cycles = (cycles[::2] + cycles[1::2]) / 2
+    return cycles
 
 
 def _slowed(series: Series, pmax: int, cycles: Floats | None) -> tuple[Series, int, Floats | None]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.base.brain import Brain
 from gcore.base.columns import long_table
 from gcore.errors import InputError
 from gcore.report import markup
@@ -30,6 +31,7 @@ class View:
     signed: bool = False
     positions: Floats | None = None
     notes: list[str] = field(default_factory=list)
+    brain: Brain | None = None  # if the drivers and responses are its regions
 
     @property
     def values(self) -> Floats:

@@ -1,6 +1,6 @@
 """An LCMV beamformer (Van Veen et al., 1997), reduced to a few components of each region.
 
-MNE's needs a recording's whole description and takes several times as long; a test compares them.
+It is MNE's vector beamformer of unit gain, as a test shows, but follows from plain arrays alone.
 """
 
 from dataclasses import dataclass, replace
@@ -17,10 +17,12 @@ from gcore.errors import InputError
 from gcore.sources.head import Head
 
 _COMPONENTS = 3
-_LOADING = 0.05  # of the mean power
-# Rounding to 16 bits leaves about this share of the median power in a pattern that was removed.
+_LOADING = 0.1  # of the mean power
+# A pattern with less than this share of the median power was removed, and holds only rounding.
 _ABSENT = 1e-4
 _LOWEST_RANK = 12
+_SAMPLES_PER_CHANNEL = 5
+_PIECE_SECONDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +38,22 @@ class SpatialFilter:
 
 
 def sensor_covariance(series: Series) -> Floats:
-    """(channels, channels), with each segment's own mean removed."""
-    standardise(series)
-    segments = [part for part in np.split(series.data, series.bounds[1:-1]) if len(part)]
-    centred = np.vstack([part - part.mean(axis=0) for part in segments])
+    """(channels, channels). Each piece of about 2 s loses its mean, so drifts count for little."""
+    samples, channels = series.data.shape
+    if samples < _SAMPLES_PER_CHANNEL * channels:
+        raise InputError(
+            f"Too little data for source flow: the spatial filter of {channels} channels alone"
+            f" needs {_SAMPLES_PER_CHANNEL * channels} samples, and {samples} are usable. Use more"
+            " data."
+        )
+    standardise(series)  # which refuses flat channels and missing values
+    length = _PIECE_SECONDS * (series.sfreq or np.inf)
+    pieces = [
+        piece
+        for start, stop in pairwise(np.unique(series.bounds))
+        for piece in np.array_split(series.data[start:stop], max(int((stop - start) / length), 1))
+    ]
+    centred = np.vstack([piece - piece.mean(axis=0) for piece in pieces])
     with one_blas_thread():
         return np.asarray(centred.T @ centred / len(centred))
 
@@ -69,7 +83,7 @@ def _present_patterns(covariance: Floats) -> tuple[Floats, Floats]:
     """The principal components under the average reference, without those that were removed."""
     average = np.eye(len(covariance)) - 1 / len(covariance)
     powers, patterns = np.linalg.eigh(average @ covariance @ average)
-    present = powers > max(_ABSENT * np.median(powers), 1e-12 * powers[-1])
+    present = powers > max(_ABSENT * np.median(powers), 1e-10 * powers[-1])
     if present.sum() < _LOWEST_RANK:
         raise InputError(
             f"The {len(covariance)} channels hold only {present.sum()} independent signals, and"

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from gcore.base.means import known_mean
 from gcore.measures.strengths import out_strength
 from gcore.recordings.positions import head_map
+from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import PAGE, Canvas, Scale, channel_labels, styled
 from gcore.report.figures.networks import (
     PAIR_HEIGHT,
@@ -50,6 +51,10 @@ def draw_stacked(views: dict[str, View], path: Path) -> None:
 
 def _draw_links(view: View, make: Callable[..., Figure]) -> Canvas:
     names, values, significant = view.axes["driver"], view.values, view.significant
+    if view.brain:
+        scale, shown = Scale.over(view.label, [values], view.signed), view.arrays["representative"]
+        heading = "The links that represent the significant ones"
+        return draw_brain(view.brain, values, shown, scale, heading, significant, make)
     timed, title = "time" in view.axes, ""
     if timed:
         values, significant, title = known_mean(values, 0), None, "Mean over the windows"

@@ -1,0 +1,132 @@
+"""From scalp EEG to a directed network of cortical regions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from gcore.api.caveats import warn
+from gcore.api.inputs import as_one_series
+from gcore.errors import InputError, Remedy
+from gcore.fitting.source_flow import default_order, tested_source_flow
+from gcore.inference.decisions import check_alpha
+from gcore.measures.signals import skew_note
+from gcore.measures.spectral import band_frequencies, resolution_note
+from gcore.results import NetFlowResult, SourceFlowResult
+from gcore.sources.head import own_head, template_head
+from gcore.sources.inverse import sensor_covariance, spatial_filter
+
+
+def source_flow(
+    x: Any,
+    band: tuple[float, float] | None = None,
+    *,
+    pmax: int | None = None,
+    alpha: float = 0.05,
+    names: Sequence[str] | None = None,
+    sfreq: float | None = None,
+    remove_evoked: bool = False,
+    forward: Any = None,
+    labels: Any = None,
+    seed: int = 0,
+) -> SourceFlowResult:
+    """Test which cortical regions lead which, from scalp EEG.
+
+    A beamformer gives three series for each of the 68 Desikan-Killiany regions of a template head.
+    Each pair of regions then gets the multivariate, time-reversed flow of `net_flow`. Localisation
+    is coarse and a true link has many ghosts, so report the lobes of the representative links.
+
+    Parameters
+    ----------
+    x : at least 19 scalp channels against any one reference, in any form that `granger` takes.
+        They need 10-05 names, or positions.
+    band : (low, high) in Hz; by default all frequencies up to about 50 Hz. Do not band-pass x.
+    pmax : the largest lag in samples of x; by default it spans 120 ms
+    alpha : the chance of any link, between regions or lobes, where nothing has a direction
+    names, sfreq : the channels' names and the rate in Hz, if x has none
+    remove_evoked : as for `granger`
+    forward, labels : your own head, in place of the template: an mne.Forward or the path of its
+        file, and a list of mne.Label or of the paths of .label or .annot files
+    seed : of the test's random signs
+
+    Returns
+    -------
+    SourceFlowResult
+        Its matrices are [driver, response].
+
+    Raises
+    ------
+    InputError
+        Also for bipolar, intracranial or too few channels, unknown positions, too little data,
+        and if the template is needed and the extra 'sources' is not installed.
+
+    Examples
+    --------
+    Synthetic noise has no direction:
+
+    >>> import gcore, numpy as np
+    >>> names = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
+    >>> x = np.random.default_rng(0).standard_normal((6000, 19))
+    >>> s = gcore.source_flow(x, band=(8, 12), names=names, sfreq=100)
+    >>> s.flow.shape, s.lobes.flow.shape, bool(s.significant.any())
+    ((68, 68), (10, 10), False)
+    """
+    _check_settings(band, pmax, seed)
+    check_alpha(alpha)
+    if (forward is None) != (labels is None):
+        raise InputError("A head of your own needs both forward and labels. Give both, or neither.")
+    series, notes = as_one_series(x, names, False, remove_evoked)
+    rate = _rate(sfreq, series.sfreq)
+    series, order, cycles = replace(series, sfreq=rate), int(pmax or default_order(rate)), None
+    if band is not None:
+        cycles = band_frequencies(*band, rate) / rate
+        notes.append(resolution_note({"": band}, order, rate))
+    if forward is None:
+        head = template_head(series.names, series.places)
+    else:
+        head = own_head(forward, labels, series.names)
+    inverse, brain = spatial_filter(head, sensor_covariance(series)), head.brain
+    regions = inverse.project(series)
+    found = tested_source_flow(regions, inverse.groups, brain, order, cycles, alpha, seed)
+    warn([*notes, skew_note([series])])
+    lobes = NetFlowResult(
+        flow=found.lobe_flow,
+        pvalue=found.lobe_pvalue,
+        significant=found.lobe_significant,
+        names=brain.lobe_names,
+        pmax=order,
+        blocks=found.blocks,
+    )
+    return SourceFlowResult(
+        flow=found.flow,
+        pvalue=found.pvalue,
+        significant=found.significant,
+        representative=found.representative,
+        names=brain.names,
+        lobes=lobes,
+        _brain=brain,
+    )
+
+
+def _check_settings(band: Any, pmax: Any, seed: Any) -> None:
+    if band is not None and (np.shape(band) != (2,) or np.asarray(band).dtype.kind not in "iuf"):
+        raise InputError(f"band must be (low, high) in Hz, not {band!r}.")
+    if pmax is not None and (not isinstance(pmax, Integral) or pmax < 1):
+        raise InputError(f"pmax must be a number of samples from 1 up, or left out, not {pmax!r}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
+
+
+def _rate(given: Any, own: float | None) -> float:
+    if given is None:
+        if not own:
+            remedy = Remedy("Pass sfreq, in Hz.", "Add --sfreq.")
+            raise InputError("Source flow needs the sampling rate.", remedy=remedy)
+        return own
+    if not isinstance(given, Real) or not 0 < float(given) < np.inf:
+        raise InputError(f"sfreq must be the sampling rate in Hz, not {given!r}.")
+    if own and not np.isclose(float(given), own, rtol=1e-3):
+        raise InputError(f"sfreq is {given} Hz, but x is sampled at {own:g} Hz. Leave sfreq out.")
+    return float(given)
