@@ -76,7 +76,7 @@ def test_the_examples_run(page, demo, monkeypatch):
     exec("\n".join(blocks(page, "python")), {})
 
 
-@pytest.mark.parametrize("name", ["contrast", "correlate"])
+@pytest.mark.parametrize("name", ["contrast", "correlate", "source_flow"])
 def test_a_docstring_s_example_runs(name):
     (example,) = doctest.DocTestFinder().find(getattr(gcore, name))
     outcome = doctest.DocTestRunner().run(example)

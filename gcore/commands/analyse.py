@@ -31,6 +31,7 @@ from gcore.results import GrangerResult, NetFlowResult
 from gcore.selectors.options import MAX_COLUMNS, Options
 from gcore.selectors.registry import SELECTORS
 
+_DEFAULTS: dict[str, Any] = {"pmax": 3, "selector": "mbts"}
 _LONG_WAIT = 30  # seconds
 _NAMED_FLOWS = 5
 
@@ -42,7 +43,7 @@ def analyse(file: Path, **arguments: Any) -> int:
         figure_path(picture)
     if band := given.pop("sources", None):
         return analyse_sources(file, band, read, given, picture)
-    asked, given = given.pop("net_flow"), {"pmax": 3, "selector": "mbts"} | given
+    asked, given = given.pop("net_flow"), _DEFAULTS | given
     # A typo should not wait for a long file.
     options = Options(lowest_order(given["pmax"]), given["selector"])
     recipe = Recipe(resample=given.pop("resample", None))

@@ -20,9 +20,8 @@ _COLUMNS = ["driver", "response", "flow", "pvalue", "significant"]
 def analyse_sources(
     file: Path, band: list[float], read: dict[str, Any], given: dict[str, Any], picture: Path | None
 ) -> int:
-    if unused := [
-        key for key, value in given.items() if key not in _SETTINGS and value is not False
-    ]:
+    unused = [key for key, value in given.items() if key not in _SETTINGS and value is not False]
+    if unused := unused + [key for key in read if key == "meg"]:
         flag = unused[0].replace("_", "-")
         raise InputError(f"--{flag} does not apply to --sources. Leave it out.")
     settings = {key: given[key] for key in _SETTINGS if key in given}

@@ -72,7 +72,7 @@ def _members_only(series: Series, groups: Groups) -> tuple[Series, Groups]:
 def _require_independent(series: Series, groups: Groups) -> None:
     if max(map(len, groups)) == 1:
         return
-    correlation = np.corrcoef(series.data, rowvar=False)
+    correlation = np.asarray(np.corrcoef(series.data, rowvar=False))
     for first, second in combinations(groups, 2):
         both = [*first, *second]
         if np.linalg.eigvalsh(correlation[np.ix_(both, both)])[0] < _DEPENDENT_POWER:

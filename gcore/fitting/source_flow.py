@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.brain import Brain
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series
-from gcore.base.standardise import standardise
 from gcore.errors import InputError
 from gcore.fitting.blocks import Demand, white_blocks, whitened
 from gcore.inference.sign_flips import familywise_pvalues
@@ -23,7 +21,7 @@ _PASSBAND = 0.4
 # This takes out slow waves. A longer filter flattens the rhythms too, and locates links less well.
 _WHITENING_ORDER = 2
 _BLOCKS = 20
-_DEPENDENT_POWER = 1e-10
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,16 +97,12 @@ def tested_source_flow(
 
 
 def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
-    """The columns have at most the channels' rank, so the work is done on that many of them."""
-    scaled, _ = standardise(series)
-    products = scaled.T @ scaled
-    _, order, rank, _ = dpstrf(products, tol=_DEPENDENT_POWER * len(scaled))
-    kept = order[:rank] - 1
-    to_all = np.linalg.solve(products[np.ix_(kept, kept)], products[kept])
-    names = [series.names[column] for column in kept]
-    basis = replace(series, data=scaled.take(kept, axis=1), names=names)
-    _, blocks = white_blocks(basis, groups, pmax, _WHITENING_ORDER, _BLOCKS)
-    return np.array([to_all.T @ lagged_covariances(block, pmax) @ to_all for block in blocks])
+    """The columns have at most the channels' rank, so lags are multiplied in that many patterns."""
+    white, blocks = white_blocks(series, groups, pmax, _WHITENING_ORDER, _BLOCKS)
+    powers, patterns = np.linalg.eigh(white.data.T @ white.data)
+    patterns = patterns[:, powers > _ROUNDING * powers[-1]]
+    reduced = (replace(block, data=block.data @ patterns) for block in blocks)
+    return np.array([patterns @ lagged_covariances(own, pmax) @ patterns.T for own in reduced])
 
 
 def _thinned(cycles: Floats | None, pmax: int) -> Floats | None:

@@ -100,4 +100,4 @@ def _log_determinant(matrices: np.ndarray) -> Floats:
 
 
 def _inverse(matrices: Floats) -> Floats:
-    return np.linalg.inv(matrices.transpose(2, 0, 1)).transpose(1, 2, 0).copy()
+    return np.ascontiguousarray(np.linalg.inv(matrices.T).T, dtype=float)

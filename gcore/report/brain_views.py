@@ -66,7 +66,7 @@ def lobe_spans(brain: Brain) -> list[tuple[str, int, int]]:
 
 
 def _outline(points: Floats) -> Floats:
-    """A rounded convex hull: the curve that touches the points' smoothed reach in each direction."""
+    """A rounded convex hull, from the points' smoothed reach in each direction."""
     angles = np.linspace(0, 2 * np.pi, _OUTLINE_POINTS, endpoint=False)
     outwards = np.column_stack([np.cos(angles), np.sin(angles)])
     reach = (points @ outwards.T).max(axis=0) + _MARGIN

@@ -38,13 +38,14 @@ def arranged(labels: NDArray[np.str_], sources: Floats) -> tuple[Brain, Ints]:
     Regions of another atlas than Desikan-Killiany's are each a lobe of their own.
     """
     places = {str(name): sources[labels == name].mean(axis=0) for name in np.unique(labels) if name}
-    is_desikan = all(name[:-3] in _LOBE_OF for name in places)
+    lobe_of = {name: _LOBE_OF[name[:-3]] + name[-3:] for name in places if name[:-3] in _LOBE_OF}
+    has_lobes = len(lobe_of) == len(places) and len(set(lobe_of.values())) > 1
 
     def position(name: str) -> tuple[str, float]:
-        return name[-2:], list(_LOBE_OF).index(name[:-3]) if is_desikan else -places[name][1]
+        return name[-2:], list(_LOBE_OF).index(name[:-3]) if has_lobes else -places[name][1]
 
     names = sorted(places, key=position)
-    lobes = [_LOBE_OF[name[:-3]] + name[-3:] for name in names] if is_desikan else names
+    lobes = [lobe_of[name] for name in names] if has_lobes else names
     drawn = np.sort(np.random.default_rng(0).permutation(len(sources))[:_DRAWN_POINTS])
     brain = Brain(names, lobes, np.array([places[name] for name in names]), sources[drawn])
     number_of = {name: number for number, name in enumerate(names)}

@@ -1,5 +1,6 @@
 """Check that channels are a scalp montage, and place them on the template."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -12,12 +13,18 @@ from gcore.sources.template import CENTRE, head_to_template
 
 FEWEST_CHANNELS = 19
 _EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+_MEG = re.compile(r"MEG|M[LRZ][CFOPT]\d\d")
 # The mean of the electrodes' directions may lie this far off the vertical axis.
 _MOST_LOPSIDED = 0.4
 
 
 def require_montage(names: list[str], dropped: int = 0) -> None:
     """``dropped`` channels were recorded too, and left out only because of the reference."""
+    if meg := [name for name in names if _MEG.match(name)]:
+        raise InputError(
+            f"Channels such as {listing(meg, 2)} are MEG sensors, and source flow is for scalp EEG."
+            " Pick the EEG channels."
+        )
     examples = {named_reference(name): name for name in names if named_reference(name)}
     if len(examples) > 1:
         raise InputError(

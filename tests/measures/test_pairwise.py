@@ -50,6 +50,35 @@ def test_a_bands_contrast_is_that_of_the_state_space_method():
     assert pair_contrast(COVARIANCES, cycles) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.parametrize("cycles", [None, np.linspace(0.05, 0.2, 7)])
+def test_the_contrast_of_groups_is_gewekes_as_he_defined_it(cycles):
+    x = coupled(1, 300, 6) @ (np.eye(6) + 0.2 * np.random.default_rng(0).standard_normal((6, 6)))
+    groups = [[4, 0], [1, 5, 3], [2]]
+
+    def causality(x, driver, response):
+        x = np.pad(x - x.mean(axis=0), ((PMAX, PMAX), (0, 0)))
+        fit, own = VAR(x[:, driver + response]).fit(PMAX, trend="n"), slice(len(driver), None)
+        noise = fit.resid.T @ fit.resid
+        if cycles is None:
+            past = np.hstack([x[PMAX - lag : -lag, response] for lag in range(1, PMAX + 1)])
+            alone = x[PMAX:, response] - past @ np.linalg.lstsq(past, x[PMAX:, response])[0]
+            return np.log(np.linalg.det(alone.T @ alone) / np.linalg.det(noise[own, own]))
+        turns = np.exp(-2j * np.pi * np.outer(cycles, np.arange(1, PMAX + 1)))
+        transfer = np.linalg.inv(np.eye(len(noise)) - np.tensordot(turns, fit.coefs, 1))[:, own]
+        shared = noise[:, own] @ np.linalg.solve(noise[own, own], noise[own])
+        whole, intrinsic = (transfer @ part @ transfer.conj().mT for part in (noise, shared))
+        return np.log(np.linalg.det(whole).real / np.linalg.det(intrinsic).real).mean()
+
+    net = np.array(
+        [
+            [causality(x, a, b) - causality(x[::-1], a, b) if a != b else 0 for b in groups]
+            for a in groups
+        ]
+    )
+    covariances = lagged_covariances(Series.continuous(x, list("abcdef")), PMAX)
+    assert_allclose(group_contrasts(covariances[None], groups, cycles)[0], net - net.T, atol=1e-7)
+
+
 def test_a_line_goes_and_the_rest_stays():
     noise = np.random.default_rng(0).standard_normal((10_000, 2))
     x = noise + np.sin(0.2 * np.pi * np.arange(10_000)[:, None] + [0, 1]) * [1, 0.02]

@@ -63,12 +63,14 @@ def _draw_view(
     axes.set(xlim=(-x, x), ylim=(-y, y))
     for outline in view.outlines:
         axes.fill(*outline.T, facecolor="0.97", edgecolor="0.6", linewidth=0.5, zorder=0)
-    axes.scatter(*view.cortex.T, 1, "0.82", linewidths=0, zorder=1)
     ends = np.isin(np.arange(len(view.nodes)), links)
-    axes.scatter(*view.nodes[view.near & ~ends].T, 4, "0.6", linewidths=0, zorder=2)
-    # An open circle lies in the far hemisphere.
-    faces = np.where(view.near[ends], "0.15", "white").tolist()
-    axes.scatter(*view.nodes[ends].T, 11, faces, edgecolors="0.15", linewidths=0.4, zorder=3)
+    for points, area, face, edge in (
+        (view.cortex, 1, "0.82", "none"),
+        (view.nodes[view.near & ~ends], 4, "0.6", "none"),
+        (view.nodes[~view.near & ends], 11, "white", "0.15"),
+        (view.nodes[view.near & ends], 11, "0.15", "0.15"),
+    ):
+        axes.scatter(points[:, 0], points[:, 1], area, face, edgecolors=edge, linewidths=0.4)
     if len(links):
         of_links = values[*links.T]
         widths = 1.2 + 2.4 * np.minimum(np.abs(of_links) / scale.top, 1)
