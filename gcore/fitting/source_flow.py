@@ -3,26 +3,25 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.brain import Brain
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series
-from gcore.base.standardise import standardise
 from gcore.errors import InputError
 from gcore.fitting.blocks import Demand, white_blocks, whitened
 from gcore.inference.sign_flips import familywise_pvalues
 from gcore.measures.ghosts import representative_links
 from gcore.measures.pairwise import Groups, group_contrasts, lagged_covariances
 
-_SPAN = 0.1  # seconds that the lags reach back
+_SPAN = 0.12  # seconds that the lags reach back
 _WORKING_RATE = 100.0
 # In cycles per sample, up to which the filter before decimation passes everything.
 _PASSBAND = 0.4
-# A window cannot spare the samples that a long whitening filter takes.
-_WINDOW_FILTER = 2
-_DEPENDENT_POWER = 1e-10
+# This takes out slow waves. A longer filter flattens the rhythms too, and locates links less well.
+_WHITENING_ORDER = 2
+_BLOCKS = 20
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +48,16 @@ def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         needed = Demand.of(groups, pmax).rows - pmax
-        usable = len(series.times_with_past(_WINDOW_FILTER + pmax))
+        usable = len(series.times_with_past(_WHITENING_ORDER + pmax))
         if usable < needed:
             rate, unit = (series.sfreq, "s") if series.sfreq else (1, "samples")
             raise InputError(
                 f"Too little data for source flow: it needs {needed / rate:.3g} {unit} beyond the"
-                f" first {(_WINDOW_FILTER + pmax) / rate:.3g} {unit} of each window or trial, and"
+                f" first {(_WHITENING_ORDER + pmax) / rate:.3g} {unit} of each window or trial, and"
                 f" has {usable / rate:.3g}. Use longer windows, or more trials."
             )
-        covariances = lagged_covariances(whitened(series, _WINDOW_FILTER), pmax)
-        flow = group_contrasts(covariances[None], groups, cycles)[0]
+        covariances = lagged_covariances(whitened(series, _WHITENING_ORDER), pmax)
+        flow = group_contrasts(covariances[None], groups, _thinned(cycles, pmax))[0]
     return np.where(np.eye(len(groups)), np.nan, flow)
 
 
@@ -71,11 +70,11 @@ def tested_source_flow(
     alpha: float,
     seed: int,
 ) -> SourceFlow:
-    """The mean flow of separate blocks. The chance of any false link is at most alpha."""
+    """The blocks' mean flow. Where nothing has a direction, any link has a chance of alpha."""
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         covariances = _block_covariances(series, groups, pmax)
-        contrasts = group_contrasts(covariances, groups, cycles)
+        contrasts = group_contrasts(covariances, groups, _thinned(cycles, pmax))
         of_lobes = brain.lobe_means(contrasts)
         # Regions and lobes are two families of tests, which share the level.
         pvalue, lobe_pvalue = (
@@ -98,16 +97,21 @@ def tested_source_flow(
 
 
 def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
-    """The columns have at most the channels' rank, so the work is done on that many of them."""
-    scaled, _ = standardise(series)
-    products = scaled.T @ scaled
-    _, order, rank, _ = dpstrf(products, tol=_DEPENDENT_POWER * len(scaled))
-    kept = order[:rank] - 1
-    to_all = np.linalg.solve(products[np.ix_(kept, kept)], products[kept])
-    names = [series.names[column] for column in kept]
-    basis = replace(series, data=scaled.take(kept, axis=1), names=names)
-    _, blocks = white_blocks(basis, groups, pmax)
-    return np.array([to_all.T @ lagged_covariances(block, pmax) @ to_all for block in blocks])
+    """The columns have at most the channels' rank, so lags are multiplied in that many patterns."""
+    white, blocks = white_blocks(series, groups, pmax, _WHITENING_ORDER, _BLOCKS)
+    powers, patterns = np.linalg.eigh(white.data.T @ white.data)
+    patterns = patterns[:, powers > _ROUNDING * powers[-1]]
+    reduced = (replace(block, data=block.data @ patterns) for block in blocks)
+    return np.array([patterns @ lagged_covariances(own, pmax) @ patterns.T for own in reduced])
+
+
+def _thinned(cycles: Floats | None, pmax: int) -> Floats | None:
+    """A model's spectrum is smooth, so ten frequencies within 1 / pmax give a band's mean."""
+    while cycles is not None and len(cycles) % 2 == 0:
+        if 2 * np.diff(cycles).max() * pmax > 0.1:
+            break
+        cycles = (cycles[::2] + cycles[1::2]) / 2
+    return cycles
 
 
 def _slowed(series: Series, pmax: int, cycles: Floats | None) -> tuple[Series, int, Floats | None]:
