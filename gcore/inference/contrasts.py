@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from gcore.base.arrays import Floats
+from gcore.base.arrays import Floats, Ints
 from gcore.inference import clusters
 from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
 from gcore.inference.fitted import FittedDesign
@@ -56,7 +56,7 @@ def compare(
     effects = effects_of(values, method.paired, predictors, local)
     for effect in effects:
         require_estimable(effect, predictors)
-    fits = FittedDesign(effects)
+    fits = FittedDesign(effects, _links_of_channels(shape) if layout.of_links else [])
     notes = list(filter(None, [overlap_note(effects[0], predictors)]))
     t, pvalue, corrected = np.full((3, math.prod(shape)), np.nan)
     outcome, tested = Permuted(pvalue, 0, False), fits.tested
@@ -93,6 +93,12 @@ def compare(
         threshold=method.threshold if method.correction in _THRESHOLDS else None,
         spread_ratio=fits.spread_ratio,
     )
+
+
+def _links_of_channels(shape: tuple[int, ...]) -> list[Ints]:
+    """The tests of each driver, and of each response."""
+    tests = np.arange(math.prod(shape)).reshape(shape)
+    return [tests.take(index, axis).ravel() for axis in (-2, -1) for index in range(shape[axis])]
 
 
 def _settled(

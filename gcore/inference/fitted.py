@@ -5,43 +5,49 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from gcore.base.arrays import Floats
+from gcore.base.arrays import Floats, Ints
 from gcore.inference.model import Effect
 from gcore.inference.regression import Regression
 from gcore.inference.shuffles import Shuffles, combined
-from gcore.inference.spreads import equivalent_t, unevenness_of
+from gcore.inference.spreads import equivalent_t, find_unevenness
 
 
 class FittedEffect:
     """Its arrays have a value for every test, which is NaN where there is too little data."""
 
-    def __init__(self, effect: Effect) -> None:
+    def __init__(self, effect: Effect, families: list[Ints]) -> None:
         self.regression = regression = Regression(effect)
         self.t = np.full(len(regression.pattern), np.nan)
         self.error, self.freedom = regression.error()
         self.even_freedom = regression.expected_freedom(np.ones(len(regression.groups)))
-        self.uneven = None
+        self.uneven = []
         if len(tested := np.flatnonzero(regression.tested)):
             self.t[tested] = Shuffles([regression], tested).observed()
-            self.uneven = unevenness_of(regression)
+            self.uneven = find_unevenness(regression, families)
 
     def against_relabellings(self) -> Floats:
-        """t, less what unevenness adds to it."""
-        if not (uneven := self.uneven):
-            return self.t
-        # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
-        # allowance for that was found by simulation.
-        relabelled = np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
-        return equivalent_t(uneven.tamed(self.t), uneven.freedom, relabelled)
+        """t, less the most that unevenness adds to it."""
+        t = self.t.copy()
+        for uneven in self.uneven:
+            # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
+            # allowance for that was found by simulation.
+            relabelled = np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
+            reduced = equivalent_t(uneven.tamed(self.t), uneven.freedom, relabelled)[uneven.tests]
+            t[uneven.tests] = np.copysign(np.minimum(abs(reduced), abs(t[uneven.tests])), reduced)
+        return t
 
     def t_test(self) -> Floats:
-        t = self.uneven.tamed(self.t) if self.uneven else self.t
-        return np.asarray(2 * stdtr(self._cautious_freedom, -np.abs(t)))
+        size = np.abs(self.t)
+        for uneven in self.uneven:
+            size[uneven.tests] = np.minimum(size, np.abs(uneven.tamed(self.t)))[uneven.tests]
+        return np.asarray(2 * stdtr(self._cautious_freedom, -size))
 
     def reach(self, alpha: float) -> Floats:
         """Half the width of the confidence interval."""
-        error = self.error * (self.uneven.inflation if self.uneven else 1)
-        return np.asarray(stdtrit(self._cautious_freedom, 1 - alpha / 2) * error)
+        inflation = np.ones(len(self.t))
+        for uneven in self.uneven:
+            inflation[uneven.tests] = np.maximum(inflation, uneven.inflation)[uneven.tests]
+        return np.asarray(stdtrit(self._cautious_freedom, 1 - alpha / 2) * self.error * inflation)
 
     def hedges_g(self) -> Floats:
         regression = self.regression
@@ -53,14 +59,17 @@ class FittedEffect:
 
     @property
     def _cautious_freedom(self) -> Floats:
-        return np.minimum(self.freedom, self.uneven.freedom) if self.uneven else self.freedom
+        freedom = self.freedom.astype(float)
+        for uneven in self.uneven:
+            freedom[uneven.tests] = np.minimum(freedom, uneven.freedom)[uneven.tests]
+        return freedom
 
 
 class FittedDesign:
     """One effect, or in an overall test one for each two sides. Arrays cover the ``tested``."""
 
-    def __init__(self, effects: list[Effect]) -> None:
-        self.effects = list(map(FittedEffect, effects))
+    def __init__(self, effects: list[Effect], families: list[Ints]) -> None:
+        self.effects = [FittedEffect(effect, families) for effect in effects]
         regressions = [effect.regression for effect in self.effects]
         self.tested = np.flatnonzero(np.all([r.tested for r in regressions], axis=0))
         self.shuffles = Shuffles(regressions, self.tested)
@@ -74,7 +83,9 @@ class FittedDesign:
 
     @property
     def spread_ratio(self) -> float | None:
-        return max((effect.uneven.ratio for effect in self.effects if effect.uneven), default=None)
+        return max(
+            (effect.uneven[0].ratio for effect in self.effects if effect.uneven), default=None
+        )
 
     def t_test(self) -> Floats:
         """Of several effects, the smallest p-value after Bonferroni's correction."""

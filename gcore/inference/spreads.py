@@ -2,7 +2,7 @@
 
 Relabelling assumes that all units vary alike. Where a small group varies more, or differences are
 skewed, t has a longer tail than the relabellings show, and among many tests that tail decides. One
-test has too few units to measure this, but all tests together can.
+test has too few units to measure this, but all tests together can, and so can a channel's links.
 """
 
 from typing import NamedTuple
@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from gcore.base.arrays import Floats
+from gcore.base.arrays import Floats, Ints
 from gcore.inference.regression import Regression
 
 # Weaker evidence, or a smaller ratio of variances, leaves the plain test as it is.
 _EVIDENCE_LEVEL, _LEAST_RATIO = 0.1, 1.3
+# The chance of false evidence in any of the channels' families of links.
+_FAMILIES_LEVEL = 0.05
 _ROUNDS = 6
 
 
 class Unevenness(NamedTuple):
-    """What it does to each test's t."""
+    """What it would do to each test's t."""
 
+    tests: Ints  # in which it was found
     inflation: Floats  # the factor by which the standard error is too small
     skewness: Floats  # of the estimate
     freedom: Floats
@@ -43,16 +46,22 @@ def equivalent_t(t: Floats, freedom: Floats, wanted: Floats | float) -> Floats:
     return np.asarray(np.sign(t) * np.sqrt(wanted * np.expm1(exponent)))
 
 
-def unevenness_of(regression: Regression) -> Unevenness | None:
-    """None where the residuals show neither."""
-    usable = regression.tested & (regression.variance > 0)
-    slack = np.broadcast_to(regression.of_tests(regression.slack), regression.residuals.shape)
-    known = (slack > 1e-6)[usable]
+def find_unevenness(regression: Regression, families: list[Ints]) -> list[Unevenness]:
+    """In all tests together, and in each family of them."""
+    searches = [(np.arange(len(regression.tested)), _EVIDENCE_LEVEL)]
+    searches += [(family, _FAMILIES_LEVEL / len(families)) for family in families]
+    return [found for search in searches if (found := _unevenness(regression, *search))]
+
+
+def _unevenness(regression: Regression, tests: Ints, level: float) -> Unevenness | None:
+    usable = tests[regression.tested[tests] & (regression.variance[tests] > 0)]
+    slack = regression.slack[regression.pattern[usable]]
+    known = slack > 1e-6
     units = np.flatnonzero(known.any(axis=0))
     design = regression.effect.columns[units]
     if len(design) <= design.shape[1] + 1:
         return None
-    known, slack = known[:, units], np.where(known, slack[usable], 1)[:, units]
+    known, slack = known[:, units], np.where(known, slack, 1)[:, units]
     residuals = known * regression.residuals[usable][:, units]
     squares, variances = residuals**2 / slack, np.ones(len(design))
     for _ in range(_ROUNDS):
@@ -67,19 +76,18 @@ def unevenness_of(regression: Regression) -> Unevenness | None:
         third *= 1.5  # one small sample that is scaled by its own spread understates its skewness
 
     ratio = variances.max() / variances.min()
-    unequal = ratio > _LEAST_RATIO and _depends_on(np.sqrt(second), design)
-    if not (unequal or (regression.effect.flips and _is_off_zero(third))):
+    unequal = ratio > _LEAST_RATIO and _pvalue_of_design(np.sqrt(second), design) < level
+    if not (unequal or (regression.effect.flips and _pvalue_of_mean(third) < level)):
         return None
     moments = np.zeros((2, len(regression.groups)))
     moments[:, units] = variances if unequal else np.ones(len(design)), _fitted(third, design)
-    return _consequences(
-        regression, moments[0], moments[1], float(np.sqrt(ratio)) if unequal else 1.0
-    )
+    consequences = _consequences(regression, moments[0], moments[1])
+    return Unevenness(tests, *consequences, float(np.sqrt(ratio)) if unequal else 1.0)
 
 
 def _consequences(
-    regression: Regression, variances: Floats, thirds: Floats, ratio: float
-) -> Unevenness:
+    regression: Regression, variances: Floats, thirds: Floats
+) -> tuple[Floats, Floats, Floats]:
     weights = regression.basis[:, -1]
     with np.errstate(invalid="ignore", divide="ignore"):  # in tests that cannot be estimated
         true = weights**2 @ variances
@@ -88,25 +96,24 @@ def _consequences(
         skewness = weights**3 @ thirds / true**1.5
     pattern = regression.pattern
     freedom = regression.expected_freedom(variances)
-    return Unevenness(inflation[pattern], skewness[pattern], freedom, ratio)
+    return inflation[pattern], skewness[pattern], freedom
 
 
 def _fitted(values: Floats, design: Floats) -> Floats:
     return np.asarray(design @ np.linalg.lstsq(design, values)[0])
 
 
-def _depends_on(values: Floats, design: Floats) -> bool:
+def _pvalue_of_design(values: Floats, design: Floats) -> float:
     """By the F-test against a constant, which the design includes."""
     fitted, extra = _fitted(values, design), design.shape[1] - 1
     explained, left = np.sum((fitted - values.mean()) ** 2), np.sum((values - fitted) ** 2)
-    return extra > 0 and _is_evident(explained, extra, left, len(values) - extra - 1)
+    return _f_test(explained, extra, left, len(values) - extra - 1) if extra else 1
 
 
-def _is_off_zero(values: Floats) -> bool:
+def _pvalue_of_mean(values: Floats) -> float:
     count = len(values)
-    return _is_evident(count * values.mean() ** 2, 1, count * values.var(), count - 1)
+    return _f_test(count * values.mean() ** 2, 1, count * values.var(), count - 1)
 
 
-def _is_evident(explained: float, terms: int, left: float, freedom: int) -> bool:
-    ratio = explained / terms / max(left / freedom, 1e-300)
-    return bool(fdtrc(terms, freedom, ratio) < _EVIDENCE_LEVEL)
+def _f_test(explained: float, terms: int, left: float, freedom: int) -> float:
+    return float(fdtrc(terms, freedom, explained / terms / max(left / freedom, 1e-300)))

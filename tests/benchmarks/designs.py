@@ -35,6 +35,7 @@ DESIGNS = [
     Design((14, 6), (1, 3), "rare channels"),
     Design((14, 6), (1, 3), "one driver only"),
     Design((14, 6), (1, 2), "half each way"),
+    Design((14, 6), (1, 3), "scattered links"),
     *(Design((14, 6), spreads, "covariate") for spreads in ((1, 1), (1, 3), (3, 1))),
     Design((14, 6), (1, 3), correction="nbs"),
     *(Design((14, 6), spreads, "score") for spreads in ((1, 1), (1, 3))),
@@ -71,6 +72,8 @@ def tested(design, data, seed, shift=0.0):
     spreads = np.array(design.spreads)[side, None, None] * np.ones(values.shape)
     if design.kind == "one driver only":
         spreads[:, 1:] = 1
+    if design.kind == "scattered links":
+        spreads[:, rng.random((CHANNELS, CHANNELS)) > 0.1] = 1
     if design.kind == "half each way":
         spreads[:, ::2] = np.array(design.spreads)[1 - side, None, None]
     values = values * spreads
@@ -97,11 +100,11 @@ def any_link(design, data):
 
 def power(design, data):
     """As it is, and by the plain permutation test."""
-    shares, cautious = [], fitted.unevenness_of
+    shares, cautious = [], fitted.find_unevenness
     shift = 5 * np.sqrt(sum(s**2 / n for s, n in zip(design.spreads, design.sizes, strict=True)))
-    for fitted.unevenness_of in (cautious, lambda _: None):
+    for fitted.find_unevenness in (cautious, lambda *_: []):
         shares.append(np.mean([tested(design, data, seed, shift)[0, 1] for seed in range(300)]))
-    fitted.unevenness_of = cautious
+    fitted.find_unevenness = cautious
     return shares
 
 

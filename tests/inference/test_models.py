@@ -137,6 +137,16 @@ def test_a_group_that_varies_more_fakes_no_link(sizes, spread, keywords):
     assert np.median([c.spread_ratio for c in found]) == pytest.approx(spread, rel=0.1)
 
 
+def test_a_spread_of_some_channels_alone_makes_no_links():
+    rng, found = np.random.default_rng(0), 0
+    wide = np.where(np.arange(12) % 2, 3, 1)[:, None]
+    for _ in range(60):
+        a, b = (rng.chisquare(3, (size, 12, 12)) - 3 for size in (14, 6))
+        c = gcore.contrast(a * wide[::-1], b * wide, correction="max", permutations=199)
+        found += c.significant.any()
+    assert found <= 6
+
+
 @pytest.mark.parametrize("times", [(), (6,)], ids=["max", "cluster"])
 @pytest.mark.parametrize("paired", [True, False])
 def test_channels_that_few_units_have_do_not_swamp_a_finding(paired, times):

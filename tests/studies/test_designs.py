@@ -26,7 +26,7 @@ def test_null_studies_seldom_show_a_link(design, unit, paired):
 
 def test_without_equal_numbers_of_windows_a_difference_would_appear(monkeypatch):
     monkeypatch.setattr("gcore.studies.units.equalise", lambda _: None)
-    monkeypatch.setattr("gcore.inference.fitted.unevenness_of", lambda _: None)
+    monkeypatch.setattr("gcore.inference.fitted.find_unevenness", lambda *_: [])
     found = [null_studies.paired_subjects(np.random.default_rng(seed)) for seed in range(6)]
     assert sum(c.level("links").significant.any() for c in found) >= 4
 
