@@ -1,45 +1,60 @@
 """Synthetic scalp EEG of many subjects, from a head that is not the template."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from tests.data import bench_module
 
-# The seed whose sources all subjects share. Each has other background activity.
-PLANTED = 3
 
+def subject(number, kind, sites, channels=32, seconds=60, delay=3):
+    """``kind`` is 'plain', 'linked', or 'louder': the first of two unrelated sources is tripled.
 
-def subject(number, kind, channels=32, seconds=60, piece=0):
-    """``kind`` is 'plain', 'linked', or 'louder': one source that drives nothing is added."""
+    All subjects have sources at the same sites, and each has other background activity. The
+    usual delay is about a quarter of the rhythm's cycle; at half, a beamformer cancels most.
+    """
     bench = bench_module("source_cases")
-    case = bench.make_case(2000 + number, "independent", channels, -40, seconds=seconds)
-    rng = np.random.default_rng([number, piece])
-    sources = np.array([bench._rhythm(rng, len(case.data) + 5) for _ in range(2)])
+    case, rng = _background(number, channels, seconds), np.random.default_rng(number)
+    sources = np.array([bench._rhythm(rng, len(case.data) + delay) for _ in range(2)])
     if kind == "linked":
-        sources[1] = 0.8 * np.roll(sources[0], 5) + 0.6 * sources[1]
+        sources[1] = 0.8 * np.roll(sources[0], delay) + 0.6 * sources[1]
     sources[0] *= 3 if kind == "louder" else 1
-    fields = bench._head()["gain"][:channels, _sites()].astype(float)
-    added = (fields / np.linalg.norm(fields, axis=0) @ sources[:, 5:]).T
+    fields = bench._head()["gain"][:channels, sites].astype(float)
+    added = (fields / np.linalg.norm(fields, axis=0) @ sources[:, delay:]).T
     return pd.DataFrame(case.data + 0.3 * channels**0.5 * 1e-5 * added, columns=case.names)
 
 
-def _sites():
-    return bench_module("source_cases")._parts(PLANTED, "delayed", "pair", 200, False)[3]
+@cache
+def _background(number, channels, seconds):
+    make_case = bench_module("source_cases").make_case
+    return make_case(2000 + number, "independent", channels, -40, seconds=seconds)
 
 
-def planted_lobes():
+def random_sites(seed):
+    return bench_module("source_cases")._parts(seed, "delayed", "pair", 200, False)[3]
+
+
+def plainest_sites():
+    """The sources that the scalp sees best in a left occipital and a right frontal region."""
+    head = bench_module("source_cases")._head()
+    loudness, region = np.linalg.norm(head["gain"], axis=0), head["regions"][head["label"]]
+    wanted = ("lateraloccipital-lh", "rostralmiddlefrontal-rh")
+    return [np.argmax(loudness * (region == name)) for name in wanted]
+
+
+def lobes_of(sites):
     bench = bench_module("source_cases")
     head = bench._head()
-    return [bench.lobe(str(region)) for region in head["regions"][head["label"][_sites()]]]
+    return [bench.lobe(str(region)) for region in head["regions"][head["label"][sites]]]
 
 
-def write_groups(folder, kinds, size=8, first_subject=0):
+def write_groups(folder, kinds, sites, size, seconds):
     """One group of each kind. Every fourth subject has more channels."""
     rows = ["file,subject,group"]
     for number in range(size * len(kinds)):
         kind, channels = kinds[number // size], 32 if number % 4 else 64
-        np.round(1e6 * subject(first_subject + number, kind, channels), 3).to_csv(
-            folder / f"s{number}.csv", index=False
-        )
+        table = subject(number, kind, sites, channels, seconds)
+        np.round(1e6 * table, 3).to_csv(folder / f"s{number}.csv", index=False)
         rows.append(f"s{number}.csv,{number},{kind}")
     (folder / "sheet.csv").write_text("\n".join(rows))

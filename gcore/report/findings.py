@@ -7,6 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.report.contrast_tables import controls_table, figure_table
+from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.contrasts import (
     CHANNEL_LEVELS,
@@ -23,6 +24,7 @@ from gcore.report.verdicts import (
     EXPLANATION,
     TEST_TITLES,
     findings,
+    leading_first,
     place_name,
     ranked,
     standing,
@@ -30,6 +32,7 @@ from gcore.report.verdicts import (
     verdict_at,
 )
 from gcore.report.wording import (
+    COARSE,
     capitalised,
     caution_of,
     design_of,
@@ -94,8 +97,10 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
     report.caveats(contrast.notes)
     if links and links.spread_ratio:
         report.text(capitalised(caution_of(links)))
-    for level, suffix in _LEVELS.items():
-        if tests := contrast.level(level):
+    if contrast.anatomy:
+        report.text(COARSE)
+    for tests in leading_first(contrast):
+        if (suffix := _LEVELS.get(level := tests.level)) is not None:
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]
             label = effect_name(contrast, measure_name(contrast.measure))
             scale = Scale.over(label, (_drawn(own) for own in alike if own), signed=True)
@@ -121,7 +126,9 @@ def _show_figures(
     report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale
 ) -> None:
     measure = capitalised(measure_name(contrast.measure))
-    between = "Between regions. " if tests.level != "links" else ""
+    between = ""
+    if tests.level != "links":
+        between = "Between lobes. " if contrast.anatomy else "Between regions. "
     if contrast.times is not None:
         caption = f"{_MASK} Lines are means ± their standard error; squares mark significant times."
         for index, band in enumerate(contrast.bands or [""]):
@@ -131,6 +138,12 @@ def _show_figures(
             numbers = figure_table(contrast, tests, shown, shown[:1])
             title = f"In {band}. " * bool(band)
             report.figure(f"{name} {band}".strip(), canvas, between + title + caption, numbers)
+    elif contrast.anatomy and tests.level == "links":
+        gains = tests.significant & (tests.difference > 0)
+        title, brain = contrast.comparison, contrast.anatomy.brain
+        canvas = draw_brain(brain, tests.difference, gains, scale, title, tests.significant)
+        caption = f"An arrow is a gain of flow in its direction, or a loss in the other. {_MASK}"
+        report.figure(name, canvas, caption, figure_table(contrast, tests, None, []))
     elif contrast.bands:
         networks = list(map(Network, contrast.bands, tests.difference, tests.significant))
         canvas = Nodes(tests.names, tests.positions).grid(networks, scale)
@@ -147,7 +160,11 @@ def _show_figures(
 
 
 def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) -> None:
-    if not (level.beyond_background and len(cells := ranked(level))):
+    controlled = level.beyond_background
+    # A time-reversed measure of windows is its own control.
+    if not controlled or np.array_equal(controlled.difference, level.difference, equal_nan=True):
+        return
+    if not len(cells := ranked(level)):
         return
     link = tuple(cells[0].tolist())
     places, leading = [(level, link)], link[:-2]

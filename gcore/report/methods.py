@@ -8,6 +8,7 @@ from gcore.report.folder import Report
 from gcore.report.methods_of_tests import describe_tests
 from gcore.report.wording import counted, joined
 from gcore.selectors.registry import SELECTORS
+from gcore.store.nodes import MULTIVARIATE, SourceStates
 from gcore.store.recording import RecordingResult
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
@@ -51,6 +52,12 @@ _NET_FLOW = (
     " lag zero. It was estimated in up to 30 separate blocks of each state, and tested across them"
     " by Wilcoxon's exact signed-rank test."
 )
+_MULTIVARIATE = (
+    "Between regions, the multivariate index (Geweke, 1984) was the log ratio of the determinants"
+    " of the response region's residual covariances without and with the driving region, given all"
+    " other channels. It used the terms that any of the region's channels had selected, by 'mbts'"
+    " where the selector has no F-test."
+)
 _MOST_STEPS = 8
 
 
@@ -83,6 +90,10 @@ def show_study_methods(
         sentences.append("One model was also fitted to all stretches of each state of a recording.")
     if any(recording.flows for recording in recordings):
         sentences.append(_NET_FLOW)
+    if any(nodes.measure == MULTIVARIATE for nodes in first.analyses[0].nodes):
+        sentences.append(_MULTIVARIATE)
+    if first.sources:
+        sentences += _sources(first.sources, first.sfreq or 1)
     sentences += [_trials(rule["rule"]) for rule in first.provenance["settings"]["trials"][:1]]
     sentences += describe_tests(study, bool(first.event_locked))
     _show(report, sentences, study.provenance)
@@ -153,6 +164,26 @@ def _model(options: list[dict[str, Any]], curve: Any) -> str:
         f" {joined([own['pmax'] for own in options], 'or')} samples{chosen}. Terms were chosen by"
         f" {'; or by '.join(ways)}.{constant}"
     )
+
+
+def _sources(sources: SourceStates, sfreq: float) -> list[str]:
+    head = "the forward solutions that we supplied"
+    if sources.filter["head"] == "template":
+        head = "a three-layer boundary-element model of the template head fsaverage"
+    sharers = "each subject" if sources.filter["shared_by"] == "subject" else "the study"
+    band = (
+        f"at {sources.band[0]:g}–{sources.band[1]:g} Hz" if sources.band else "over all frequencies"
+    )
+    return [
+        f"Sources were estimated by an LCMV beamformer on {head}, and reduced to up to three"
+        f" principal components in each of {len(sources.names)} cortical regions. All recordings of"
+        f" {sharers} shared one spatial filter, on the channels that they had in common.",
+        "Source flow was the time-reversal contrast (Winkler et al., 2016) of the multivariate"
+        f" Granger causality between each two regions {band}, with lags of up to"
+        f" {1000 * sources.pmax / sfreq:.0f} ms; that between lobes was the mean of their regions'."
+        " Within a recording it was tested across blocks of time by sign flips, corrected by the"
+        " maximum statistic. Contrasts used its value in each window.",
+    ]
 
 
 def _trials(rule: dict[str, Any]) -> str:

@@ -88,6 +88,9 @@ def _controls(study: StudyResult, of_trials: bool) -> list[str]:
         " the index itself was. A difference counted as beyond mixing if it was significant under"
         " both controls, with the same sign.",
     ]
-    if any(c.measure.startswith(("net_flow", "reversal")) for c in study.contrasts):
-        sentences.append("A measure that is itself a time-reversal contrast needed no control.")
+    if any(c.is_balanced for c in study.contrasts):
+        sentences.append(
+            "A measure that is itself a time-reversal contrast needed no control, except that of"
+            " trials against an evoked response."
+        )
     return sentences

@@ -20,6 +20,7 @@ from gcore.report.folder import Report
 from gcore.report.geometry import strongest_links
 from gcore.report.methods import show_study_methods
 from gcore.report.recording_links import show_recording_links
+from gcore.report.sources import show_source_flows
 from gcore.report.study_tables import course_table, episode_table, state_tables
 from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.report.wording import counted, model_name
@@ -40,7 +41,9 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
     if study.contrasts:
         show_contrasts(report, study)
     _show_states(report, study, tables["episode_strengths.csv"])
-    show_recording_links(report, recordings, len((study.recordings or {}).get("recording", ())))
+    total = len((study.recordings or {}).get("recording", ()))
+    show_source_flows(report, recordings, total)
+    show_recording_links(report, recordings, total)
     every = (Episode(r, e) for r in recordings for e in r.episodes["episode"].tolist() or [r.name])
     episodes = list(islice(every, _MOST_EPISODES))
     report.save_table("episode_courses.csv", course_table(episodes))

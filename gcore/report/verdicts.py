@@ -10,6 +10,7 @@ from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.recordings.labels import short_label
 from gcore.report.wording import counted
 from gcore.store.contrast import Contrast, Level, Tests
+from gcore.store.nodes import NODE_MEASURES
 
 # A level's tests by the name of their control, from the least demanding.
 TEST_TITLES = {
@@ -75,12 +76,20 @@ def verdict_of_row(row: Mapping[str, Any], significant: bool) -> str:
 def standing(level: Level) -> Ints:
     """0 where nothing is significant, else the number of the most demanding test that is."""
     passed = [tests.significant * rank for rank, tests in enumerate(level.tests.values(), 1)]
-    return np.asarray(np.max(passed, axis=0))
+    return np.asarray(np.max(passed, axis=0) * _not_repeated(level))
+
+
+def _not_repeated(level: Level) -> Any:
+    """Where each link is minus its reverse, only the one that gains says something."""
+    difference = np.nan_to_num(level.difference)
+    if "driver" in level.axes and np.allclose(difference, -difference.mT, rtol=1e-6, atol=1e-12):
+        return difference >= 0
+    return True
 
 
 def ranked(level: Level) -> Ints:
     """The indices of the tested cells. Those that survive most come first, then the clearest."""
-    tested, rank = np.isfinite(level.pvalue), standing(level)
+    tested, rank = np.isfinite(level.pvalue) & _not_repeated(level), standing(level)
     deciding, tests = np.maximum(rank - 1, 0), level.tests.values()
     size = np.choose(deciding, [np.nan_to_num(np.abs(each.t)) for each in tests])
     corrected = np.choose(deciding, [each.corrected for each in tests])
@@ -97,11 +106,17 @@ def place_name(tests: Tests, at: tuple[int, ...]) -> str:
     return " → ".join(short_label(tests.names[channel]) for channel in at[-2:])
 
 
+def leading_first(contrast: Contrast) -> list[Level]:
+    """Its levels. Among sources, the lobes come before the regions."""
+    lobes = "region_links" if contrast.anatomy else ""
+    return sorted(contrast.levels, key=lambda level: level.level != lobes)
+
+
 def findings(contrast: Contrast, most: int) -> list[Finding]:
     """Up to ``most`` of each level, those that survive most first. Over time, each at its peak."""
     found = []
     timed = contrast.times is not None
-    for level in contrast.levels:
+    for level in leading_first(contrast):
         rank = standing(level)
         cells = ranked(level)[: np.count_nonzero(rank) if level.level != "power" else 0]
         peaks: dict[tuple[int, ...], tuple[int, ...]] = {}
@@ -134,7 +149,14 @@ def tally(contrast: Contrast, control: str) -> str:
         places: set[tuple[int, ...]] = set()
         for level in filter(None, map(contrast.level, levels)):
             leading = sum(axis in ("time", "band") for axis in level.axes)
-            places |= set(map(tuple, np.argwhere(level.tests[control].significant)[:, leading:]))
+            places |= set(
+                map(
+                    tuple,
+                    np.argwhere(level.tests[control].significant & _not_repeated(level))[
+                        :, leading:
+                    ],
+                )
+            )
         return len(places)
 
     if not contrast.levels:
@@ -142,12 +164,14 @@ def tally(contrast: Contrast, control: str) -> str:
     if control not in contrast.levels[0].tests:
         return "not run"
     parts = []
+    node = "region" if contrast.measure in NODE_MEASURES else "channel"
     if links := count("links"):
         parts.append(counted(links, "link"))
     if between := count("region_links"):
-        parts.append(f"{counted(between, 'link')} between regions")
+        words = f"{counted(between, 'link')} between {'lobes' if contrast.anatomy else 'regions'}"
+        parts.insert(0 if contrast.anatomy else len(parts), words)
     if channels := count("out_strength", "in_strength"):
-        parts.append(f"the strength of {counted(channels, 'channel')}")
+        parts.append(f"the strength of {counted(channels, node)}")
     if count("mean_strength"):
         parts.append("the mean strength")
     return ", ".join(parts) or "nothing"

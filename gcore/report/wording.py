@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 _MEASURES = {
     "spectral_granger": "spectral Granger causality",
     "gpdc": "GPDC",
@@ -13,6 +15,11 @@ _MEASURES = {
     "probability": "link probability",
     "instantaneous": "instantaneous correlation",
 }
+COARSE = (
+    "Sources are placed only coarsely, and each true link has ghosts around it. Claim lobes, not"
+    " regions."
+)
+_MOST_LOBES_NAMED = 5
 CORRECTIONS = {
     "fdr": "the false discovery rate",
     "max": "the maximum statistic",
@@ -98,4 +105,16 @@ def caution_of(tests: Any) -> str:
     cause = "the differences were skewed"
     if tests.spread_ratio > 1:
         cause = f"the units' spreads differed by a factor of {tests.spread_ratio:.2g}"
-    return f"{cause} over all links, so t was reduced by what that adds to its tail."
+    return f"{cause} over all links or a channel's, so t was reduced by what that adds to its tail."
+
+
+def lobe_flows(sources: Any, state: int) -> str:
+    """The significant flows between lobes in one state of a recording, the largest first."""
+    if sources.skipped[state]:
+        return f"no test. {sources.skipped[state]}"
+    flow, significant = sources.lobe_flow[state], sources.lobe_significant[state]
+    links = np.argwhere(significant)[np.argsort(-flow[significant])]
+    named = [f"{sources.lobes[i]} → {sources.lobes[j]}" for i, j in links[:_MOST_LOBES_NAMED]]
+    if len(links) > len(named):
+        named.append(f"{len(links) - len(named)} weaker ones")
+    return f"{joined(named)}." if named else "no significant flow."

@@ -8,10 +8,12 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
-from gcore.store.nodes import StoredBrain
+from gcore.store.nodes import SOURCE_FLOW, StoredBrain
 from gcore.store.schema import Lazy, array, as_json, children, nested
 
 NO_TEST = "No test."
+# In these measures a link is minus its reverse.
+BALANCED = ("net_flow", "reversal_contrast", SOURCE_FLOW)
 
 
 class Side(NamedTuple):
@@ -113,6 +115,11 @@ class Contrast:
         elif not self.first:
             words = f"slope on {self.by}"
         return f"{words}, in the change {self.change}" if self.change else words
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether each link is minus its reverse."""
+        return self.measure.startswith(BALANCED)
 
     def by_side(self, tests: Tests, at: tuple[Any, ...]) -> list[Side]:
         """The units' values at a place. Those of a score are split at its median."""

@@ -15,13 +15,13 @@ from gcore.errors import InputError, listing
 from gcore.inference.controls import Controlled, protected
 from gcore.inference.method import Method
 from gcore.recordings.labels import members_of
-from gcore.store.contrast import NO_TEST, Contrast, Level, Tests
+from gcore.store.contrast import BALANCED, NO_TEST, Contrast, Level, Tests
 from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW, StoredBrain
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.contrast_notes import ContrastNotes, untested_note
 from gcore.studies.covariates import describe
 from gcore.studies.levels import PLACES, LevelTests, usable_controls
-from gcore.studies.observations import BALANCED, Observations
+from gcore.studies.observations import Observations
 from gcore.studies.predictors import predictors_of
 from gcore.studies.questions import Question
 from gcore.studies.unit_means import Channels, UnitMeans

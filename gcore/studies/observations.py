@@ -10,15 +10,12 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
 from gcore.inference.controls import readings
-from gcore.store.nodes import SOURCE_FLOW
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.schema import row_blocks
 from gcore.studies.stretches import WHOLE
 from gcore.studies.unit_means import Totals
 
 _BY_BAND = ("spectral_granger", "gpdc")
-# In these measures a link is minus its reverse.
-BALANCED = ("net_flow", "reversal_contrast", SOURCE_FLOW)
 
 
 @dataclass(frozen=True)

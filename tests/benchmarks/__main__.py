@@ -16,7 +16,7 @@ NAMES += [
     "states",
     "overhead",
 ]
-NAMES += ["outside", "sources"]
+NAMES += ["outside", "sources", "source_groups"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")

@@ -159,7 +159,7 @@ class ContrastView:
 
     @property
     def antisymmetric(self) -> bool:
-        return self.contrast.measure.startswith("net_flow")
+        return self.contrast.is_balanced
 
     def peak(self) -> int:
         """The time with the most significant links, or else with the largest t."""

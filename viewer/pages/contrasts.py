@@ -9,6 +9,7 @@ from gcore.base.means import known_mean
 from gcore.report.verdicts import EXPLANATION, TEST_TITLES
 from gcore.report.wording import capitalised, effect_name
 from gcore.store.contrast import Tests
+from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.contrasts import (
@@ -22,6 +23,7 @@ from viewer.model.contrasts import (
 from viewer.model.naming import spelt
 from viewer.model.recording import top_of_scale
 from viewer.pages.network import link_limiter
+from viewer.plots.brain_map import BrainMap
 from viewer.plots.changes import ChangePlot
 from viewer.plots.curves import Curve, CurvePlot
 from viewer.plots.head_map import HeadMap, fit_colours
@@ -30,6 +32,10 @@ from viewer.plots.units import UnitPlot
 from viewer.text import as_tooltip, plain_label
 
 _LINKS = {"Channels": "links", "Regions": "region_links"}
+_NODES = {
+    MULTIVARIATE: {"Regions": "links"},
+    SOURCE_FLOW: {"Lobes": "region_links", "Cortical regions": "links"},
+}
 _STRENGTHS = {"Out-strength": "out_strength", "In-strength": "in_strength"}
 _NOTE_LINES, _NOTE_LETTERS = 3, 140
 
@@ -46,9 +52,17 @@ class ContrastPanel(QWidget):
         self.significant_only.setChecked(True)
         self.design, self.notes = plain_label(wrap=True), QPlainTextEdit(readOnly=True)
         self.matrix, self.head = MatrixPlot(self._describe), HeadMap(self._describe)
+        self.brain = BrainMap(self._describe, self.matrix.scale)
         self.units, self.course = UnitPlot(), CurvePlot("Time from the event (s)")
         self.strengths, self.powers = ChangePlot(), ChangePlot()
-        above = split("contrast-links", False, (self.matrix, 4), (self.head, 4), (self.units, 3))
+        above = split(
+            "contrast-links",
+            False,
+            (self.matrix, 4),
+            (self.head, 4),
+            (self.brain, 4),
+            (self.units, 3),
+        )
         below = split(
             "contrast-channels", False, (self.strengths, 4), (self.powers, 4), (self.course, 4)
         )
@@ -66,7 +80,7 @@ class ContrastPanel(QWidget):
             box.currentIndexChanged.connect(self._draw)
         for signal in (self.significant_only.toggled, self.limit.valueChanged):
             signal.connect(self._draw)
-        for plot in (self.matrix, self.head):
+        for plot in (self.matrix, self.head, self.brain):
             plot.link_picked.connect(self._pick_link)
         for changes in (self.strengths, self.powers):
             changes.place_picked.connect(self._pick)
@@ -89,7 +103,8 @@ class ContrastPanel(QWidget):
         if not contrast.levels:
             self.design.setText("\n\n".join([self.design.text(), *contrast.notes]))
             return
-        for box, levels in ((self.nodes, _LINKS), (self.strength, _STRENGTHS)):
+        self._nodes = _NODES.get(contrast.measure, _LINKS)
+        for box, levels in ((self.nodes, self._nodes), (self.strength, _STRENGTHS)):
             refill(box, [title for title, level in levels.items() if contrast.level(level)])
             box.setVisible(box.count() > 1)
         refill(self.control, [TEST_TITLES[control] for control in contrast.levels[0].tests])
@@ -108,10 +123,15 @@ class ContrastPanel(QWidget):
 
     def _set_nodes(self) -> None:
         self.view = replace(self.view, control=list(TEST_TITLES)[self.control.currentIndex()])
-        self._links = self._level(_LINKS[self.nodes.currentText()])
+        self._links = self._level(self._nodes[self.nodes.currentText()])
         names = spelt(self._links.names)
         self.matrix.set_names(names)
         self.head.set_nodes(names, self._links.positions)
+        anatomy = self.view.contrast.anatomy if self._links.level == "links" else None
+        if anatomy:
+            self.brain.set_brain(anatomy.brain)
+        self.brain.setVisible(bool(anatomy))
+        self.head.setVisible(not anatomy)
         self._draw()
 
     def _pick_link(self, driver: int, response: int) -> None:
@@ -175,6 +195,9 @@ class ContrastPanel(QWidget):
         nothing = "No link is significant. Untick 'Significant only' to see all differences."
         self.matrix.show_matrix(shown, nothing if only and not significant.any() else "")
         self.matrix.outline(link, channel)
+        if not self.brain.isHidden():
+            self.brain.show_links(shown, self.limit.value(), "significant gain" if only else "gain")
+            return
         self.head.drawing.link = link
         # A net flow is minus its reverse, so one arrow, along the gain, says it all.
         arrows = np.where(shown > 0, shown, 0) if view.antisymmetric else shown

@@ -29,6 +29,7 @@ from viewer.model.states import (
 from viewer.pages.event_locked import EventLocked
 from viewer.pages.network import NetworkPanel
 from viewer.pages.page import Page
+from viewer.pages.sources import SourcePanel
 from viewer.pages.spectrum import SpectrumPanel
 from viewer.pages.states import StateNetworks
 from viewer.plots.courses import HealthCourse, LinkCourse, MeanStrength
@@ -101,6 +102,9 @@ class RecordingPage(Page):
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
         self.flows = self._add_states(recording.flows, "Net flow", _FLOW)
+        self.sources = SourcePanel(recording.sources) if recording.sources else None
+        if self.sources:
+            self.tabs.addTab(self.sources, "Sources")
         checks = dict.fromkeys(name for part in self.parts for name in health_checks(part))
         self.health = {name: HealthCourse(selection, name) for name in checks}
         if checks:
@@ -222,7 +226,10 @@ class RecordingPage(Page):
         self.directions.setText("\n".join(lines))
 
     def _lead_with_directions(self) -> None:
-        """Mixed channels open on their net flow, if any pair has one."""
+        """Open on the sources; or with mixed channels on their net flow, if any pair has one."""
+        if self.sources:
+            self.tabs.setCurrentWidget(self.sources)
+            return
         recording = self.selection.recording
         flows = broadband_flows(recording, self.part.pmax)
         if (
