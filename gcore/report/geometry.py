@@ -98,6 +98,12 @@ def _spacing(nodes: Floats) -> float:
     return float(np.median(gaps.min(axis=0)))
 
 
+def not_repeated(values: Floats) -> Bools:
+    """Where each link is minus its reverse, only the one that gains says something."""
+    values = np.nan_to_num(values)
+    return (values >= 0) | (not np.allclose(values, -values.mT, rtol=1e-6, atol=1e-12))
+
+
 def strongest_links(values: Floats, allowed: Bools, channel: int | None = None) -> Ints:
     """(driver, response) rows, weakest first so that the strongest is drawn on top."""
     size = np.where(allowed, np.nan_to_num(np.abs(values)), 0)

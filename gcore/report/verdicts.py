@@ -8,6 +8,7 @@ import numpy as np
 from gcore.base.arrays import Ints
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.recordings.labels import short_label
+from gcore.report.geometry import not_repeated
 from gcore.report.wording import counted
 from gcore.store.contrast import Contrast, Level, Tests
 from gcore.store.nodes import NODE_MEASURES
@@ -80,11 +81,7 @@ def standing(level: Level) -> Ints:
 
 
 def _not_repeated(level: Level) -> Any:
-    """Where each link is minus its reverse, only the one that gains says something."""
-    difference = np.nan_to_num(level.difference)
-    if "driver" in level.axes and np.allclose(difference, -difference.mT, rtol=1e-6, atol=1e-12):
-        return difference >= 0
-    return True
+    return not_repeated(level.difference) if "driver" in level.axes else True
 
 
 def ranked(level: Level) -> Ints:

@@ -27,7 +27,7 @@ def against_plain(group):
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sources")
-    write_groups(folder, ["plain", "linked", "louder"], plainest_sites(), size=6, seconds=20)
+    write_groups(folder, ["plain", "linked", "louder"], plainest_sites(), size=6, seconds=30)
     contrasts = {group: against_plain(group) for group in ("linked", "louder")}
     run(folder, {"studies": {"s": STUDY | {"contrasts": contrasts}}})
     return folder / "results"
@@ -63,7 +63,7 @@ def test_the_viewer_draws_on_the_brain(results, qtbot):
     with load(results / "recordings/s/s7.h5", RecordingResult) as recording:
         qtbot.addWidget(sources := SourcePanel(recording.sources))
         sources.with_ghosts.setChecked(True)
-        assert len(sources.brain.drawing.links) == min(recording.sources.significant.sum(), 20)
+        assert 0 < len(sources.brain.drawing.links) == min(recording.sources.significant.sum(), 20)
         assert not sources.grab().isNull()
 
 

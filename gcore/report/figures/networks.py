@@ -20,7 +20,7 @@ from gcore.report.figures.canvas import (
     shortened,
     text_width,
 )
-from gcore.report.geometry import NOSE, Layout, arrow_outlines, strongest_links
+from gcore.report.geometry import NOSE, Layout, arrow_outlines, not_repeated, strongest_links
 
 _MOST_ARROWS = 20
 PAIR_HEIGHT = 84.0
@@ -95,7 +95,7 @@ class Nodes:
         allowed = (
             np.isfinite(network.values) if network.significant is None else network.significant
         )
-        found = strongest_links(network.values, allowed)
+        found = strongest_links(network.values, allowed & not_repeated(network.values))
         links = found[-_MOST_ARROWS:]
         if not tested:  # the faintest would only hide the others
             links = links[np.abs(network.values[tuple(links.T)]) >= _FAINT * scale.top]
