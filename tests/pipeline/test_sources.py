@@ -27,7 +27,9 @@ def against_plain(group):
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sources")
-    write_groups(folder, ["plain", "linked", "louder"], plainest_sites(), size=6, seconds=30)
+    write_groups(folder, ["plain", "linked", "louder"], plainest_sites(), size=6, seconds=20)
+    long_enough_to_test = subject(7, "linked", plainest_sites(), seconds=120)
+    (1e6 * long_enough_to_test).to_csv(folder / "s7.csv", index=False)
     contrasts = {group: against_plain(group) for group in ("linked", "louder")}
     run(folder, {"studies": {"s": STUDY | {"contrasts": contrasts}}})
     return folder / "results"
