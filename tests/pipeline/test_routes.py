@@ -114,7 +114,7 @@ def test_a_dry_run_shows_the_work_and_the_resources_but_withdraws_nothing(folder
     config["studies"]["s"]["contrasts"] = {"c": {"by": "state", "first": "rest", "second": "task"}}
     settings = ["--set-resources", "contrast:mem_mb=1234", "--set-threads", "fit_windows=2"]
     output = run(folder, config, "--dry-run", "--quiet", "host", "--cores", "2", *settings).output
-    jobs = dict(re.findall(r"(?s)rule (\w+):\n(.*?)\n\n", output))
+    jobs = dict(re.findall(r"(?s)rule (\w+):\n(.*?resources:[^\n]*)", output))
     assert ("mem_mb=1234" in jobs["contrast"], "mem_mb=1234" in jobs["gather"]) == (True, False)
     assert ("threads: 2" in jobs["fit_windows"], "ingest" in jobs) == (True, False)
     assert published(folder) == ["recordings/s/a.h5", "studies/s.h5"]
