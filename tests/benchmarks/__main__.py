@@ -6,20 +6,12 @@ import sys
 from tests.data import SHARED
 
 NAMES = ["speed", "growth", "start_up", "dry_run", "long_recording", "viewer_speed", "accuracy"]
-NAMES += [
-    "real_eeg",
-    "directions",
-    "contrasts",
-    "controls",
-    "designs",
-    "spectra",
-    "states",
-    "overhead",
-]
-NAMES += ["outside", "sources", "source_groups"]
+NAMES += ["real_eeg", "directions", "contrasts", "controls", "designs", "spectra", "states"]
+NAMES += ["overhead", "planned", "outside", "sources", "source_groups"]
+ONLY_IF_NAMED = ["on_slurm"]
 
-if unknown := set(sys.argv[1:]) - set(NAMES):
-    sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+if unknown := set(sys.argv[1:]) - set(known := NAMES + ONLY_IF_NAMED):
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(known)}.")
 if not SHARED.is_dir():
     sys.exit("The benchmarks read their inputs from ../shared, which is not there.")
 for name in sys.argv[1:] or NAMES:

@@ -17,9 +17,10 @@ from tests.pipeline.running import CGCI, published, write_config
 SELECTORS = ["mbts", "bts", "full"]
 
 
-def timed(folder, *arguments):
+def timed(folder, *arguments, env=None):
     began = time.perf_counter()
-    done = subprocess.run([*CGCI, "run", *arguments], cwd=folder, capture_output=True, text=True)
+    command, env = [*CGCI, "run", *arguments], os.environ | (env or {})
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return time.perf_counter() - began
 
@@ -32,7 +33,8 @@ def study(folder, count):
         write_edf(
             folder / f"{number}.edf", 1e6 * np.vstack(parts).clip(-2e-4, 2e-4), NAMES, 200, events
         )
-    write_config(folder, {"studies": {"s": {"files": "*.edf", "selectors": SELECTORS}}})
+    plain = {"files": "*.edf", "selectors": SELECTORS, "controls": False}
+    write_config(folder, {"studies": {"s": plain}})
     for files in (1, 40):  # the first loads the kernels
         began = time.perf_counter()
         for recording in (gcore.read_recording(folder / f"{n}.edf") for n in range(files)):

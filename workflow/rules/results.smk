@@ -47,6 +47,10 @@ use rule publish_file as publish_report with:
         name=one_of(name for name in PUBLISHED if not name.endswith(".h5")),
 
 
+rule begin:
+    """Compute nothing. Every run begins by withdrawing what is outdated."""
+
+
 rule publish:
     input:
         SUMMARIES,
