@@ -47,7 +47,7 @@ def _imaginary_spectra(covariances: Floats, groups: Groups, cycles: Floats) -> F
     """(groups, size, groups, size, frequencies), with each group's columns made orthonormal."""
     size = max(map(len, groups))
     whitening = np.zeros((covariances.shape[-1], len(groups) * size))
-    for number, group in enumerate(map(list, groups)):
+    for number, group in enumerate(map(np.array, groups)):
         powers, axes = np.linalg.eigh(covariances[0][np.ix_(group, group)])
         columns = number * size + np.arange(len(group))
         whitening[np.ix_(group, columns)] = axes / np.sqrt(np.maximum(powers, 1e-10 * powers[-1]))
