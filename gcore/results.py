@@ -132,8 +132,8 @@ class _Network(Presented):
     def spectral_granger(self, frequencies: ArrayLike, sfreq: float | None = None) -> Floats:
         """Geweke's conditional Granger causality: ([windows,] frequencies, K, K).
 
-        Like all spectra it is read off the joint model, and is NaN, with a warning, where that is
-        unstable. ``sfreq`` is by default that of x.
+        Like all spectra it is read off the joint model. Where that is unstable, it is damped
+        first, with a warning. ``sfreq`` is by default that of x.
         """
         return self._spectra(spectral_granger, frequencies, sfreq, mean=False)
 

@@ -32,6 +32,8 @@ def read_recording(
     axes: str | None = None,
     meg: str | None = None,
     positions: str | PathLike[str] | None = None,
+    names: Sequence[str] | None = None,
+    event_labels: str | None = None,
 ) -> Recording:
     """Read a whole recording into memory, as it is: nothing is filtered.
 
@@ -48,6 +50,8 @@ def read_recording(
     axes : the order of an array of trials, such as "trials,channels,samples"
     meg : "mag" or "grad", to read those MEG sensors in place of the EEG
     positions : a sheet with the columns name, x, y and z, in place of the file's positions
+    names : a name for each channel of an array in a NumPy or MATLAB file
+    event_labels : a field of EEGLAB's events. Its value is added to their type, as in "square/1".
 
     Raises
     ------
@@ -56,7 +60,7 @@ def read_recording(
     """
     picked, dropped = _as_names(channels), _as_names(drop)
     text = (encoding, decimal, worksheet, variable, transpose, empty_rows, axes, meg)
-    options = ReadOptions(picked, dropped, sfreq, *text)
+    options = ReadOptions(picked, dropped, sfreq, *text, _as_names(names), event_labels)
     if isinstance(path, str | PathLike):
         source = open_recording(Path(path), options)
     elif is_mne_object(path):

@@ -16,8 +16,9 @@ from gcore.measures.spectral import (
     Bands,
     band_frequencies,
     band_power,
+    damped,
+    damping_of,
     gpdc,
-    is_stable,
     spectral_granger,
 )
 
@@ -35,7 +36,7 @@ def measure_bands(
     pairs = (channels, channels)
     shapes = {"joint_coefficients": selected.shape[1:], "noise_covariance": pairs}
     shapes |= dict.fromkeys(("spectral_granger", "gpdc"), (len(bands), *pairs))
-    shapes["band_power"] = (len(bands), channels)
+    shapes |= {"band_power": (len(bands), channels), "damping": ()}
     arrays = {name: np.full((count, *shape), np.nan) for name, shape in shapes.items()}
     frequencies = np.array([band_frequencies(*band, sfreq) for band in bands.values()])
 
@@ -48,11 +49,11 @@ def measure_bands(
         except InputError as error:
             return str(error)
         arrays["joint_coefficients"][index], arrays["noise_covariance"][index] = model
-        if not is_stable(*model):
-            return UNSTABLE
+        arrays["damping"][index] = damping = damping_of(*model)
+        stable = (damped(model.coefficients, damping), model[1])
         for spectrum in (spectral_granger, gpdc):
-            values = spectrum(*model, frequencies, sfreq).reshape(*frequencies.shape, *pairs)
+            values = spectrum(*stable, frequencies, sfreq).reshape(*frequencies.shape, *pairs)
             arrays[spectrum.__name__][index] = values.mean(axis=1)
-        return ""
+        return UNSTABLE if damping < 1 else ""
 
     return arrays, Counter(filter(None, map_in_threads(measure, range(count), threads)))

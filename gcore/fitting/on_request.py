@@ -11,7 +11,7 @@ from gcore.fitting.origin import Origin
 from gcore.fitting.single import estimate, instantaneous_of
 from gcore.measures.evidence import entry_gains, rank_by_index, rank_by_probability
 from gcore.measures.instantaneous import innovations, partial_correlation
-from gcore.measures.spectral import UNSTABLE, in_cycles_per_sample, is_stable
+from gcore.measures.spectral import UNSTABLE, damped, damping_of, in_cycles_per_sample
 from gcore.selectors.registry import SELECTORS
 
 
@@ -43,15 +43,16 @@ def instantaneous_in(result: Any, origin: Origin) -> Floats:
 def spectra_of(
     models: list[Floats], measure: Any, frequencies: Any, sfreq: Any, mean: bool, checked: bool
 ) -> tuple[Floats, str]:
-    """From coefficients and noise covariances. If ``checked``, unstable ones get NaN and a note."""
+    """Of coefficients and covariances. If ``checked``, unstable ones are damped, with a note."""
     coefficients, covariance = models
     fits, count = covariance.shape[:-2], len(in_cycles_per_sample(frequencies, sfreq))
     values = np.full((*fits, *([] if mean else [count]), *covariance.shape[-2:]), np.nan)
     fitted = [at for at in np.ndindex(fits) if np.isfinite(covariance[at]).all()]
-    stable = [at for at in fitted if not checked or is_stable(coefficients[at], covariance[at])]
+    damping = [damping_of(coefficients[at], covariance[at]) if checked else 1 for at in fitted]
     with one_blas_thread():
-        for at in stable:
-            own = measure(coefficients[at], covariance[at], frequencies, sfreq)
+        for at, factor in zip(fitted, damping, strict=True):
+            own = measure(damped(coefficients[at], factor), covariance[at], frequencies, sfreq)
             values[at] = own.mean(axis=0) if mean else own
-    where = f"In {len(fitted) - len(stable)} of {len(fitted)} windows: " if fits else ""
-    return values, where + UNSTABLE if len(stable) < len(fitted) else ""
+    unstable = sum(factor < 1 for factor in damping)
+    where = f"In {unstable} of {len(fitted)} windows: " if fits else ""
+    return values, where + UNSTABLE if unstable else ""

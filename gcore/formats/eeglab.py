@@ -8,7 +8,7 @@ import numpy as np
 
 from gcore.base.series import default_names, distinct
 from gcore.base.text import tidy
-from gcore.errors import InputError
+from gcore.errors import InputError, suggest
 from gcore.formats.trial_arrays import joined_trials
 from gcore.formats.variables import load
 from gcore.recordings.channels import choose_channels
@@ -64,11 +64,7 @@ def from_struct(
     kept, left_out = choose_channels(names, non_brain(names, declared, options.meg), options, file)
     source = joined_trials(trials, kept, [names[index] for index in kept], sfreq, scale)
     source.notes.extend(doubts(names, declared, kept, options))
-    events = [
-        Event((_number(e.get("latency")) - 1) / sfreq, _duration(e) / sfreq, _word(e["type"]))
-        for e in _rows(struct.get("event"), "type")
-        if np.isfinite(_number(e.get("latency")))
-    ]
+    events = _events(struct, options.event_labels, source.notes)
     bounds, onsets = split_at_joins(source.bounds, source.onsets, sfreq, events)
     # EEGLAB's X points to the nose, and its Y to the left.
     places = {
@@ -86,6 +82,28 @@ def from_struct(
         if len(trials) > 1
         else source
     )
+
+
+def labelled_by_field(source: Source, path: Path, field: str) -> Source:
+    """A continuous set, whose events MNE gives by their type alone."""
+    content, notes = load(path), list(source.notes)
+    return replace(source, events=_events(content.get("EEG", content), field, notes), notes=notes)
+
+
+def _events(struct: dict[str, Any], field: str | None, notes: list[str]) -> list[Event]:
+    """The value of a further field becomes a tag, as in 'square/1'."""
+    rate, rows = float(struct["srate"]), _rows(struct.get("event"), "type")
+    fields = {name.casefold(): name for row in rows for name in row}
+    if field and field.casefold() not in fields:
+        notes.append(f"The events have no field '{field}'. {suggest(field, fields.values())}")
+    key = fields.get((field or "").casefold(), "type")
+    events = []
+    for row in (row for row in rows if np.isfinite(_number(row.get("latency")))):
+        event = Event((float(row["latency"]) - 1) / rate, _duration(row) / rate, _word(row["type"]))
+        if key != "type" and (tag := _word(row.get(key))) and not event.is_join():
+            event = event._replace(label=f"{event.label}/{tag}")
+        events.append(event)
+    return events
 
 
 def _with_trials(source: Source, count: int, first: float) -> Source:

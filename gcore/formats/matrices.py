@@ -74,7 +74,8 @@ def _open_series(
         variables, name, LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == channels
     )
     names = distinct([tidy(n) for n in labels[0].flat]) if labels else default_names(channels)
-    if not labels:
+    names = options.names_or(names, path.name)
+    if not (labels or options.names):
         refuse_unclear_orientation(samples, channels, options, path.name)
     check_size(len(options.channels) or channels - len(options.drop) - MOST_BOOKKEEPING)
     roles = find_roles(names, list(np.array(matrix()[:4096].T, dtype=float)))

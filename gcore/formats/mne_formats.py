@@ -10,7 +10,7 @@ import mne
 
 from gcore.errors import InputError, listing
 from gcore.formats.brainvision import Header
-from gcore.formats.eeglab import open_eeglab_trials
+from gcore.formats.eeglab import labelled_by_field, open_eeglab_trials
 from gcore.formats.mne_objects import declared_by_mne, from_epochs, from_raw
 from gcore.formats.vendors.cnt import open_cnt
 from gcore.formats.vendors.curry import open_curry
@@ -72,6 +72,8 @@ def open_with_mne(
         for own, n in zip(declared, content.ch_names, strict=True)
     ]
     source = from_raw(content, options, path.name, declared, gains, opened.seams)
+    if kind == "EEGLAB" and options.event_labels:
+        source = labelled_by_field(source, path, options.event_labels)
     if slow := [name for name in source.names if name in opened.upsampled]:
         raise InputError(
             f"In '{path.name}', {listing(slow)} is sampled more slowly than other channels."

@@ -25,6 +25,8 @@ def open_recording(
     source = _open(path, options, beside.channels, check_size)
     check_size(len(source.names))
     _check_rate(source, options, path.name)
+    if options.names and not set(source.names) <= set(options.names):
+        raise InputError(f"'names' is for plain arrays, and '{path.name}' is none. Remove it.")
     places, sheet = source.places, sidecar(path, "electrodes.tsv")
     if sheet:
         places = read_electrodes(sheet, None, beside.notes) or places

@@ -14,19 +14,37 @@ from gcore.measures.stability import spectral_radius
 from gcore.measures.state_space import from_drivers
 
 UNSTABLE = (
-    "The joint model is unstable, so it has no spectrum. The data is not stationary there, or too"
-    " short for so many terms: use a high-pass filter, longer windows or a lower pmax."
+    "The joint model is unstable, so any spectrum is that of a damped copy. The data is not"
+    " stationary there, or too short for so many terms: use a high-pass filter, longer windows or a"
+    " lower pmax."
 )
+_DAMPED_RADIUS = 0.99
 _BAND_POINTS = 32
 _PIECE_VALUES = 1 << 21
 
 Bands = Mapping[str, tuple[float, float]]
 
 
-def is_stable(coefficients: Floats, covariance: Floats) -> bool:
+def damping_of(coefficients: Floats, covariance: Floats) -> float:
+    """The factor by which all roots must shrink for a spectrum to exist; 1 for a stable model."""
     variance = np.diag(covariance)
     # In like units, the eigenvalues keep their precision.
-    return spectral_radius(coefficients * np.sqrt(variance[:, None] / variance)[:, :, None]) < 1
+    radius = spectral_radius(coefficients * np.sqrt(variance[:, None] / variance)[:, :, None])
+    return 1.0 if radius < 1 else _DAMPED_RADIUS / radius
+
+
+def damped(coefficients: Floats, damping: Floats | float) -> Floats:
+    """([fits,] K, K, pmax). Every rhythm keeps its frequency, and an absent link stays absent."""
+    lags = np.arange(1, coefficients.shape[-1] + 1)
+    return np.asarray(coefficients * np.asarray(damping)[..., None, None, None] ** lags)
+
+
+def link_spectrum(
+    coefficients: Floats, covariance: Floats, driver: int, response: int, cycles: Floats
+) -> Floats:
+    """(fits, frequencies) of one link in several stable models."""
+    drivers = np.full(len(coefficients), driver)
+    return from_drivers(coefficients[:, driver], covariance, drivers, cycles)[:, :, response]
 
 
 def spectral_granger(

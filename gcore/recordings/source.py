@@ -44,6 +44,8 @@ class ReadOptions:
     empty_rows: str | None = None
     axes: str | None = None
     meg: str | None = None
+    names: tuple[str, ...] = ()
+    event_labels: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -54,12 +56,21 @@ class ReadOptions:
             require_choice("meg", self.meg, ("mag", "grad"))
         if self.axes is not None and sorted(self.axis_order) != sorted(AXES):
             raise InputError(f"axes must be an order of '{','.join(AXES)}', not {self.axes!r}.")
-        if not all(isinstance(name, str) for name in (*self.channels, *self.drop)):
+        if not all(isinstance(name, str) for name in (*self.channels, *self.drop, *self.names)):
             raise InputError("'channels' and 'drop' take names, such as 'Cz' or 'X1', not numbers.")
         if self.sfreq is not None and not (
             isinstance(self.sfreq, Real) and 0 < self.sfreq < np.inf
         ):
             raise InputError(f"sfreq must be a positive rate in Hz, not {self.sfreq!r}.")
+
+    def names_or(self, stored: list[str], file: str) -> list[str]:
+        """The names of an array's channels."""
+        if self.names and not len(stored) == len(self.names) == len(set(self.names)):
+            raise InputError(
+                f"'{file}' has {len(stored)} channels, and 'names' has {len(set(self.names))}"
+                " different names. Give one for each, or check 'axes' and 'transpose'."
+            )
+        return list(self.names) or stored
 
     @property
     def axis_order(self) -> list[str]:

@@ -72,6 +72,7 @@ def figure_table(
     tests: Level,
     links: list[tuple[int, int]] | None,
     with_units: list[tuple[int, int]],
+    featured: tuple[Level, tuple[int, ...]] | None = None,
 ) -> Columns:
     """What a figure draws: these links or else all, the channels, and some links' units."""
     names, parts = tests.names, []
@@ -104,6 +105,12 @@ def figure_table(
         for control in CONTROLS if "time" in tests.axes else ():
             if of_control := tests.tests.get(control):
                 add_units(of_control, (..., i, j), one(i, j), f" {control}")
+    if featured and featured[0] is not tests:
+        level, (*_, channel) = featured
+        for control, of_control in level.tests.items():
+            add_units(
+                of_control, (..., channel), {"channel": [names[channel]]}, f" {control}".rstrip()
+            )
     for own in contrast.levels if tests.level == "links" else []:
         if own.axes == ["channel"]:
             add(f"{own.level} difference", long_table({"channel": names}, differences(own)))

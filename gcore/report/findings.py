@@ -16,6 +16,7 @@ from gcore.report.figures.contrasts import (
     clearest_links,
     draw_contrast,
     draw_courses,
+    featured,
 )
 from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
@@ -50,7 +51,6 @@ _LEVELS = {"links": "", "region_links": "regions"}
 
 
 def show_contrasts(report: Report, study: StudyResult) -> None:
-    _show_summary(report, study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
         report.heading(name if peers[0].overall else f"{name}: {peers[0].comparison}")
@@ -62,7 +62,7 @@ def show_contrasts(report: Report, study: StudyResult) -> None:
                 _show(report, contrast, peers)
 
 
-def _show_summary(report: Report, study: StudyResult) -> None:
+def show_summary(report: Report, study: StudyResult) -> None:
     report.text(EXPLANATION)
     overview, rows = [], []
     for contrast in study.contrasts:
@@ -135,7 +135,7 @@ def _show_figures(
             at: Any = index if band else ...
             shown = clearest_links(tests, LINKS_OVER_TIME, at)
             canvas = draw_courses(contrast, tests, scale, measure, at)
-            numbers = figure_table(contrast, tests, shown, shown[:1])
+            numbers = figure_table(contrast, tests, shown, shown[:1], featured(contrast, tests, at))
             title = f"In {band}. " * bool(band)
             report.figure(f"{name} {band}".strip(), canvas, between + title + caption, numbers)
     elif contrast.anatomy and tests.level == "links":

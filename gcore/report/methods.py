@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gcore.report.event_locked import describe_trials
 from gcore.report.folder import Report
 from gcore.report.methods_of_tests import describe_tests
 from gcore.report.wording import counted, joined
@@ -84,7 +85,8 @@ def show_study_methods(
         sentences.append(
             "The selected terms were re-estimated jointly by generalised least squares. Spectral"
             " Granger causality (Barnett & Seth, 2015) and GPDC (Baccalá et al., 2007) of that"
-            f" model were averaged within the bands {joined(bands)}; unstable models were left out."
+            f" model were averaged within the bands {joined(bands)}. The roots of an unstable model"
+            " were first shrunk to a radius of 0.99."
         )
     if first.pooled:
         sentences.append("One model was also fitted to all stretches of each state of a recording.")
@@ -94,8 +96,8 @@ def show_study_methods(
         sentences.append(_MULTIVARIATE)
     if first.sources:
         sentences += _sources(first.sources, first.sfreq or 1)
-    sentences += [_trials(rule["rule"]) for rule in first.provenance["settings"]["trials"][:1]]
-    sentences += describe_tests(study, bool(first.event_locked))
+    sentences += describe_trials(study, recordings, count)
+    sentences += describe_tests(study, bool(first.event_locked), not first.trials_lead)
     _show(report, sentences, study.provenance)
 
 
@@ -184,9 +186,3 @@ def _sources(sources: SourceStates, sfreq: float) -> list[str]:
         " Within a recording it was tested across blocks of time by sign flips, corrected by the"
         " maximum statistic. Contrasts used its value in each window.",
     ]
-
-
-def _trials(rule: dict[str, Any]) -> str:
-    cut = f" from {rule['start']:g} to {rule['end']:g} s" if rule["start"] is not None else ""
-    evoked = ", less each condition's mean," if rule["remove_evoked"] else ""
-    return f"Each window was also fitted across equally many trials{cut}{evoked} of each condition."

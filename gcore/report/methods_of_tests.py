@@ -15,7 +15,7 @@ _CORRECTED_AFTER = {
 }
 
 
-def describe_tests(study: StudyResult, of_trials: bool) -> list[str]:
+def describe_tests(study: StudyResult, of_trials: bool, of_states: bool) -> list[str]:
     sentences = []
     for contrast in study.contrasts:
         if links := contrast.level("links"):
@@ -34,7 +34,7 @@ def describe_tests(study: StudyResult, of_trials: bool) -> list[str]:
             "Covariates were columns of a linear model, whose residuals without the tested effect"
             " were relabelled (Freedman & Lane, 1983)."
         )
-    if any(np.isfinite(a.tests["p_t"].astype(float)).any() for a in study.analyses):
+    if of_states and any(np.isfinite(a.tests["p_t"].astype(float)).any() for a in study.analyses):
         sentences.append(
             "Mean strength and each channel's out-strength were compared between each two states by"
             " the paired t-test and Wilcoxon's signed-rank test, two-sided and with the episode as"
@@ -78,7 +78,7 @@ def _controls(study: StudyResult, of_trials: bool) -> list[str]:
         return ["No control for a changed background or for mixing was made."]
     donors = "another window of the same state"
     if of_trials:
-        donors += ", or for trials from other trials of the same condition"
+        donors = f"another trial of the same condition, or for states from {donors}"
     sentences = [
         "The tests, except Wilcoxon's and those of power, were repeated under two controls. Against"
         " a changed background, each fit's index was reduced by that of a surrogate in which every"

@@ -11,11 +11,12 @@ from gcore.base.columns import Columns, long_table, to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.report.checks import show_checks
 from gcore.report.contrast_tables import contrast_tables
+from gcore.report.event_locked import show_event_locked
 from gcore.report.figures.canvas import Scale, channel_labels
 from gcore.report.figures.episodes import Episode, draw_episode
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.figures.states import draw_states
-from gcore.report.findings import show_contrasts
+from gcore.report.findings import show_contrasts, show_summary
 from gcore.report.folder import Report
 from gcore.report.geometry import strongest_links
 from gcore.report.methods import show_study_methods
@@ -30,6 +31,10 @@ from gcore.store.study import StudyResult
 
 _MOST_EPISODES = 24
 _MOST_NETWORKS, _MOST_ROWS = 6, 10
+_OF_SINGLE_WINDOWS = (
+    "A window of one trial often has too few samples for its model. Unless 'single_windows' is"
+    " false, they are fitted all the same, without controls."
+)
 
 
 def report_study(study: StudyResult, recordings: list[RecordingResult], folder: Path) -> None:
@@ -38,22 +43,40 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
     for name, table in (contrast_tables(study.contrasts) | tables).items():
         report.save_table(name, table)
     report.section("Findings")
-    if study.contrasts:
-        show_contrasts(report, study)
-    _show_states(report, study, tables["episode_strengths.csv"])
     total = len((study.recordings or {}).get("recording", ()))
+    if study.contrasts:
+        show_summary(report, study)
+        show_event_locked(report, study, recordings, total)
+        show_contrasts(report, study)
+    if not recordings[0].trials_lead:
+        _show_windows(report, study, recordings, tables["episode_strengths.csv"], total)
+    show_checks(report, study)
+    if recordings[0].trials_lead:
+        with report.folded("Single windows, which are no findings of this study"):
+            report.text(_OF_SINGLE_WINDOWS)
+            _show_windows(report, study, recordings, tables["episode_strengths.csv"], total)
+    show_study_methods(report, study, recordings)
+    report.save_page()
+
+
+def _show_windows(
+    report: Report,
+    study: StudyResult,
+    recordings: list[RecordingResult],
+    strengths: Columns,
+    total: int,
+) -> None:
+    _show_states(report, study, strengths)
     show_source_flows(report, recordings, total)
     show_recording_links(report, recordings, total)
     every = (Episode(r, e) for r in recordings for e in r.episodes["episode"].tolist() or [r.name])
     episodes = list(islice(every, _MOST_EPISODES))
     report.save_table("episode_courses.csv", course_table(episodes))
     # Where whole recordings are contrasted, single ones are a matter for the viewer.
-    if study.states or not study.contrasts:
+    asked = [contrast for contrast in study.contrasts if not contrast.baseline]
+    if recordings[0].has_windows and (study.states or not asked):
         _show_networks(report, study, recordings[0])
         _show_episodes(report, study, episodes)
-    show_checks(report, study)
-    show_study_methods(report, study, recordings)
-    report.save_page()
 
 
 def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None:

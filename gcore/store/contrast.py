@@ -94,6 +94,7 @@ class Contrast:
     change: str | None = None  # what each unit's value is, such as 'post − pre'
     covariates: list[str] | None = as_json(optional=True)
     where: dict[str, list[str]] | None = as_json(optional=True)
+    baseline: list[float] | None = as_json(optional=True)  # its interval, or when it ends
     anatomy: StoredBrain | None = nested(StoredBrain)  # if the nodes are cortical regions
     levels: list[Level] = children(Level)
     notes: list[str] = as_json()

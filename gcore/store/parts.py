@@ -107,6 +107,7 @@ class BandRows:
     noise_covariance: Lazy = array("*", "channel", "channel", lazy=True, optional=True)
     spectral_granger: Lazy = array("*", "band", *PAIR, lazy=True, optional=True)
     gpdc: Lazy = array("*", "band", *PAIR, lazy=True, optional=True)
+    damping: Lazy = array("*", lazy=True, optional=True)  # below 1 if the model was unstable
     band_power: Lazy = array("*", "band", "channel", lazy=True, optional=True)
 
 

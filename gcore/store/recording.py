@@ -82,6 +82,8 @@ class TrialAnalysis(Networks):
     pack: Ints = array("fit")
     trials: Ints = array("fit")
     start: Floats = array("fit")  # from the event
+    # The mean trial of each condition, in their order, from the first window's start.
+    evoked: Floats | None = array("trial_type", "trial_sample", "channel", optional=True)
 
     @property
     def key(self) -> str:
@@ -132,11 +134,21 @@ class RecordingResult:
     pooled: list[PooledAnalysis] = children(PooledAnalysis)
     event_locked: list[TrialAnalysis] = children(TrialAnalysis, optional=True)
     flows: list[StateFlows] = children(StateFlows, optional=True)
+    trials_lead: bool | None = None  # whether nothing was asked of the single windows
     sources: SourceStates | None = nested(SourceStates)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()
     provenance: dict[str, Any] = as_json()
+
+    @property
+    def has_windows(self) -> bool:
+        return not all(all(analysis.skipped) for analysis in self.analyses)
+
+    @property
+    def checked(self) -> list[Any]:
+        """The analyses whose fits the checks count."""
+        return self.event_locked if self.trials_lead else self.analyses
 
     def time_title(self, zero: float) -> str:
         """For an axis that counts from an episode's time zero."""

@@ -11,6 +11,7 @@ from gcore.measures.signals import MIXED, OVERSAMPLED, SKEWED, WANDERS
 from gcore.recordings.channels import NOT_PICKED
 from gcore.selectors.estimate import MIXED_BELOW, WHITENESS_LEVEL
 from gcore.store.recording import Networks, RecordingResult
+from gcore.studies.trials import SHARED_TRIALS
 
 _FITS = "fits"
 _NOT_WHITE, _UNSTABLE = "failed the whiteness test", "were unstable"
@@ -24,6 +25,7 @@ _TRAITS = {
     SKEWED: "the channels seem sampled one after another, which fakes directions beyond mixing",
     WANDERS: "channels wander, which fakes links",
     OVERSAMPLED: "the data is oversampled",
+    SHARED_TRIALS: "some conditions share trials, and must not be compared with each other",
 }
 # Fewer fail by chance, or hardly move a mean.
 _NOTABLE_SHARE = 0.1
@@ -40,7 +42,7 @@ def count_troubles(stored: Networks, rows: Ints) -> Counter[str]:
 def check_rows(recording: RecordingResult) -> list[dict[str, Any]]:
     """For each analysis: what was left out, and how many windows failed; NaN if not checked."""
     rows = []
-    for number, own in enumerate(recording.analyses):
+    for number, own in enumerate(recording.checked):
         troubles = count_troubles(own, np.arange(len(own.skipped)))
         rows.append(
             {
@@ -66,10 +68,10 @@ def check_rows(recording: RecordingResult) -> list[dict[str, Any]]:
     return rows
 
 
-def describe_troubles(troubles: Counter[str]) -> list[str]:
+def describe_troubles(troubles: Counter[str], which: str = "behind it") -> list[str]:
     fits = troubles[_FITS]
     return [
-        f"{troubles[trouble]} of the {fits} fits behind it {trouble}."
+        f"{troubles[trouble]} of the {fits} fits {which} {trouble}."
         for trouble in _CHECKS
         if troubles[trouble] > _NOTABLE_SHARE * fits
     ]

@@ -12,7 +12,7 @@ from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.caveats import count_troubles, describe_traits, describe_troubles
 from gcore.studies.observations import Observations
 from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import Piece, imbalance_note, plain_value, same_value
+from gcore.studies.units import Piece, has_tags, imbalance_note, plain_value, same_value
 
 _OWN_MODELS = ("net_flow", "source_flow")
 
@@ -22,12 +22,13 @@ class ContrastNotes:
         self._question = question
         # A column may have that name. The plan has then checked its values.
         self._named = [] if any(LABEL in own for own in attributes) else question.labels
+        self._picks = has_tags if question.of_trials else same_value
         self._labels: dict[str, None] = {}
         self._sizes: set[int] = set()
         self._troubles: Counter[str] = Counter()
         self._recording_notes: list[list[str]] = []
         self._of_nodes: list[str] = []
-        self._blur, self._unstable = "", 0
+        self._blur, self._without_spectrum, self._damped = "", 0, 0
 
     def add_labels(self, seen: Observations) -> None:
         """Of every recording, also one that the contrast does not use."""
@@ -43,18 +44,22 @@ class ContrastNotes:
             edges = {row["band"]: (row["low"], row["high"]) for row in to_rows(recording.bands)}
             self._blur = resolution_note(edges, seen.stored.pmax, recording.sfreq or 1)
 
-    def add_unstable(self, fitted: list[list[Piece]], with_spectrum: list[list[Piece]]) -> None:
-        self._unstable += len(_rows_of(fitted) - _rows_of(with_spectrum))
+    def add_without_spectrum(
+        self, fitted: list[list[Piece]], with_spectrum: list[list[Piece]]
+    ) -> None:
+        self._without_spectrum += len(_rows_of(fitted) - _rows_of(with_spectrum))
 
     def add_fits(self, seen: Observations, rows: Ints) -> None:
         if self._question.measure not in _OWN_MODELS:
             self._troubles += count_troubles(seen.stored, rows.ravel())
+        if seen.is_spectral and seen.stored.damping is not None:
+            self._damped += int(np.sum(seen.stored.damping[()][rows] < 1))
 
     def on_unknown_labels(self) -> list[str]:
         unknown = [
             value
             for value in self._named
-            if not any(same_value(own, value) for own in self._labels)
+            if not any(self._picks(own, value) for own in self._labels)
         ]
         if self._of_nodes:
             why = self._of_nodes[0]
@@ -84,11 +89,12 @@ class ContrastNotes:
         notes = describe_troubles(self._troubles)
         notes += describe_traits(self._recording_notes, self._question.measure in _OWN_MODELS)
         notes += [self._blur] if self._blur else []
-        if self._unstable:
-            whole = ", counting all windows of the trials concerned" * self._question.of_trials
+        if self._without_spectrum:
             notes.append(
-                f"Left out for lack of a stable model: {self._unstable} of its fits{whole}."
+                f"Left out for lack of a joint model: {self._without_spectrum} of its fits."
             )
+        if self._damped:
+            notes.append(f"{self._damped} of the models behind it were unstable, and were damped.")
         notes += self._of_nodes
         if len(self._sizes) > 1 and self._question.measure != "source_flow":
             notes.append(

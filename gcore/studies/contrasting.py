@@ -105,6 +105,7 @@ class Answer:
             change=" − ".join(" + ".join(values) for values in ends) or None,
             covariates=covariates,
             where=question.where,
+            baseline=np.ravel(question.baseline).tolist() if question.against_baseline else None,
             unit="",
             first_units=[],
             second_units=[],
@@ -141,7 +142,7 @@ class Answer:
                 found = question.pieces(number, seen, attributes)
                 if seen.without_spectrum.any():
                     every = question.pieces(number, self._observe(recording, "cgci"), attributes)
-                    self._notes.add_unstable(every, found)
+                    self._notes.add_without_spectrum(every, found)
                 if any(found):
                     for cell, pieces in zip(cells, found, strict=True):
                         cell += pieces

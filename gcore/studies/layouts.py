@@ -23,16 +23,22 @@ from gcore.studies.trials import TrialRule, Trials
 from gcore.studies.windows import Windows, detrended
 
 _BLOCK_SAMPLES = 4096
+_UNWANTED = "'single_windows' is false."
 
 
 def of_windows(
-    series: PreparedSeries, window: float, step: float, detrend: bool, part: list[int]
+    series: PreparedSeries,
+    window: float,
+    step: float,
+    detrend: bool,
+    part: list[int],
+    wanted: bool = True,
 ) -> Iterator[Series | str]:
     windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
     windows = windows[_share(len(windows.starts), *part)]
     read = _window_reader(series, windows.length, blocks_kept=1)
     for start, defect in zip(windows.starts, window_defects(series, windows), strict=True):
-        yield defect or _window(read(start), series.names, detrend)
+        yield (defect or _window(read(start), series.names, detrend)) if wanted else _UNWANTED
 
 
 def of_shifted_windows(

@@ -52,8 +52,9 @@ class Observations:
         )
         bands = recording.bands["band"].tolist()
         self._band = bands.index(band) if band else None
+        self.is_spectral = measure in _BY_BAND
         # Those that make an axis of what is compared.
-        self.bands: list[str] = bands if measure in _BY_BAND and not band else []
+        self.bands: list[str] = bands if self.is_spectral and not band else []
 
     @property
     def centres(self) -> Floats:
@@ -62,8 +63,8 @@ class Observations:
 
     @cached_property
     def without_spectrum(self) -> Bools:
-        """The fits whose model is unstable, if the measure is read off it."""
-        if self._measure not in _BY_BAND or self.stored.gpdc is None:
+        """The fits that have no joint model, if the measure is read off it."""
+        if not self.is_spectral or self.stored.gpdc is None:
             return np.zeros_like(self._fitted)
         return np.asarray(self._fitted & np.isnan(self.stored.gpdc[:, 0, 0, 1]))
 
@@ -77,7 +78,7 @@ class Observations:
         if self._of_trials:
             for rows in np.arange(len(fitted)).reshape(-1, max(len(self.centres), 1)):
                 label, pack = stored.condition[rows[0]], stored.pack[rows[0]]
-                if pack != ALL_TRIALS and fitted[rows].all():
+                if pack != ALL_TRIALS and fitted[rows].any():
                     yield Stretch(label, name, f"{name}, {label} {pack + 1}", rows[None])
         elif self._measure == "net_flow" and self._flows:
             for index, state in enumerate(self._flows.states):

@@ -8,7 +8,7 @@ import numpy as np
 from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
 from gcore.recordings.times import TIME_SLACK
-from gcore.studies.units import Piece, matches
+from gcore.studies.units import Piece, has_tags, matches
 
 if TYPE_CHECKING:  # planning asks questions, and should not wait for HDF5 and the kernels
     from gcore.studies.observations import Observations
@@ -42,7 +42,7 @@ class Question:
     of_trials: bool = False
     over_time: bool = False
     against_baseline: bool = False  # then ``first`` and ``second`` name the same trials
-    baseline: float = 0.0
+    baseline: float | tuple[float, float] = 0.0
     notes: list[str] = field(default_factory=list)  # what the plan knows of the design
 
     @property
@@ -77,9 +77,17 @@ class Question:
 
     def cells_of(self, attributes: dict[str, str]) -> list[int]:
         """The numbers of the cells that data with these attributes belongs to."""
-        if not (all(map(attributes.get, self.columns_needed)) and matches(attributes, self.where)):
+        if not all(map(attributes.get, self.columns_needed)):
             return []
-        return [number for number, cell in enumerate(self.cells) if matches(attributes, cell)]
+        tagged = (value for value in self.labels if has_tags(attributes.get(LABEL, ""), value))
+        names = [attributes, *(attributes | {LABEL: value} for value in tagged if self.of_trials)]
+        if attributes.get(LABEL) in self.labels:
+            names = [attributes]
+        return [
+            number
+            for number, cell in enumerate(self.cells)
+            if any(matches(own, self.where) and matches(own, cell) for own in names)
+        ]
 
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
@@ -87,31 +95,43 @@ class Question:
         """For each cell."""
         cells: list[list[Piece]] = [[] for _ in self.cells]
         subject = attributes.get("subject", "")
-        for stretch in seen.stretches:
+        for turn, stretch in enumerate(seen.stretches):
             for cell in self.cells_of({LABEL: stretch.label} | attributes):
-                rows = stretch.rows[:, self.columns(seen, cell)]
+                rows = stretch.rows[:, self.columns(seen, cell, turn)]
                 cells[cell].append(
                     Piece(number, rows, subject, stretch.episode, stretch.trial, stretch.label)
                 )
         return cells
 
-    def columns(self, seen: "Observations", side: int) -> Ints:
-        """Which of a trial's windows that side uses."""
+    def columns(self, seen: "Observations", side: int, turn: int = 0) -> Ints:
+        """Which of a trial's windows that side uses. ``turn`` numbers the packs."""
         if not self.of_trials:
             return np.zeros(1, dtype=np.int64)
         centres, half = seen.centres, seen.stored.window / 2
         if self.against_baseline:
-            # One window, as on the other side: a mean of several would be less skewed.
-            before = np.flatnonzero(centres + half <= self.baseline + TIME_SLACK)
-            if not len(before) or before[-1] + 1 == len(centres):
-                raise InputError(
-                    f"It needs a window that ends by {self.baseline:g}, and one that ends later."
-                    " Start the trials earlier, or shorten 'window'."
-                )
-            later = np.arange(before[-1] + 1, len(centres))
-            return later if side else np.full(len(later), before[-1])
+            before, later = self._baseline_and_later(centres - half, centres + half)
+            # One window for each, as on the other side: a mean of several would be less skewed.
+            # They take turns, so that an artefact in one of them reaches few units.
+            return later if side else before[(np.arange(len(later)) + turn) % len(before)]
         after = np.flatnonzero(centres >= 0)
         return np.arange(len(centres)) if self.over_time or not len(after) else after
+
+    def _baseline_and_later(self, starts: Floats, ends: Floats) -> tuple[Ints, Ints]:
+        if isinstance(self.baseline, int | float):
+            before = np.flatnonzero(ends <= self.baseline + TIME_SLACK)[-1:]
+            later = np.flatnonzero(ends > self.baseline + TIME_SLACK)
+            needed = f"that ends by {self.baseline:g}, and one that ends later"
+        else:
+            first, last = self.baseline
+            before = np.flatnonzero((starts >= first - TIME_SLACK) & (ends <= last + TIME_SLACK))
+            later = np.flatnonzero(starts >= max(last, 0) - TIME_SLACK)
+            needed = f"from {first:g} to {last:g}, and one after {max(last, 0):g}"
+        if not (len(before) and len(later)):
+            raise InputError(
+                f"It needs a whole window {needed}, but the windows run from {starts[0]:g} to"
+                f" {ends[-1]:g}. Check 'zero', 'start' and 'baseline', or shorten 'window'."
+            )
+        return before, later
 
     def times(self, seen: "Observations") -> Floats | None:
         return seen.centres[self.columns(seen, 1)] if self.over_time else None

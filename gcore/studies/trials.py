@@ -18,12 +18,15 @@ from gcore.base.series import Series
 from gcore.errors import InputError, listing
 from gcore.fitting.controls import TOO_SHORT, Donors, marked
 from gcore.recordings.intervals import Interval
+from gcore.recordings.source import Trial
 from gcore.recordings.times import TIME_SLACK, sample_at, time_of
 from gcore.store.parts import PreparedSeries
 from gcore.store.recording import ALL_TRIALS
 from gcore.studies.stretches import sound_samples
+from gcore.studies.units import has_tags
 from gcore.studies.windows import detrended
 
+SHARED_TRIALS = "Some trials belong to several conditions"
 _UNITS = " That is all of them: 'start' and 'end' are in seconds."
 
 
@@ -36,6 +39,7 @@ class TrialRule:
     end: float | None = None
     remove_evoked: bool = False
     per_fit: int | None = None
+    zero: float | None = None
 
 
 class Fit(NamedTuple):
@@ -49,20 +53,33 @@ class Trials:
     def __init__(self, series: PreparedSeries, events: list[Interval], rule: TrialRule) -> None:
         self._series, self._rule, self.rate = series, rule, series.sfreq or 1
         self.notes: list[str] = []
-        zeros = [(zero, label) for _, _, zero, label in series.trials]
+        if rule.zero is not None and not series.trials:
+            raise InputError("'zero' is for files of trials, and this is continuous. Remove it.")
+        self._stored = [
+            Trial(start, end, zero if rule.zero is None else start + rule.zero, label)
+            for start, end, zero, label in series.trials
+        ]
+        zeros = [(trial.zero, trial.condition) for trial in self._stored]
         zeros = zeros or [(event.start, event.state) for event in events]
         first, self.length = self._span()
         self.first_time = first / self.rate
         wanted = {label.casefold(): label for label in rule.events or dict(zeros).values()}
         self.starts: dict[str, list[int]] = {label: [] for label in wanted.values()}
+        picks = has_tags if rule.events else lambda a, b: a.casefold() == b.casefold()
         sound, lost = sound_samples(series), Counter[str]()
-        for zero, label in sorted(set(zeros)):
-            if condition := wanted.get(label.casefold()):
+        picked = {
+            condition: sorted({zero for zero, label in zeros if picks(condition, label)})
+            for condition in self.starts
+        }
+        for condition, times in picked.items():
+            for zero in times:
                 start = self._whole_from(zero + self.first_time)
                 if start is not None and sound[start : start + self.length].all():
                     self.starts[condition].append(start)
                 else:
                     lost[condition] += 1
+        if sum(map(len, picked.values())) > len(set().union(*picked.values())):
+            self.notes.append(f"{SHARED_TRIALS}. Contrast only conditions that share none.")
         self.notes += [
             f"{count} trials of '{label}' were left out, since they cross an edge or a boundary, or"
             " touch bad data." + _UNITS * (not self.starts[label])
@@ -121,20 +138,33 @@ class Trials:
                     mixed = pieces[drawn, :, np.arange(len(names))].transpose(0, 2, 1)
                     yield marked(joined(np.ascontiguousarray(mixed)), drawn[0])
 
+    def evoked(self) -> Floats:
+        """(conditions, samples, channels): the mean trial of each condition that has trials."""
+        means = [self._cut(name).mean(axis=0) for name, starts in self.starts.items() if starts]
+        return np.reshape(means, (-1, self.length, len(self._series.names)))
+
     def _data(self, condition: str) -> Floats:
-        trials = np.array([self._series.data[s : s + self.length] for s in self.starts[condition]])
+        trials = self._cut(condition)
         return trials - trials.mean(axis=0) if self._rule.remove_evoked else trials
+
+    def _cut(self, condition: str) -> Floats:
+        return np.array([self._series.data[s : s + self.length] for s in self.starts[condition]])
 
     def _span(self) -> tuple[int, int]:
         """A trial's first sample, counted from its event, and its length."""
         series, start, end = self._series, self._rule.start, self._rule.end
         if series.trials:
             lead = series.onsets[0]  # what first differences cost
-            start = max(t[0] + lead - t[2] for t in series.trials) if start is None else start
-            end = min(t[1] - t[2] for t in series.trials) if end is None else end
+            start = max(t.start + lead - t.zero for t in self._stored) if start is None else start
+            end = min(t.end - t.zero for t in self._stored) if end is None else end
         if start is None or end is None or not (self._rule.events or series.trials):
             raise InputError(
                 "To cut a continuous recording, 'trials' needs 'events', 'start' and 'end'."
+            )
+        if start >= end:
+            raise InputError(
+                f"The trials would run from {start:g} to {end:g}. Give 'zero', 'start' and 'end' in"
+                " seconds."
             )
         first = round(start * self.rate)
         return first, math.floor(end * self.rate + 0.01) - first

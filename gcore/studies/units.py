@@ -57,6 +57,11 @@ def same_value(given: str, wanted: str) -> bool:
     return plain_value(given) == plain_value(wanted)
 
 
+def has_tags(label: str, wanted: str) -> bool:
+    """As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'."""
+    return set(map(plain_value, wanted.split("/"))) <= set(map(plain_value, label.split("/")))
+
+
 def matches(attributes: Mapping[str, str], wanted: Mapping[str, list[str]]) -> bool:
     return all(
         any(same_value(attributes.get(key, ""), value) for value in values)

@@ -28,7 +28,10 @@ CONFIG = {
     "simulations": {"many": {"system": "S3", "realisations": 1000, "samples": 1000}},
     "studies": {
         "long": OF_ALL_KINDS | {"files": "long.edf", "contrasts": {"c": STATES}},
-        "trials": {"files": "long.edf", "trials": {"events": ["rest", "task"], "start": 0, "end": 4}},
+        "trials": {
+            "files": "long.edf",
+            "trials": {"events": ["rest", "task"], "start": 0, "end": 4},
+        },
         "wide": {"files": "wide*.edf", "window": 4, "step": 4, "contrasts": {"c": STATES}},
         "synthetic": {"synthetic_episodes": 30, "controls": False},
     },

@@ -46,7 +46,7 @@ def test_a_column_named_state_and_one_episode_each_are_sound():
     assert answer(made, attributes, "state", unit="episode").notes == []
 
 
-def test_only_unstable_fits_within_the_contrast_are_counted():
+def test_only_fits_without_a_spectrum_within_the_contrast_are_counted():
     values = np.random.default_rng(0).random((8, 6, 1, 8, 8))
     values[0, [0, 4, 5]] = np.nan
     made = [
@@ -57,7 +57,7 @@ def test_only_unstable_fits_within_the_contrast_are_counted():
         own.bands = {"band": np.array(["all"]), "low": np.array([1]), "high": np.array([45])}
         own.analyses[0].band_power = np.ones((6, 1, 8))
     notes = answer(made, [{}] * 8, "state", measure="gpdc", band="all").notes
-    assert "stable model: 1 of its fits." in " ".join(notes)
+    assert "joint model: 1 of its fits." in " ".join(notes)
 
 
 def test_groups_that_also_differ_in_their_tasks_are_named():

@@ -89,6 +89,8 @@ def describe_link(
     lines.append(
         f"Lags: {', '.join(str(lag + 1) for lag in np.flatnonzero(stored.selected[at])) or 'none'}"
     )
+    if stored.damping is not None and stored.damping[fit] < 1:
+        lines.append("The joint model is unstable, so the bands are those of a damped copy.")
     if stored.reversal_suspect is not None and stored.reversal_suspect[at]:
         lines.append("Time reversal does not support it: it may come from mixing.")
     return "\n".join(lines)

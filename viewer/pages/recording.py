@@ -226,11 +226,11 @@ class RecordingPage(Page):
         self.directions.setText("\n".join(lines))
 
     def _lead_with_directions(self) -> None:
-        """Open on the sources; or with mixed channels on their net flow, if any pair has one."""
-        if self.sources:
-            self.tabs.setCurrentWidget(self.sources)
-            return
+        """Open on the trials or the sources; or with mixed channels on any net flow."""
         recording = self.selection.recording
+        if leading := (recording.trials_lead and self.event_locked) or self.sources:
+            self.tabs.setCurrentWidget(leading)
+            return
         flows = broadband_flows(recording, self.part.pmax)
         if (
             self.flows

@@ -1,10 +1,14 @@
 """The options of a study."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
+    ValidationError,
+    WrapValidator,
     model_validator,
 )
 
@@ -100,23 +104,35 @@ class States(Section):
         return self
 
 
+def _time_or_interval(given: Any, convert: Callable[[Any], Any]) -> Any:
+    with suppress(ValidationError):
+        baseline = convert(given)
+        if isinstance(baseline, float) or baseline[0] < baseline[1]:
+            return baseline
+    raise ValueError("Write the baseline as [start, end] in seconds, such as [-0.5, -0.1].")
+
+
 class Trials(Section):
     """`trials:` in a study. Each of the study's windows is fitted across a condition's trials."""
 
     HOME = "'trials' in a study"
 
     events: Words = []
-    """The labels to cut trials around. For files of trials, by default all conditions."""
+    """The labels, or tags such as `left` of `left/hit`. For files of trials, by default all."""
+    zero: float | None = None
+    """Seconds from a stored trial's first sample to its event, where the file does not say."""
     start: float | None = None
     """Seconds from the event to the trial's start, such as -1. Files of trials need none."""
     end: float | None = None
     """Seconds from the event to its end."""
-    baseline: float = 0.0
-    """The baseline is the last window that ends by this time."""
+    baseline: Annotated[float | tuple[float, float], WrapValidator(_time_or_interval)] = 0.0
+    """An interval such as `[-0.5, -0.1]`; or a time, for the last window that ends by it."""
     remove_evoked: bool = False
     """Subtract each condition's mean trial from its trials."""
     per_fit: Count | None = None
     """Trials in each fit that a test uses. By default, as few as the model needs."""
+    single_windows: bool = True
+    """Also fit each window of the recording by itself. Only states need that."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -280,6 +296,8 @@ class Study(Analysis):
     """Whether a table's empty rows are layout (`skip`) or lost samples (`missing`)."""
     axes: str | None = None
     """The order of an array of trials, such as `trials,channels,samples`."""
+    names: Annotated[list[str], LISTED] = []
+    """A name for each channel of an array."""
     meg: Literal["mag", "grad"] | None = None
     """Read these MEG sensors in place of the EEG."""
     positions: str | None = None
@@ -293,7 +311,7 @@ class Study(Analysis):
     events: Words = []
     """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
     event_labels: str | None = None
-    """The sheets' column that holds the labels. By default, the first usual one that is filled."""
+    """The sheets' column of labels, if not a usual one. For EEGLAB, a field to add as a tag."""
     states: States = Field(default_factory=States)
     """How events become states; see below."""
     trials: Trials | None = None

@@ -1,6 +1,7 @@
 """Join a recording's fits into its result, with the decision rule and the states applied."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from itertools import islice
@@ -21,6 +22,7 @@ from gcore.store.files import load, save
 from gcore.store.nodes import NodeNetworks, NodeRows, SourceStates
 from gcore.store.parts import Fits, PreparedSeries
 from gcore.store.recording import (
+    Networks,
     PooledAnalysis,
     RecordingResult,
     StateFlows,
@@ -45,6 +47,7 @@ def run(
     pooled: list[dict[str, Any]],
     flows: int,
     sources: bool,
+    trials_lead: bool,
     trials: list[dict[str, Any]],
     correction: str,
     alpha: float,
@@ -80,11 +83,13 @@ def run(
                 )
             gathered.append(_analysis(fits, spec, series, intervals, reading))
             gathered[-1].nodes = next_nodes(spec)
-            notes += _window_notes(gathered[-1], fits)
-            coupling = coupling or _coupling_note(gathered[-1], fits)
-            notes += _states_without_windows(gathered[-1], intervals)
+            if not trials_lead:
+                notes += _window_notes(gathered[-1], fits)
+                coupling = coupling or _coupling_note(fits, gathered[-1].window_samples)
+                notes += _states_without_windows(gathered[-1], intervals)
             notes += rule_notes(spec["options"], channels, correction, alpha)
-        _require_a_fit(gathered, series.sfreq)
+        if len({analysis.key for analysis in gathered}) < len(gathered):
+            raise InputError("Two window lengths round to the same number of samples. Remove one.")
         for fits in map(next_fits, pooled):
             names = state_names(intervals) or [WHOLE]
             by_state.append(PooledAnalysis(**network_fields(fits, channels, reading), states=names))
@@ -96,8 +101,14 @@ def run(
         flowing = [_decided(undecided, reading, notes) for undecided in flowing]
         locked = []
         for spec in trials:
-            locked.append(_event_locked(next_fits(spec), spec, series, events, reading, notes))
+            fits = next_fits(spec)
+            locked.append(_event_locked(fits, spec, series, events, reading, notes))
             locked[-1].nodes = next_nodes(spec)
+            samples = locked[-1].window_samples * spec["rule"]["per_fit"]
+            coupling = coupling or _coupling_note(fits, samples)
+        # Where every trial was dropped, the notes say why, and other recordings may have some.
+        if fitted := [own for own in locked if own.skipped] if trials_lead else gathered + locked:
+            _require_a_fit(fitted, series.sfreq)
         of_sources = files.enter_context(load(next(paths), SourceStates)) if sources else None
         if of_sources:
             reasons = zip(of_sources.states, of_sources.skipped, strict=True)
@@ -141,6 +152,7 @@ def run(
             analyses=gathered,
             pooled=by_state,
             event_locked=locked,
+            trials_lead=trials_lead or None,
             flows=flowing,
             sources=of_sources,
             left_out=series.left_out,
@@ -178,6 +190,7 @@ def _event_locked(
         pack=np.array([fit.pack for fit in laid], dtype=np.int64),
         trials=np.array([len(fit.trials) for fit in laid], dtype=np.int64),
         start=trials.first_time + np.array([fit.offset for fit in laid]) / trials.rate,
+        evoked=trials.evoked().astype(np.float32),
     )
 
 
@@ -241,11 +254,11 @@ def _analysis(
     )
 
 
-def _coupling_note(analysis: WindowAnalysis, fits: Fits) -> str:
-    if analysis.instantaneous is None:
+def _coupling_note(fits: Fits, samples: int) -> str:
+    if not (fits.skipped and fits.stack("instantaneous")):
         return ""
     first = next(fits.blocks("instantaneous", "cgci"))
-    return mixing_note(first["instantaneous"], first["cgci"], analysis.window_samples)
+    return mixing_note(first["instantaneous"], first["cgci"], samples)
 
 
 def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:
@@ -272,12 +285,10 @@ def _states_without_windows(analysis: WindowAnalysis, intervals: list[Interval])
     ]
 
 
-def _require_a_fit(analyses: list[WindowAnalysis], sfreq: float | None) -> None:
+def _require_a_fit(analyses: Sequence[Networks], sfreq: float | None) -> None:
     reasons = Counter(reason for analysis in analyses for reason in analysis.skipped)
     if not reasons:
         raise InputError("No continuous stretch is as long as the window. Set a shorter 'window'.")
     if "" not in reasons:
         hint = "" if sfreq else " The file has no rate, so 'window' counts samples: set 'sfreq'."
         raise InputError(f"No window could be fitted. {reasons.most_common(1)[0][0]}{hint}")
-    if len({analysis.key for analysis in analyses}) < len(analyses):
-        raise InputError("Two window lengths round to the same number of samples. Remove one.")

@@ -14,7 +14,7 @@ from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import same_value
+from gcore.studies.units import has_tags
 
 _EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 _POWER = "power"
@@ -46,14 +46,15 @@ def plan_contrasts(
         course = Question("", LABEL, [], [], of_trials=True, over_time=True, against_baseline=True)
         if any(question.of_trials and question.test == "t" for question in questions):
             course = replace(course, test="t")
-        for event in trials.events:
+        found = {name.casefold(): name for probe in probes for name in probe.conditions}
+        for event in trials.events or found.values():
             sides: dict[str, Any] = {
                 "first": [event],
                 "second": [event],
                 "baseline": trials.baseline,
             }
             question = replace(course, name=f"{event} against baseline", **sides)
-            questions += [question, *_between_nodes(question, study)]
+            questions += [question, *_by_band(question, study), *_between_nodes(question, study)]
     if len({question.name.casefold() for question in questions}) < len(questions):
         raise InputError("Two contrasts share a name. Rename one.")
     jobs = []
@@ -76,6 +77,23 @@ def plan_contrasts(
             )
         )
     return jobs
+
+
+def trials_lead(study: Study, catalogue: Catalogue) -> bool:
+    """Whether the study has trials, and asks nothing of a recording's single windows."""
+    if not study.trials:
+        return False
+    asking = [
+        f"the contrast '{name}'"
+        for name, contrast in study.contrasts.items()
+        if not _question(name, contrast, study, catalogue).of_trials
+    ] + ["'states'"] * bool(study.states.around or study.states.named)
+    if asking and not study.trials.single_windows:
+        raise InputError(
+            f"'single_windows' is false, but {asking[0]} needs them. A contrast uses the trials"
+            " only if it has 'event' in 'by' or in 'where'."
+        )
+    return not asking
 
 
 def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) -> Cost:
@@ -160,7 +178,7 @@ def _require_labels(question: Question, study: Study) -> None:
     if question.of_trials and study.trials:
         option, known = "trials", study.trials.events
     for value in question.labels:
-        if known and not any(same_value(own, value) for own in known):
+        if known and not any(has_tags(own, value) for own in known):
             raise InputError(
                 f"The contrast '{question.name}' names '{value}', which '{option}' does not give."
                 f" {suggest(value, known)}"
@@ -168,14 +186,17 @@ def _require_labels(question: Question, study: Study) -> None:
 
 
 def _variants(question: Question, study: Study) -> list[Question]:
-    asked = [question]
-    if study.bands and question.measure == "cgci":
-        asked.append(replace(question, name=f"{question.name} by band", measure="spectral_granger"))
+    asked = [question, *_by_band(question, study)]
     nodes = _between_nodes(question, study)
     if question.of_trials:
         timed = (question, *nodes)
         nodes += [replace(q, name=f"{q.name} over time", over_time=True) for q in timed]
     return asked + nodes
+
+
+def _by_band(question: Question, study: Study) -> list[Question]:
+    spectral = replace(question, name=f"{question.name} by band", measure="spectral_granger")
+    return [spectral] if study.bands and question.measure == "cgci" else []
 
 
 def _between_nodes(question: Question, study: Study) -> list[Question]:

@@ -28,6 +28,7 @@ class Probe:
     files: list[str] = field(default_factory=list)
     fingerprints: list[str] = field(default_factory=list)  # of a stretch of each channel
     has_events: bool = False  # that could become states
+    conditions: list[str] = field(default_factory=list)  # of a file of trials
 
     @property
     def duration(self) -> float:
@@ -80,6 +81,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         [str(file.resolve()) for file in source.files],
         fingerprints,
         any(not (event.is_join() or event.is_bad()) for event in source.events),
+        list(dict.fromkeys(trial.condition for trial in source.trials)),
     )
     return {"stamps": stamps, "probe": vars(probe)}
 

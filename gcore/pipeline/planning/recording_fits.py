@@ -38,7 +38,9 @@ class RecordingFits:
         labels: dict[str, Any],
         widest: int,
         spatial_filter: Job | None,
+        trials_lead: bool,
     ) -> None:
+        self._trials_lead = trials_lead
         self._plan, self._study, self._series = plan, study, series
         self._probe, self._order, self._labels = probe, order, labels
         self._rate = study.preprocessing.resample or probe.sfreq or 1
@@ -64,6 +66,7 @@ class RecordingFits:
             cost = replace(cost, megabytes=cost.megabytes + math.ceil(0.006 * probe.samples))
             self._add("fit_sources", "source flow", settings, [spatial_filter], "full", cost)
         self.settings = {
+            "trials_lead": trials_lead,
             "sources": bool(spatial_filter),
             "analyses": self.analyses,
             "pooled": pooled,
@@ -77,8 +80,10 @@ class RecordingFits:
         layout = {"options": options, "window": window, "step": study.step}
         parts = [layout | self._detrend | {"part": [chunk, chunks]} for chunk in range(chunks)]
         size = (duration / study.step / chunks, window * self._rate)
+        if study.trials and not study.trials.single_windows:
+            parts, size = [part | {"wanted": False} for part in parts], (1, size[1])
         compared = study.contrasts or self._labels.get("events", self._probe.has_events)
-        shifts = self._labels if compared else None
+        shifts = self._labels if compared and not self._trials_lead else None
         added = self._fit("fit_windows", f"window {window:g}", parts, *size, shifts)
         whole = parts[0] | {"part": [0, 1]}
         added |= self._nodes("fit_windows", whole, size[0] * chunks, size[1], shifts)
@@ -90,7 +95,7 @@ class RecordingFits:
 
     def _trials(self, window: float, options: dict[str, Any], widest: int) -> dict[str, Any]:
         assert self._study.trials
-        rule = self._study.trials.model_dump(exclude={"baseline"})
+        rule = self._study.trials.model_dump(exclude={"baseline", "single_windows"})
         pmax = planned_order(options["pmax"])
         # It goes by the study's widest recording, so that all have packs of one size.
         terms = widest * pmax * (1 + SELECTORS[options["selector"]].starts_from_full_model)

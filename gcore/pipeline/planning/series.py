@@ -68,6 +68,8 @@ def plan_files(
             )
         bad_channels[owner].update(channels)
     shared = study.model_dump(include=_READ_OPTIONS, exclude_none=True)
+    if events:  # then it names a column of their sheets
+        shared.pop("event_labels", None)
     reads = {n: shared | {"drop": sorted(bad_channels[n].union(study.drop))} for n in paths}
     probed = {name: probes.probe(path, reads[name]) for name, path in paths.items()}
     repeated, series = repeated_recordings(paths, probed, notes), {}

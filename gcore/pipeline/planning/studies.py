@@ -6,7 +6,7 @@ from typing import Any
 from gcore.errors import InputError, suggest
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import catalogue_of
-from gcore.pipeline.planning.contrasts import plan_contrasts
+from gcore.pipeline.planning.contrasts import plan_contrasts, trials_lead
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
 from gcore.pipeline.planning.events import bids_events, events_by_recording
 from gcore.pipeline.planning.fits import plan_order
@@ -47,6 +47,7 @@ def plan_study(
     filters = plan_filters(plan, study, series, catalogue.attributes, folder, of_the_study)
     notes += of_the_study
 
+    of_trials = trials_lead(study, catalogue)
     stems, gathered = file_stems(list(series)), {}
     for recording, (job, probe) in series.items():
         _check_bands(study, job.title, probe)
@@ -56,7 +57,8 @@ def plan_study(
                 [e.start, e.end, e.label, e.episode] for e in events[recording] if not is_mark(e)
             )
             labels["events"] = sorted(rows, key=str)
-        fits = RecordingFits(plan, study, job, probe, order, labels, widest, filters.get(recording))
+        shared = (widest, filters.get(recording), of_trials)
+        fits = RecordingFits(plan, study, job, probe, order, labels, *shared)
         settings = study.model_dump(include={"correction", "alpha", "bands"}) | labels
         settings |= {"name": recording, "study": name} | fits.settings
         by_channel = len(fits.analyses) * probe.duration / study.step * probe.channels

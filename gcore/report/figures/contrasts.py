@@ -18,7 +18,7 @@ from gcore.report.figures.networks import (
     label_margin,
 )
 from gcore.report.geometry import slope_line
-from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked
+from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked, standing
 from gcore.report.wording import effect_name
 from gcore.store.contrast import Contrast, Level, Tests
 
@@ -32,6 +32,17 @@ def clearest_links(tests: Level, most: int, at: Any = ...) -> list[tuple[int, in
     cells = ranked(tests)
     cells = cells if at is ... else cells[cells[:, -3] == at]
     return list(dict.fromkeys(map(tuple, cells[: 200 * most, -2:].tolist())))[:most]
+
+
+def featured(contrast: Contrast, tests: Level, band: Any) -> tuple[Level, tuple[int, ...]] | None:
+    """Over time: the clearest link, or a channel's strength if that survives more."""
+    strengths = map(contrast.level, ("out_strength", "in_strength") * (tests.level == "links"))
+    best = []
+    for level in filter(None, (tests, *strengths)):
+        cells = ranked(level)
+        for at in map(tuple, (cells if band is ... else cells[cells[:, 1] == band])[:1].tolist()):
+            best.append((standing(level)[at], level, at[1:]))
+    return max(best, key=lambda candidate: candidate[0])[1:] if best else None
 
 
 def draw_contrast(contrast: Contrast, tests: Level, scale: Scale, measure: str) -> Canvas:
@@ -125,11 +136,13 @@ def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, b
     left = max(label_margin(names, height), 16)
     width, half = 160 - left, (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     lead = () if band is ... else (band,)
-    courses = [
-        (f"{names[0]}: {TEST_TITLES[control].lower()}", of_control, (*lead, *link))
-        for link in links[:1]
-        for control, of_control in tests.tests.items()
-    ]
+    courses: list[tuple[str, Tests, tuple[int, ...]]] = []
+    if leading := featured(contrast, tests, band):
+        level, place = leading
+        courses += [
+            (f"{place_name(level, place)}: {TEST_TITLES[control].lower()}", of_control, place)
+            for control, of_control in level.tests.items()
+        ]
     if tests.level == "links" and (mean := contrast.level("mean_strength")):
         courses.append(("Mean over all links", mean, lead))
     canvas = Canvas(PAGE, height + 16 + 32 * len(courses))
