@@ -68,7 +68,7 @@ class Trials:
         picks = has_tags if rule.events else lambda a, b: a.casefold() == b.casefold()
         sound, lost = sound_samples(series), Counter[str]()
         picked = {
-            condition: sorted({zero for zero, label in zeros if picks(condition, label)})
+            condition: sorted({zero for zero, label in zeros if picks(label, condition)})
             for condition in self.starts
         }
         for condition, times in picked.items():

@@ -1,4 +1,5 @@
 import shutil
+from collections import Counter
 
 import h5py
 import mne
@@ -196,3 +197,20 @@ def test_spellings_find_their_place():
     assert_allclose(head_map(["C3-Cz"])[0], places[7] / 2, atol=1e-3)
     assert_allclose(head_map(["FT9-FT10"])[0], head_map(["FT9"])[0] * [0, 1], atol=1e-3)
     assert identity("EEG T3-T5") == identity("t7-p7") != identity("P7-T7")
+
+
+def test_a_field_of_eeglabs_events_becomes_a_tag():
+    path = shared("data/formats/eeglab_data.set")
+    plain, tagged = (gcore.read_recording(path, event_labels=f).events for f in (None, "Position"))
+    assert [e.onset for e in tagged] == pytest.approx([e.onset for e in plain], abs=1e-5)
+    assert Counter(e.label for e in tagged) == {"square/1": 40, "square/2": 40, "rt": 74}
+    with pytest.warns(gcore.InputWarning, match="no field 'positon'.*position"):
+        gcore.read_recording(path, event_labels="positon")
+
+
+def test_an_arrays_channels_can_be_named_and_then_picked(tmp_path):
+    np.save(path := tmp_path / "x.npy", x := np.random.default_rng(0).standard_normal((50, 3)))
+    recording = gcore.read_recording(path, names=["Fz", "Cz", "Pz"], drop="Cz")
+    assert (recording.names, recording.data.tolist()) == (["Fz", "Pz"], x[:, ::2].tolist())
+    with pytest.raises(gcore.InputError, match="is for plain arrays"):
+        gcore.read_recording(shared("data/formats/eeglab_data.set"), names=["a"])

@@ -162,16 +162,19 @@ def test_so_are_windows_too_short_for_the_covariance_of_the_full_model():
     assert sparse <= full + 0.05
 
 
-@pytest.mark.filterwarnings("ignore:Channel .* wanders")
-def test_an_unstable_model_has_no_spectrum_and_says_why():
+@pytest.mark.filterwarnings("ignore::gcore.InputWarning")
+def test_an_unstable_model_is_damped_for_its_spectrum_and_says_so():
     x = coupled(0, 800, 2)
     x[400:] = signal.lfilter([1], [1, -1.02], x[400:], axis=0)
-    w = gcore.sliding_granger(x, 400, 400, 2, intercept=True)
-    for spectrum in (w.gpdc, w.spectral_granger):
-        with pytest.warns(
-            gcore.InputWarning, match="In 1 of 2 windows: The joint model is unstable"
-        ):
-            assert np.isnan(spectrum([0.1], 1)[:, 0, 0, 1]).tolist() == [False, True]
+    w = gcore.sliding_granger(x, 400, 400, 2, intercept=True, health=True)
+    radius = w.health.spectral_radius[1]
+    shrunk = w.joint_coefficients[1] * (0.99 / radius) ** np.array([1, 2])
+    assert radius > 1
+    assert spectral_radius(shrunk) == pytest.approx(0.99)
+    for method, measure in ((w.gpdc, gpdc), (w.spectral_granger, spectral_granger)):
+        with pytest.warns(gcore.InputWarning, match="In 1 of 2 windows: The joint model is unst"):
+            found = method([0.1], 1)[1]
+        assert_allclose(found, measure(shrunk, w.noise_covariance[1], [0.1], 1), rtol=1e-6)
 
 
 def alpha_link(seed, samples=6000):
