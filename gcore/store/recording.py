@@ -148,7 +148,7 @@ class RecordingResult:
     @property
     def checked(self) -> list[Any]:
         """The analyses whose fits the checks count."""
-        return self.event_locked if self.trials_lead else self.analyses
+        return self.analyses if self.has_windows or not self.event_locked else self.event_locked
 
     def time_title(self, zero: float) -> str:
         """For an axis that counts from an episode's time zero."""

@@ -20,7 +20,9 @@ from tests.pipeline.bids import write_bids
 from tests.pipeline.running import run
 
 MANUAL = (CHECKOUT / "docs/studies.md").read_text(encoding="utf-8")
-SEIZURES, TASK, GROUPS = re.findall(r"```yaml\n(studies:.*?)```", MANUAL, re.DOTALL)
+CONFIGS = re.findall(r"```yaml\n(studies:\n  (\w+):.*?)```", MANUAL, re.DOTALL)
+WORKED = {name: config for config, name in CONFIGS}
+SEIZURES, TASK, GROUPS = (WORKED[name] for name in ("seizures", "task", "groups"))
 
 
 def table(folder, name):

@@ -15,6 +15,7 @@ from gcore.errors import InputError
 from gcore.studies.units import has_tags
 from tests.data import shared
 from tests.formats.files import write_edf
+from tests.pipeline.test_contrasts import WORKED
 from tests.trial_studies import (
     LENGTH,
     STUDY,
@@ -36,16 +37,12 @@ def page_of(results):
     return html.unescape((results["report/s"] / "index.html").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize(("side", "cortex"), [("G", 3), ("D", 11)])
-def test_the_rats_contralateral_cortex_leads(tmp_path, side, cortex):
-    study = {
-        "files": str(shared(f"data/rat/IC070523_{side}.mat")),
-        "axes": "channels,samples,trials",
-    }
-    study |= {"pmax": 4, "window": 0.01, "step": 0.0025, "controls": False}
-    study["trials"] = {"zero": 0.06, "baseline": [-0.055, -0.01], "single_windows": False}
-    results = run_steps(tmp_path, study)
-    (fits,) = gcore.load(results[f"recordings/s/IC070523_{side}.h5"]).event_locked.values()
+@pytest.mark.parametrize(("name", "cortex"), [("left", 3), ("right", 11)])
+def test_in_the_worked_study_the_rats_contralateral_cortex_leads(tmp_path, name, cortex):
+    study = yaml.safe_load(WORKED["left"])["studies"][name] | {"controls": False, "bands": {}}
+    file = shared(f"data/{study['files']}")
+    results = run_steps(tmp_path, study | {"files": str(file)})
+    (fits,) = gcore.load(results[f"recordings/s/{file.stem}.h5"]).event_locked.values()
     centres = np.round(fits.start.values + fits.window / 2, 6)
     early = fits.cgci.values[(fits.pack.values < 0) & (centres >= 0.005) & (centres <= 0.02)]
     assert cortex in np.argsort(np.nansum(early, axis=(0, 2)))[-2:]
