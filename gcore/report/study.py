@@ -32,8 +32,8 @@ from gcore.store.study import StudyResult
 _MOST_EPISODES = 24
 _MOST_NETWORKS, _MOST_ROWS = 6, 10
 _OF_SINGLE_WINDOWS = (
-    "A window of one trial often has too few samples for its model. Unless 'single_windows' is"
-    " false, they are fitted all the same, without controls."
+    "A window of one trial often has too few samples for its model, and these have no controls."
+    " Set 'single_windows' to false to save their time."
 )
 
 
@@ -48,33 +48,30 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
         show_summary(report, study)
         show_event_locked(report, study, recordings, total)
         show_contrasts(report, study)
-    if not recordings[0].trials_lead:
-        _show_windows(report, study, recordings, tables["episode_strengths.csv"], total)
+    strengths, trials_lead = tables["episode_strengths.csv"], recordings[0].trials_lead
+    if not trials_lead:
+        _show_states(report, study, strengths)
+    show_source_flows(report, recordings, total)
+    show_recording_links(report, recordings, total)
+    if not trials_lead:
+        _show_windows(report, study, recordings)
     show_checks(report, study)
-    if recordings[0].trials_lead:
+    if trials_lead and recordings[0].has_windows:
         with report.folded("Single windows, which are no findings of this study"):
             report.text(_OF_SINGLE_WINDOWS)
-            _show_windows(report, study, recordings, tables["episode_strengths.csv"], total)
+            _show_states(report, study, strengths)
+            _show_windows(report, study, recordings)
     show_study_methods(report, study, recordings)
     report.save_page()
 
 
-def _show_windows(
-    report: Report,
-    study: StudyResult,
-    recordings: list[RecordingResult],
-    strengths: Columns,
-    total: int,
-) -> None:
-    _show_states(report, study, strengths)
-    show_source_flows(report, recordings, total)
-    show_recording_links(report, recordings, total)
+def _show_windows(report: Report, study: StudyResult, recordings: list[RecordingResult]) -> None:
     every = (Episode(r, e) for r in recordings for e in r.episodes["episode"].tolist() or [r.name])
     episodes = list(islice(every, _MOST_EPISODES))
     report.save_table("episode_courses.csv", course_table(episodes))
     # Where whole recordings are contrasted, single ones are a matter for the viewer.
     asked = [contrast for contrast in study.contrasts if not contrast.baseline]
-    if recordings[0].has_windows and (study.states or not asked):
+    if study.states or not asked:
         _show_networks(report, study, recordings[0])
         _show_episodes(report, study, episodes)
 
