@@ -45,6 +45,6 @@ def outcome(seed, kind, shared):
 def main():
     print(f"Of {STUDIES} studies: any link, the planted lobes among them, and as the strongest")
     for shared in (True, False):
-        for kind in ("linked", "louder"):
+        for kind in ("linked", "louder", "plain"):
             counts = np.sum([outcome(seed, kind, shared) for seed in range(STUDIES)], axis=0)
             print("one filter" if shared else "own filters", kind, *counts, sep="\t", flush=True)

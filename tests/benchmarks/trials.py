@@ -10,13 +10,15 @@ from threadpoolctl import threadpool_limits
 from tests.data import bench_module
 from tests.trial_studies import LENGTH, contrasts_of, switching_on, with_artefact, with_evoked
 
-STUDIES, TRIALS, CHANNELS = 200, 40, 5
+TRIALS, CHANNELS = 40, 5
 BANDS = {"alpha": [8, 12], "gamma": [28, 32]}
 KINDS = {
     "nothing": lambda trials: trials,
     "an artefact within the baseline": lambda trials: with_artefact(trials, 83),
     "an evoked response with delays": with_evoked,
 }
+
+STUDIES = dict.fromkeys(KINDS, 200) | {"nothing": 500}
 
 
 def null_study(kind, seed):
@@ -46,9 +48,9 @@ def placed(seed):
 def main():
     threadpool_limits(1)
     with Pool() as pool:
-        print(f"Of {STUDIES} null studies: a link, an outflow; the same beyond background")
-        for kind in KINDS:
-            shares = np.mean(pool.starmap(null_study, [(kind, n) for n in range(STUDIES)]), axis=0)
+        print("Null studies with a link, an outflow; the same beyond background")
+        for kind, count in STUDIES.items():
+            shares = np.mean(pool.starmap(null_study, [(kind, n) for n in range(count)]), axis=0)
             print(kind, *(f"{share:.1%}" for share in shares), sep="\t", flush=True)
         in_time, in_band = np.sum(pool.map(placed, range(20)), axis=0)
         print(f"Of 20 links that switch on, {in_time} are placed in time and {in_band} in band")
