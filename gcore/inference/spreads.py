@@ -15,8 +15,9 @@ from gcore.inference.regression import Regression
 
 # Weaker evidence, or a smaller ratio of variances, leaves the plain test as it is.
 _EVIDENCE_LEVEL, _LEAST_RATIO = 0.1, 1.3
-# The chance of false evidence in any of the channels' families of links.
-_FAMILIES_LEVEL = 0.05
+# For all channels' families of links together. It is low because outliers among so few links give
+# false evidence far more often than that, which costs power.
+_FAMILIES_LEVEL = 0.002
 _ROUNDS = 6
 
 
