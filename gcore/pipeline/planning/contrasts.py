@@ -18,7 +18,7 @@ from gcore.studies.units import has_tags
 
 _EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 _POWER = "power"
-_CORTICAL_REGIONS, _LIKELY_TRIAL_SECONDS = 68, 2
+_CORTICAL_REGIONS = 68
 
 
 def plan_contrasts(
@@ -104,7 +104,8 @@ def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) 
     fits = sum(probe.duration for probe in probes) / study.step
     if question.over_time and study.trials:
         start, end = study.trials.start, study.trials.end
-        span = _LIKELY_TRIAL_SECONDS if start is None or end is None else end - start
+        stored = max(probe.longest_trial for probe in probes)
+        span = stored if start is None or end is None else end - start
         times = max(math.ceil(span / study.step), 1)
         tests, fits = tests * times, fits / times
     draws = 0 if question.test == "t" else question.permutations or 10_000

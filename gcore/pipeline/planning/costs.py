@@ -72,7 +72,9 @@ def bands_cost(fits: float, samples: float, channels: int, pmax: int | str, band
     seconds = fits * (
         3e-3 + 2e-10 * samples * terms**2 + 3e-11 * joint**3 + 1e-6 * bands * channels * terms
     )
-    return _threaded(seconds, fits, 24e-6 * joint**2 + 32e-6 * samples * channels)
+    # Small models spend their time in Python, where further threads only take cores from others.
+    most_threads = fits if seconds > 0.01 * fits else 1
+    return _threaded(seconds, most_threads, 24e-6 * joint**2 + 32e-6 * samples * channels)
 
 
 def controls_cost(
@@ -113,8 +115,8 @@ def source_cost(fits: float, samples: float) -> Cost:
     return _threaded(fits * (0.05 + 2e-5 * samples), fits, 100 + 0.01 * samples)
 
 
-def _threaded(seconds: float, fits: float, megabytes_each: float) -> Cost:
-    threads = max(min(int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, int(fits)), 1)
+def _threaded(seconds: float, most_threads: float, megabytes_each: float) -> Cost:
+    threads = max(min(int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, int(most_threads)), 1)
     return Cost(
         threads, _BASE_MEGABYTES + math.ceil(threads * megabytes_each), _OPENING_SECONDS + seconds
     )

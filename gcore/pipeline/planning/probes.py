@@ -29,6 +29,7 @@ class Probe:
     fingerprints: list[str] = field(default_factory=list)  # of a stretch of each channel
     has_events: bool = False  # that could become states
     conditions: list[str] = field(default_factory=list)  # of a file of trials
+    longest_trial: float = 0.0
 
     @property
     def duration(self) -> float:
@@ -82,6 +83,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         fingerprints,
         any(not (event.is_join() or event.is_bad()) for event in source.events),
         list(dict.fromkeys(trial.condition for trial in source.trials)),
+        max((trial.end - trial.start for trial in source.trials), default=0.0),
     )
     return {"stamps": stamps, "probe": vars(probe)}
 
