@@ -54,14 +54,14 @@ def show_event_locked(
 
 def _show(report: Report, contrast: Contrast, course: EventLocked, model: str) -> None:
     assert contrast.baseline
-    changes = _significant_changes(contrast, course)
-    rise, labels = course.rise(course.peak(changes)[0]), list(map(short_label, course.names))
+    end = contrast.baseline[-1]
+    baseline = contrast.baseline if len(contrast.baseline) > 1 else [end - contrast.window, end]
+    changes, labels = _significant_changes(contrast, course), list(map(short_label, course.names))
+    rise = course.rise(course.peak(changes)[0], baseline)
     links = strongest_links(rise, rise > 0)[::-1][:_LEADING_LINKS].tolist()
     each = {(i, j): course.spectrum(i, j) for i, j in links}
     spectra = {link: values for link, values in each.items() if values is not None}
     named = {f"{labels[i]} → {labels[j]}": values for (i, j), values in spectra.items()}
-    end = contrast.baseline[-1]
-    baseline = contrast.baseline if len(contrast.baseline) > 1 else [end - contrast.window, end]
     canvas = draw_event_locked(course, contrast.measure, baseline, changes, named)
     caption = _CAPTION + " Set 'bands' for maps by frequency." * (not course.highest_frequency)
     name = f"around {contrast.second[:24]} {model}".strip()
@@ -109,10 +109,11 @@ def describe_trials(study: StudyResult, recordings: list[RecordingResult], total
     if not (fitted := [own for own in analyses if not all(own.skipped)]):
         return ["No trial could be used, so nothing was fitted across trials."] * bool(analyses)
     counts: dict[str, list[int]] = {}
-    for own in fitted:
-        for row in np.flatnonzero((own.pack == ALL_TRIALS) & (own.start == own.start[0])):
-            counts.setdefault(own.condition[row], []).append(int(own.trials[row]))
+    for number, own in enumerate(analyses):
+        for row in np.flatnonzero(own.pack == ALL_TRIALS):
+            counts.setdefault(own.condition[row], [0] * len(analyses))[number] = own.trials[row]
     numbers = [f"{_range(of_each)} of '{condition}'" for condition, of_each in counts.items()]
+    unit = "s" if recordings[0].sfreq else "samples"
     where = " in each recording" * (total > 1)
     if total > len(recordings):
         where = f" in each of the first {len(recordings)} recordings"
@@ -120,30 +121,30 @@ def describe_trials(study: StudyResult, recordings: list[RecordingResult], total
     packs = joined([spec["rule"]["per_fit"] for spec in specs], "or")
     sentences = [
         f"Each window from {round(first.start[0], 6) + 0:g} to"
-        f" {round(first.start[-1] + first.window, 6):g} s around the event was fitted across the"
-        f" trials of a condition, of which there were {joined(numbers)}{where}.",
+        f" {round(first.start[-1] + first.window, 6):g} {unit} around the event was fitted across"
+        f" the trials of a condition, of which there were {joined(numbers)}{where}.",
         "Each condition's mean trial was subtracted first." * specs[0]["rule"]["remove_evoked"],
         f"For the tests, the trials were split into separate packs of {packs}, each of which was"
         " fitted by itself.",
-        *(_baseline(contrast.baseline) for contrast in study.contrasts if contrast.baseline),
+        *(_baseline(c.baseline, unit) for c in study.contrasts if c.baseline and c.levels),
     ]
-    troubles = Counter[str]()
-    for own in fitted:
+    troubles, every = Counter[str](), [own for r in recordings for own in r.event_locked]
+    for own in every:
         troubles += count_troubles(own, np.arange(len(own.skipped)))
     sentences += describe_troubles(troubles, "of trials")
-    skipped = sum(bool(reason) for own in fitted for reason in own.skipped)
-    damped = sum(int(np.sum(own.damping[()] < 1)) for own in fitted if own.damping is not None)
+    skipped = sum(bool(reason) for own in every for reason in own.skipped)
+    damped = sum(int(np.sum(own.damping[()] < 1)) for own in every if own.damping is not None)
     sentences += [f"{counted(skipped, 'fit')} of trials failed."] * bool(skipped)
     sentences += [f"{counted(damped, 'unstable model')} had to be damped."] * bool(damped)
     return list(dict.fromkeys(sentences))
 
 
-def _baseline(times: list[float]) -> str:
+def _baseline(times: list[float], unit: str) -> str:
     if len(times) == 1:
-        return f"The baseline was the last window that ended by {times[0]:g} s."
+        return f"The baseline was the last window that ended by {times[0]:g} {unit}."
     return (
-        f"The baseline ran from {times[0]:g} to {times[1]:g} s. Each window after the event was"
-        " compared with one of its windows, which were taken in turn."
+        f"The baseline ran from {times[0]:g} to {times[1]:g} {unit}. Each window after the event"
+        " was compared with one of its windows, which were taken in turn."
     )
 
 

@@ -152,8 +152,6 @@ class Answer:
                 what = " with ".join(map(listing, wanted.values())) or f"'{question.by}'"
                 absent = f"Nothing was fitted for {what}. Check 'where', and the notes."
                 raise InputError(self._notes.on_nothing_fitted() or absent)
-        if not math.isclose(min(self._rates), max(self._rates), rel_tol=1e-3):
-            raise InputError("The recordings have different sampling rates. Set 'resample'.")
         return cells
 
     def _learn(self, seen: Observations) -> None:
@@ -164,6 +162,8 @@ class Answer:
             if seen.names != self._anatomy.names:
                 raise InputError("The subjects' labels differ. Give all the same cortical regions.")
         self._rates.append(recording.sfreq or 1)
+        if not math.isclose(min(self._rates), max(self._rates), rel_tol=1e-3):
+            raise InputError("The recordings have different sampling rates. Set 'resample'.")
         self._notes.add_recording(seen)
         if times is not None and self._times is not None:
             alike = len(times) == len(self._times)
@@ -244,6 +244,8 @@ class Answer:
             question.adjusts_for_power,
         )
         levels = tests.of(links, power)
+        if levels["links"].plain.correction == "auto":  # it is settled by the links that are tested
+            raise InputError("No link has values that vary in two units of each side.")
         if overall:
             levels = {name: protected(level, overall[name]) for name, level in levels.items()}
         for name, (plain, controls) in levels.items():

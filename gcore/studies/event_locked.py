@@ -1,5 +1,6 @@
 """One condition's models of all its trials, averaged over recordings."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from gcore.base.arrays import Floats, Ints
 from gcore.base.means import known_mean
 from gcore.measures.spectral import damped, link_spectrum
 from gcore.recordings.labels import channel_keys
+from gcore.recordings.times import TIME_SLACK
 from gcore.store.recording import ALL_TRIALS, RecordingResult, TrialAnalysis
 
 _FREQUENCIES = 48
@@ -40,13 +42,16 @@ class EventLocked:
             )
             evoked = stored.evoked[list(dict.fromkeys(labels)).index(condition.casefold())]
             if not self.parts:
-                self.times, self._shape = stored.start[rows] + stored.window / 2, evoked.shape[0]
+                self.times, self._samples = stored.start[rows] + stored.window / 2, len(evoked)
                 self.rate, self.start = recording.sfreq or 1, stored.start[rows[0]]
-            if evoked.shape[0] == self._shape and abs(stored.start[0] - self.start) < 1 / self.rate:
+            alike = (len(evoked), len(rows)) == (self._samples, len(self.times))
+            alike &= math.isclose(recording.sfreq or 1, self.rate, rel_tol=1e-3)
+            if alike and abs(stored.start[0] - self.start) < 1 / self.rate:
                 self.parts.append(_Part(stored, rows, places, evoked[:, places]))
         places = list(map(keys[0].index, shared))
         self.names = [first.names[place] for place in places]
         self.positions, self.unit = first.positions[places], first.unit
+        self.time_unit = "s" if first.sfreq else "samples"
         self.highest_frequency = float(first.bands["high"].max(initial=0))
 
     @cached_property
@@ -69,9 +74,11 @@ class EventLocked:
         outflow = np.where(allowed, np.nan_to_num(self.outflow), -1)
         return divmod(int(outflow.argmax()), len(self.names))
 
-    def rise(self, window: int) -> Floats:
-        """(K, K): the network less its mean before the event."""
-        before = known_mean(self.networks[self.times < 0], 0)
+    def rise(self, window: int, baseline: list[float]) -> Floats:
+        """(K, K): the network less its mean in the windows within that interval."""
+        reach = self.parts[0].stored.window / 2 - TIME_SLACK
+        within = (self.times - reach >= baseline[0]) & (self.times + reach <= baseline[1])
+        before = known_mean(self.networks[within], 0)
         return np.asarray(self.networks[window] - np.nan_to_num(before))
 
     @property
@@ -80,7 +87,7 @@ class EventLocked:
 
     @property
     def sample_times(self) -> Floats:
-        return np.asarray(self.start + np.arange(self._shape) / self.rate)
+        return np.asarray(self.start + np.arange(self._samples) / self.rate)
 
     @property
     def frequencies(self) -> Floats:

@@ -1,5 +1,6 @@
 """A contrast as a study asks it, and the fits that it picks from each recording."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
 from gcore.recordings.times import TIME_SLACK
-from gcore.studies.units import Piece, has_tags, matches
+from gcore.studies.units import Piece, matches, picked_labels
 
 if TYPE_CHECKING:  # planning asks questions, and should not wait for HDF5 and the kernels
     from gcore.studies.observations import Observations
@@ -75,19 +76,20 @@ class Question:
         named = (value for wanted in (*self.cells, self.where) for value in wanted.get(LABEL, []))
         return list(dict.fromkeys(named))
 
-    def cells_of(self, attributes: dict[str, str]) -> list[int]:
-        """The numbers of the cells that data with these attributes belongs to."""
-        if not all(map(attributes.get, self.columns_needed)):
+    def cells_of(self, attributes: dict[str, str], conditions: Collection[str] = ()) -> list[int]:
+        """The numbers of the cells that data with these attributes belongs to.
+
+        A name may pick several of a recording's ``conditions`` by their tags.
+        """
+
+        def belongs(wanted: Wanted) -> bool:
+            names = wanted.get(LABEL, [])
+            tagged = [label for name in names for label in picked_labels(name, conditions)]
+            return matches(attributes, wanted | {LABEL: names + tagged} if names else wanted)
+
+        if not (all(map(attributes.get, self.columns_needed)) and belongs(self.where)):
             return []
-        tagged = (value for value in self.labels if has_tags(attributes.get(LABEL, ""), value))
-        names = [attributes, *(attributes | {LABEL: value} for value in tagged if self.of_trials)]
-        if attributes.get(LABEL) in self.labels:
-            names = [attributes]
-        return [
-            number
-            for number, cell in enumerate(self.cells)
-            if any(matches(own, self.where) and matches(own, cell) for own in names)
-        ]
+        return [number for number, cell in enumerate(self.cells) if belongs(cell)]
 
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
@@ -95,8 +97,16 @@ class Question:
         """For each cell."""
         cells: list[list[Piece]] = [[] for _ in self.cells]
         subject = attributes.get("subject", "")
+        by_tags = self.of_trials and not self.against_baseline
+        conditions = set(seen.stored.condition) if by_tags else set()
         for turn, stretch in enumerate(seen.stretches):
-            for cell in self.cells_of({LABEL: stretch.label} | attributes):
+            own_cells = self.cells_of({LABEL: stretch.label} | attributes, conditions)
+            if by_tags and len(own_cells) > 1:
+                raise InputError(
+                    f"The trials of '{stretch.label}' are on several sides. Name tags that exclude"
+                    " each other."
+                )
+            for cell in own_cells:
                 rows = stretch.rows[:, self.columns(seen, cell, turn)]
                 cells[cell].append(
                     Piece(number, rows, subject, stretch.episode, stretch.trial, stretch.label)

@@ -23,7 +23,7 @@ from gcore.recordings.times import TIME_SLACK, sample_at, time_of
 from gcore.store.parts import PreparedSeries
 from gcore.store.recording import ALL_TRIALS
 from gcore.studies.stretches import sound_samples
-from gcore.studies.units import has_tags
+from gcore.studies.units import picked_labels
 from gcore.studies.windows import detrended
 
 SHARED_TRIALS = "Some trials belong to several conditions"
@@ -65,10 +65,11 @@ class Trials:
         self.first_time = first / self.rate
         wanted = {label.casefold(): label for label in rule.events or dict(zeros).values()}
         self.starts: dict[str, list[int]] = {label: [] for label in wanted.values()}
-        picks = has_tags if rule.events else lambda a, b: a.casefold() == b.casefold()
+        labels = dict.fromkeys(label for _, label in zeros)
+        taken = {condition: picked_labels(condition, labels) for condition in self.starts}
         sound, lost = sound_samples(series), Counter[str]()
         picked = {
-            condition: sorted({zero for zero, label in zeros if picks(label, condition)})
+            condition: sorted({zero for zero, label in zeros if label in taken[condition]})
             for condition in self.starts
         }
         for condition, times in picked.items():
@@ -78,6 +79,9 @@ class Trials:
                     self.starts[condition].append(start)
                 else:
                     lost[condition] += 1
+        spellings = Counter(label.casefold() for label in labels)
+        if twins := [label for label in labels if spellings[label.casefold()] > 1]:
+            self.notes.append(f"The labels {listing(twins)} differ only in case, and were joined.")
         if sum(map(len, picked.values())) > len(set().union(*picked.values())):
             self.notes.append(f"{SHARED_TRIALS}. Contrast only conditions that share none.")
         self.notes += [
@@ -86,8 +90,8 @@ class Trials:
             for label, count in lost.items()
         ]
         if absent := [c for c, starts in self.starts.items() if not starts and c not in lost]:
-            labels = listing(dict.fromkeys(label for _, label in zeros)) or "none"
-            self.notes.append(f"No trial is labelled {listing(absent)}. The labels are: {labels}.")
+            known = listing(labels) or "none"
+            self.notes.append(f"No trial is labelled {listing(absent)}. The labels are: {known}.")
 
     def fits(self, seconds: float, step_seconds: float) -> tuple[int, list[Fit]]:
         """The window's length in samples, and the fits."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -59,7 +59,14 @@ def same_value(given: str, wanted: str) -> bool:
 
 def has_tags(label: str, wanted: str) -> bool:
     """As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'."""
-    return set(map(plain_value, wanted.split("/"))) <= set(map(plain_value, label.split("/")))
+    tags, own = (Counter(map(plain_value, text.split("/"))) for text in (wanted, label))
+    return tags <= own
+
+
+def picked_labels(wanted: str, labels: Collection[str]) -> list[str]:
+    """The label of that name; or if there is none, those that have its tags."""
+    same = [label for label in labels if label.casefold() == wanted.casefold()]
+    return same or [label for label in labels if has_tags(label, wanted)]
 
 
 def matches(attributes: Mapping[str, str], wanted: Mapping[str, list[str]]) -> bool:

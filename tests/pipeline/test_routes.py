@@ -139,6 +139,8 @@ def test_a_rule_or_a_file_can_be_forced(folder, forced, steps):
     run(folder, None, "--forcerun", forced)
     again = [p.parent.name for p, s in made().items() if (s.st_mtime_ns, s.st_size) != before[p]]
     assert sorted(again) == sorted(steps)
+    (gathered,) = folder.glob("results/cache/gather/*.h5")
+    assert "gather" not in steps or gathered.samefile(folder / "results/recordings/s/a.h5")
 
 
 def test_a_second_run_in_the_folder_is_locked_out_and_breaks_nothing(folder):

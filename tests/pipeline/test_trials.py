@@ -12,7 +12,6 @@ import yaml
 
 import gcore
 from gcore.errors import InputError
-from gcore.studies.units import has_tags
 from tests.data import shared
 from tests.formats.files import write_edf
 from tests.pipeline.test_contrasts import WORKED
@@ -27,6 +26,7 @@ from tests.trial_studies import (
 )
 
 AGAINST_BASELINE = "trial against baseline"
+HANDS = ["left/hit", "left/miss", "right/hit", "right/miss"]
 
 
 def noise(seed=0, count=40):
@@ -115,14 +115,35 @@ def test_a_tag_takes_all_its_trials(tmp_path):
     assert links.units_first.max() == links.units_second.max() == 20
 
 
-def test_tags_pick_among_the_conditions_of_a_file(tmp_path):
-    labels = np.array(["left/hit", "left/miss", "right/hit", "right/miss"] * 6)
-    np.savez(tmp_path / "trials.npz", x=noise(count=24), conditions=labels)
-    study = STUDY | {"files": "trials.npz", "window": 1, "step": 1, "controls": False}
-    study |= {"contrasts": {"c": {"by": "event", "first": "left", "second": "hit/right"}}}
-    contrast = next(iter(gcore.load(run_steps(tmp_path, study)["studies/s.h5"]).contrasts.values()))
-    assert (len(contrast.first_units), len(contrast.second_units)) == (12, 6)
-    assert [has_tags("left/hit", w) for w in ("Left", "lef", "hit/miss")] == [True, False, False]
+@pytest.mark.parametrize(
+    ("labels", "sides", "expected"),
+    [
+        (HANDS, {"first": "left", "second": "hit/right"}, (12, 6)),
+        (HANDS, {"first": "left", "second": "right", "where": {"event": "hit"}}, (6, 6)),
+        (HANDS, {"first": "left", "second": "hit"}, (0, 0)),  # they share trials
+        (["1/1", "1/2", "2/1", "2/2"], {"first": "1/2", "second": "2/2"}, (6, 6)),
+    ],
+)
+def test_tags_pick_among_the_conditions_of_a_file(tmp_path, labels, sides, expected):
+    np.savez(tmp_path / "trials.npz", x=noise(count=24), conditions=np.array(labels * 6))
+    study = STUDY | {"files": "trials.npz", "window": 0.8, "step": 1, "controls": False}
+    study |= {"contrasts": {"c": {"by": "event"} | sides}}
+    contrast, *others = gcore.load(run_steps(tmp_path, study)["studies/s.h5"]).contrasts.values()
+    assert (len(contrast.first_units), len(contrast.second_units)) == expected
+    assert {len(c.first_units) for c in others if c.first == "baseline"} == {6}
+
+
+@pytest.mark.parametrize(
+    ("other", "reason"),
+    [({"fs": 200}, "different sampling rates"), ({"names": list("aefg")}, "No link has values")],
+)
+def test_recordings_that_do_not_match_get_a_report_without_a_test(tmp_path, other, reason):
+    for seed, own in enumerate(({}, other)):
+        about = {"fs": 100, "names": list("abcd")} | own
+        np.savez(tmp_path / f"{seed}.npz", x=noise(seed, count=6), **about)
+    study = STUDY | {"files": "*.npz", "sfreq": None, "step": 0.4, "controls": False}
+    study["trials"] = {"zero": 0.4, "per_fit": 3, "single_windows": False}
+    assert reason in page_of(run_steps(tmp_path, study, report=True))
 
 
 def test_conditions_that_share_trials_say_so(tmp_path):

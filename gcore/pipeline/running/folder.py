@@ -12,7 +12,7 @@ from gcore.base.atomic import PARTIAL_PATTERN, remove
 from gcore.errors import InputError
 from gcore.pipeline.planning.plan import CACHE, LOGS, RESULTS
 from gcore.pipeline.running.batches import RECEIPTS
-from gcore.pipeline.running.publishing import publish_recordings, withdraw_outdated
+from gcore.pipeline.running.publishing import publish_recordings, withdraw, withdraw_outdated
 from gcore.pipeline.running.schedule import Schedule
 
 # All receipts get this date, the first of 2000, so that none is newer than another.
@@ -25,7 +25,10 @@ def begin(schedule: Schedule, repeated: set[str]) -> None:
     for leftover in [*RESULTS.rglob(PARTIAL_PATTERN), *(LOGS / "batches").glob("*")]:
         remove(leftover)
     withdraw_outdated(schedule.plan)
-    publish_recordings(schedule.plan.published)
+    forced = set(schedule.forced)
+    kept = {name: o for name, o in schedule.plan.published.items() if o not in forced}
+    withdraw(schedule.plan.published.keys() - kept.keys())
+    publish_recordings(kept)
     for job in schedule.missing_jobs():
         remove(job.log)
     complete = write_receipts(schedule) - {Path(schedule.batch_of[o].receipt) for o in repeated}

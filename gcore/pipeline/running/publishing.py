@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,15 +19,19 @@ OF_RECORDINGS = "recordings/"
 def withdraw_outdated(plan: Plan) -> None:
     """The ledger is an input of every public file, so a new one outdates what follows them."""
     before = last_published()
-    for name in before.keys() | plan.published.keys():
-        if before.get(name) != plan.published.get(name):
-            with _in_use(name):
-                remove(RESULTS / name)
-            with suppress(OSError):
-                (RESULTS / name).parent.rmdir()
+    names = before.keys() | plan.published.keys()
+    withdraw(name for name in names if before.get(name) != plan.published.get(name))
     # Snakemake refuses an output that is older than its input.
     if before != plan.published or LEDGER.stat().st_mtime > time.time():
         write_text(LEDGER, json.dumps(plan.published, indent=1))
+
+
+def withdraw(names: Iterable[str]) -> None:
+    for name in names:
+        with _in_use(name):
+            remove(RESULTS / name)
+        with suppress(OSError):
+            (RESULTS / name).parent.rmdir()
 
 
 def publish_recordings(published: dict[str, str]) -> None:

@@ -9,7 +9,7 @@ from gcore.report.figures.networks import Network, Nodes, label_cells, label_mar
 from gcore.studies.event_locked import EventLocked
 
 _WIDTH, _EVOKED_HEIGHT, _ROW, _NETWORK = 160.0, 22.0, 3.0, 62.0
-_TIME = "Time from the event (s)"
+_TIME = "Time from the event ({})"
 _RISE, _FALL = "#00b4d8", "#2a9d3f"
 
 
@@ -39,7 +39,7 @@ def draw_event_locked(
     _draw_map(outflow, course.times, course.outflow, scale, (len(course.names) - 0.5, -0.5))
     for signs, width in zip(changes, (0.7, 2.2), strict=False):
         _draw_stretches(outflow, course.times, signs, width)
-    outflow.set(yticks=[], xlabel=_TIME)
+    outflow.set(yticks=[], xlabel=_TIME.format(course.time_unit))
     _mark_time(outflow, span)
     label_cells(canvas, left, map_top, height, nodes.labels)
     canvas.colour_bar(163, map_top, min(height, 45), scale)
@@ -47,7 +47,8 @@ def draw_event_locked(
     network = Network("", course.networks[peak])
     scale = Scale.over(measure, [network.values])
     nodes.network(canvas, 0, below + 3, _NETWORK, network, scale)
-    canvas.panel(0, below, f"The strongest links at {round(course.times[peak], 6) + 0:g} s")
+    when = f"{round(course.times[peak], 6) + 0:g} {course.time_unit}"
+    canvas.panel(0, below, f"The strongest links at {when}")
     canvas.colour_bar(_NETWORK + 1, below + 14, 38, scale)
     if spectra:
         _draw_spectra(canvas, below, course, spectra, span)
@@ -82,7 +83,7 @@ def _draw_spectra(
         axes.set_title(shortened(name, 40), size=SMALL, pad=2)
         axes.set_ylabel("Hz")
         axes.tick_params(labelbottom=index + 1 == len(spectra))
-    axes.set_xlabel(_TIME)
+    axes.set_xlabel(_TIME.format(course.time_unit))
     canvas.colour_bar(163, top + 14, 38, scale)
 
 
