@@ -1,14 +1,22 @@
 """Run the real workflow in a folder, and see what it did."""
 
+import contextlib
 import os
 import subprocess
 import sys
+import warnings
 from collections import Counter
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 
 import h5py
 import numpy as np
 import yaml
+
+from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.running.publishing import publish
 
 CGCI = [sys.executable, "-c", "import sys; from gcore.cli import main; sys.exit(main())"]
 
@@ -51,6 +59,18 @@ def run(folder, config=None, *arguments, succeeds=True, env=None, command=(*CGCI
     return Outcome(
         done.returncode, done.stdout, Counter(own[0].parent.name for own in cached(folder) - before)
     )
+
+
+def run_here(folder, config):
+    """The same steps in this process, which is quicker where the rules are not what is tested."""
+    with contextlib.chdir(folder), warnings.catch_warnings():
+        plan = plan_module(yaml.safe_load(config) if isinstance(config, str) else config)
+        warnings.simplefilter("ignore")  # a job's go to its log
+        for job in plan.jobs.values():
+            task = Task.of(job, 1)
+            import_module(job.modules[0]).run(task, **task.settings)
+        for name, output in plan.published.items():
+            publish(name, Path(output))
 
 
 def published(folder):

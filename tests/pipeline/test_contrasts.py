@@ -17,7 +17,7 @@ from gcore.simulation.synthetic_eeg import GROUP_LINK, NAMES, TASK_LINK
 from tests.data import CHECKOUT, shared
 from tests.formats.files import write_edf
 from tests.pipeline.bids import write_bids
-from tests.pipeline.running import run
+from tests.pipeline.running import run, run_here
 
 MANUAL = (CHECKOUT / "docs/studies.md").read_text(encoding="utf-8")
 CONFIGS = re.findall(r"```yaml\n(studies:\n  (\w+):.*?)```", MANUAL, re.DOTALL)
@@ -81,7 +81,7 @@ def test_the_page_stands_alone_and_its_figures_are_editable(groups):
 
 def test_seizures(tmp_path):
     shutil.copytree(shared("data/siena"), tmp_path / "siena")
-    run(tmp_path, SEIZURES)
+    run_here(tmp_path, SEIZURES)
     links = table(tmp_path, "seizures/link_tests.csv")
     assert (len(links), set(links.unit), set(links.units_first)) == (17 * 16, {"episode"}, {5})
     caveat = table(tmp_path, "seizures/state_tests.csv").caveat.item()
@@ -92,7 +92,7 @@ def test_seizures(tmp_path):
 
 def test_a_task(tmp_path):
     shutil.copy(shared("data/eegbci_64ch.edf"), tmp_path)
-    run(tmp_path, TASK)
+    run_here(tmp_path, TASK)
     courses = table(tmp_path, "task/link_course_tests.csv")
     assert set(courses.contrast) == {"hand over time", "T1 against baseline", "T2 against baseline"}
     own = courses.query("contrast == 'hand over time'")
@@ -109,7 +109,7 @@ def test_a_sheet_regions_bands_and_users_text(tmp_path):
     study = {"recordings": "sheet.csv", "regions": {"front": ["Fz", "Cz"], "back": ["Pz", "Oz"]}}
     study["bands"] = {"low": [1, 20], "high": [25, 45]}
     study["contrasts"] = {"c": {"by": "group", "first": "=1+1", "second": "<b>$x$"}}
-    run(tmp_path, {"studies": {"s": study}})
+    run_here(tmp_path, {"studies": {"s": study}})
     assert "<b>" not in page(tmp_path, "s")
     assert "<b>$x$ − =1+1" in unescape(page(tmp_path, "s"))
     links, regions = (table(tmp_path, f"s/{kind}_tests.csv") for kind in ("link", "region"))

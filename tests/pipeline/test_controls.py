@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 
 import gcore
 from gcore.studies.layouts import of_shifted_windows
-from tests.pipeline.running import run
+from tests.pipeline.running import run_here
 
 STUDY = {"files": "*.npy", "sfreq": 100, "events": "events.csv", "window": 2, "step": 2}
 STUDY |= {"alpha": 0.01, "bands": {"all": [1, 49]}}
@@ -38,7 +38,7 @@ def results(tmp_path_factory):
     (folder / "events.csv").write_text("\n".join(rows))
     plain = STUDY | {"bands": {}}
     others = {"off": plain | {"controls": False}, "short": plain | {"window": 15, "step": 1}}
-    run(folder, {"studies": {"s": STUDY, **others}})
+    run_here(folder, {"studies": {"s": STUDY, **others}})
     return folder / "results"
 
 

@@ -12,7 +12,7 @@ from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.design_notes import design_notes
 from gcore.studies.questions import Question
 from tests.formats.files import write_edf
-from tests.pipeline.running import run
+from tests.pipeline.running import run_here
 from tests.studies.null_studies import answer, recording
 
 GROUPS = Question("c", "group", ["control"], ["patient"])
@@ -55,7 +55,7 @@ def test_only_fits_without_a_spectrum_within_the_contrast_are_counted():
     ]
     for own in made:
         own.bands = {"band": np.array(["all"]), "low": np.array([1]), "high": np.array([45])}
-        own.analyses[0].band_power = np.ones((6, 1, 8))
+        own.analyses[0].band_power, own.analyses[0].damping = np.ones((6, 1, 8)), None
     notes = answer(made, [{}] * 8, "state", measure="gpdc", band="all").notes
     assert "joint model: 1 of its fits." in " ".join(notes)
 
@@ -117,7 +117,7 @@ def test_the_doubts_reach_the_tables_and_the_page(tmp_path):
     (tmp_path / "sheet.csv").write_text("\n".join([*rows, "6.edf,0,6,z", "gone.edf,0,9,x"]))
     study = {"files": "*.edf", "recordings": "sheet.csv"}
     study["contrasts"] = {"c": {"by": "group", "first": "x", "second": "y"}}
-    run(tmp_path, {"studies": {"s": study}})
+    run_here(tmp_path, {"studies": {"s": study}})
     report = tmp_path / "results/report/s"
     links = pd.read_csv(report / "link_tests.csv")
     assert set(links.units_first) == {2}

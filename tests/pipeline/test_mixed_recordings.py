@@ -10,7 +10,7 @@ import gcore
 from gcore.cli import main
 from tests.data import coupled, off_diagonal, shared
 from tests.formats.files import NAMES, write_edf
-from tests.pipeline.running import run
+from tests.pipeline.running import run_here
 from viewer.window import MainWindow
 
 pytestmark = pytest.mark.filterwarnings("ignore::gcore.InputWarning")
@@ -66,7 +66,7 @@ def results(tmp_path_factory):
     events = [(0, 38, "rest"), (38, 2, "brief")]
     write_edf(folder / "mixed.edf", 5 * MIXED, events=events)
     write_edf(folder / "plain.edf", 5 * coupled(1, 4000), events=events)
-    run(folder, {"studies": {"s": {"files": "*.edf", "step": 2}}})
+    run_here(folder, {"studies": {"s": {"files": "*.edf", "step": 2}}})
     return folder / "results"
 
 

@@ -2,7 +2,9 @@ import os
 import re
 import shutil
 import subprocess
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from tests.formats.files import write_edf
@@ -19,10 +21,8 @@ ON_SLURM += [
     "1",
     *("--default-resources", "slurm_partition=all"),
 ]
-CONFIG = {
-    "simulations": {"S2": {"realisations": 6, "chunk_realisations": 3}},
-    "studies": {"s": {"files": "it's a+b.edf", "chunk_minutes": 0.2}},
-}
+CONFIG = {"studies": {"s": {"files": "it's a+b.edf", "chunk_minutes": 0.2}}}
+SLOW = "results/simulations/slow.h5"
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def test_slurm_gives_the_local_numbers_without_qt_and_despite_a_bad_file(slurm, 
     (tmp_path / "PySide6.py").write_text("raise ImportError('compute nodes have no Qt')")
     # All jobs start on an empty compile cache, and fill it at the same time.
     env = {"PYTHONPATH": f"{tmp_path}:{os.environ['PYTHONPATH']}", "NUMBA_CACHE_DIR": str(tmp_path)}
-    config = CONFIG | {"studies": CONFIG["studies"] | {"broken": {"files": "bad.edf"}}}
+    config = {"studies": CONFIG["studies"] | {"broken": {"files": "bad.edf"}}}
     outcome = run(cluster, config, *ON_SLURM, env=slurm.env | env, succeeds=False)
     assert "Failed: bad.edf: 'bad.edf' is not EDF" in outcome.output
     assert_same_numbers(numbers(cluster), numbers(local))
@@ -58,7 +58,7 @@ def test_a_cancelled_job_leaves_no_result_and_the_rerun_completes(slurm, tmp_pat
     write_config(tmp_path, {"chunk_realisations": 500, "simulations": {"slow": sweep}})
 
     def cancelled_once(retries):
-        command = [*CGCI, "run", *ON_SLURM, "--retries", retries]
+        command = [*CGCI, "run", SLOW, *ON_SLURM, "--retries", retries]
         with subprocess.Popen(
             command, cwd=tmp_path, env=os.environ | slurm.env, stderr=subprocess.PIPE, text=True
         ) as process:
@@ -88,6 +88,18 @@ def test_a_job_that_slurm_has_forgotten_is_not_waited_for(slurm, tmp_path):
     assert not slurm.ask("squeue", "--noheader", "--states=all")
 
 
+def worker_of(folder, step):
+    """The process that is writing an output of that step, if any."""
+    if not any(folder.glob(f"results/cache/{step}/.*.partial")):
+        return None
+    for process in psutil.process_iter(["cmdline"]):
+        with suppress(psutil.Error):
+            is_worker = "gcore.pipeline.running.worker" in (process.info["cmdline"] or ())
+            if is_worker and process.cwd() == str(folder):
+                return process
+    return None
+
+
 def test_the_run_outlives_a_node_that_dies(slurm, tmp_path):
     """It comes last, since the node stays dead."""
     sweep = {"system": "S3", "samples": 200, "selectors": "lasso", "realisations": 200}
@@ -95,11 +107,12 @@ def test_the_run_outlives_a_node_that_dies(slurm, tmp_path):
     for folder in (local, cluster):
         folder.mkdir()
         write_config(folder, {"simulations": {"slow": sweep}})
-    run(local)
-    command, env = [*CGCI, "run", *ON_SLURM], os.environ | slurm.env
+    run(local, None, SLOW)
+    command, env = [*CGCI, "run", SLOW, *ON_SLURM], os.environ | slurm.env
     with subprocess.Popen(command, cwd=cluster, env=env, stderr=subprocess.PIPE) as process:
-        wait_until(lambda: list(cluster.glob("results/cache/fit_realisations/.*.partial")))
-        node = slurm.ask("squeue", "--noheader", "--states=running", "--format=%N").strip()
+        worker = wait_until(lambda: worker_of(cluster, "fit_realisations"), 300)
+        worker.suspend()  # or it might finish before its node is gone
+        node = worker.environ()["SLURMD_NODENAME"]
         slurm.kill_node(node)
         output = process.communicate(timeout=400)[1]
     assert process.returncode == 0, output

@@ -10,7 +10,7 @@ from gcore.pipeline.planning.build import plan_module
 from gcore.store.files import load
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
-from tests.pipeline.running import run
+from tests.pipeline.running import run_here
 from tests.source_studies import lobes_of, plainest_sites, subject, write_groups
 from tests.viewer.driving import choose
 from viewer.pages.sources import SourcePanel
@@ -31,7 +31,7 @@ def results(tmp_path_factory):
     long_enough_to_test = subject(7, "linked", plainest_sites(), seconds=120)
     (1e6 * long_enough_to_test).to_csv(folder / "s7.csv", index=False)
     contrasts = {group: against_plain(group) for group in ("linked", "louder")}
-    run(folder, {"studies": {"s": STUDY | {"contrasts": contrasts}}})
+    run_here(folder, {"studies": {"s": STUDY | {"contrasts": contrasts}}})
     return folder / "results"
 
 
@@ -83,7 +83,7 @@ def test_trials_find_a_link_that_follows_the_event(tmp_path):
         "step": 2,
         "trials": {"events": "go", "start": -2, "end": 2, "per_fit": 3},
     }
-    run(tmp_path, {"studies": {"s": study}}, "results/studies/s.h5")
+    run_here(tmp_path, {"studies": {"s": study}})
     with gcore.load(tmp_path / "results/studies/s.h5") as result:
         (contrast,) = (c for c in result.contrasts.values() if c.measure == "source_flow")
         lobes = contrast.levels["region_links"].beyond_mixing
