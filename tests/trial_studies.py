@@ -1,14 +1,13 @@
 """Studies of trials, whose steps run in this process."""
 
 import contextlib
-from importlib import import_module
 
 import numpy as np
 from scipy import signal
 
 import gcore
-from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.planning.build import plan_module
+from tests.pipeline.running import run_jobs
 
 RATE, LENGTH, ZERO = 100, 200, 100
 STUDY = {"files": "trials.npy", "axes": "trials,samples,channels", "sfreq": RATE, "window": 0.2}
@@ -19,10 +18,7 @@ def run_steps(folder, study, report=False):
     """Returns the path of each result by its public name."""
     with contextlib.chdir(folder):
         plan = plan_module({"studies": {"s": study}})
-        for job in plan.jobs.values():
-            if report or job.step != "report":
-                task = Task.of(job, 1)
-                import_module(job.modules[0]).run(task, **task.settings)
+        run_jobs(job for job in plan.jobs.values() if report or job.step != "report")
     return {name: folder / cached for name, cached in plan.published.items()}
 
 

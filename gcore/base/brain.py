@@ -6,6 +6,8 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 
+# Fewer scalp channels cannot tell the lobes apart.
+FEWEST_CHANNELS = 19
 # The Desikan-Killiany regions, from front to back.
 LOBES = {
     "prefrontal": "frontalpole medialorbitofrontal lateralorbitofrontal parsorbitalis"

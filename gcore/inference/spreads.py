@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from gcore.base.arrays import Floats, Ints
+from gcore.base.arrays import Bools, Floats, Ints
 from gcore.inference.regression import Regression
 
 # Weaker evidence, or a smaller ratio of variances, leaves the plain test as it is.
@@ -51,11 +51,14 @@ def find_unevenness(regression: Regression, families: list[Ints]) -> list[Uneven
     """In all tests together, and in each family of them."""
     searches = [(np.arange(len(regression.tested)), _EVIDENCE_LEVEL)]
     searches += [(family, _FAMILIES_LEVEL / len(families)) for family in families]
-    return [found for search in searches if (found := _unevenness(regression, *search))]
+    varies = regression.tested & (regression.variance > 0)
+    return [found for search in searches if (found := _unevenness(regression, varies, *search))]
 
 
-def _unevenness(regression: Regression, tests: Ints, level: float) -> Unevenness | None:
-    usable = tests[regression.tested[tests] & (regression.variance[tests] > 0)]
+def _unevenness(
+    regression: Regression, varies: Bools, tests: Ints, level: float
+) -> Unevenness | None:
+    usable = tests[varies[tests]]
     slack = regression.slack[regression.pattern[usable]]
     known = slack > 1e-6
     units = np.flatnonzero(known.any(axis=0))

@@ -146,14 +146,8 @@ def tally(contrast: Contrast, control: str) -> str:
         places: set[tuple[int, ...]] = set()
         for level in filter(None, map(contrast.level, levels)):
             leading = sum(axis in ("time", "band") for axis in level.axes)
-            places |= set(
-                map(
-                    tuple,
-                    np.argwhere(level.tests[control].significant & _not_repeated(level))[
-                        :, leading:
-                    ],
-                )
-            )
+            cells = np.argwhere(level.tests[control].significant & _not_repeated(level))
+            places |= set(map(tuple, cells[:, leading:]))
         return len(places)
 
     if not contrast.levels:

@@ -58,6 +58,17 @@ def sensor_covariance(series: Series) -> Floats:
         return np.asarray(centred.T @ centred / len(centred))
 
 
+def pooled_covariance(covariances: list[Floats]) -> Floats:
+    """Of the same channels. Each recording counts alike, whatever its reference and loudness."""
+    referenced = map(_against_the_average, covariances)
+    return np.asarray(sum(each / np.trace(each) for each in referenced))
+
+
+def _against_the_average(covariance: Floats) -> Floats:
+    average = np.eye(len(covariance)) - 1 / max(len(covariance), 1)
+    return np.asarray(average @ covariance @ average)
+
+
 def spatial_filter(head: Head, covariance: Floats) -> SpatialFilter:
     """The weights ignore what all channels share, so the data's reference does not matter."""
     with one_blas_thread():
@@ -81,8 +92,7 @@ def source_filters(gain: Floats, powers: Floats) -> Floats:
 
 def _present_patterns(covariance: Floats) -> tuple[Floats, Floats]:
     """The principal components under the average reference, without those that were removed."""
-    average = np.eye(len(covariance)) - 1 / len(covariance)
-    powers, patterns = np.linalg.eigh(average @ covariance @ average)
+    powers, patterns = np.linalg.eigh(_against_the_average(covariance))
     present = powers > max(_ABSENT * np.median(powers), 1e-10 * powers[-1])
     if present.sum() < _LOWEST_RANK:
         raise InputError(

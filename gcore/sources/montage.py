@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.brain import FEWEST_CHANNELS
 from gcore.errors import InputError, listing
 from gcore.recordings.labels import contact, electrodes, named_reference
 from gcore.recordings.positions import scalp_directions
 from gcore.sources.template import CENTRE, head_to_template
 
-FEWEST_CHANNELS = 19
 _EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
 _MEG = re.compile(r"MEG|M[LRZ][CFOPT]\d\d")
 # The mean of the electrodes' directions may lie this far off the vertical axis.

@@ -56,7 +56,7 @@ class Observations:
         # Those that make an axis of what is compared.
         self.bands: list[str] = bands if self.is_spectral and not band else []
 
-    @property
+    @cached_property
     def centres(self) -> Floats:
         """Of a trial's windows, from its event."""
         return np.unique(self.stored.start) + self.stored.window / 2

@@ -9,7 +9,7 @@ from gcore.base.series import Series
 from gcore.fitting.source_flow import window_flow
 from gcore.measures.spectral import band_frequencies
 from gcore.sources.head import template_head
-from gcore.sources.inverse import sensor_covariance, spatial_filter
+from gcore.sources.inverse import pooled_covariance, sensor_covariance, spatial_filter
 from tests.source_studies import lobes_of, random_sites, subject
 
 STUDIES, SIZE, SECONDS, CHANNELS, RATE = 20, 8, 30, 32, 100
@@ -19,9 +19,8 @@ def lobe_flows(tables, shared):
     """Each subject's mean flow between lobes, through one filter for all, or through its own."""
     head = template_head(list(tables[0].columns), None)
     series = [replace(Series.continuous(t.to_numpy(), list(t)), sfreq=RATE) for t in tables]
-    average = np.eye(CHANNELS) - 1 / CHANNELS
-    covariances = [average @ sensor_covariance(each) @ average for each in series]
-    pooled = spatial_filter(head, sum(each / np.trace(each) for each in covariances))
+    covariances = list(map(sensor_covariance, series))
+    pooled = spatial_filter(head, pooled_covariance(covariances))
     cycles, flows = band_frequencies(8, 12, RATE) / RATE, []
     for each, covariance in zip(series, covariances, strict=True):
         inverse = pooled if shared else spatial_filter(head, covariance)

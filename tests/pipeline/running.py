@@ -61,14 +61,18 @@ def run(folder, config=None, *arguments, succeeds=True, env=None, command=(*CGCI
     )
 
 
+def run_jobs(jobs):
+    for job in jobs:
+        task = Task.of(job, 1)
+        import_module(job.modules[0]).run(task, **task.settings)
+
+
 def run_here(folder, config):
     """The same steps in this process, which is quicker where the rules are not what is tested."""
     with contextlib.chdir(folder), warnings.catch_warnings():
         plan = plan_module(yaml.safe_load(config) if isinstance(config, str) else config)
         warnings.simplefilter("ignore")  # a job's go to its log
-        for job in plan.jobs.values():
-            task = Task.of(job, 1)
-            import_module(job.modules[0]).run(task, **task.settings)
+        run_jobs(plan.jobs.values())
         for name, output in plan.published.items():
             publish(name, Path(output))
 

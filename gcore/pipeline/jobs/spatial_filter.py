@@ -11,7 +11,7 @@ from gcore.errors import InputError
 from gcore.pipeline.jobs.task import Task
 from gcore.recordings.labels import channel_keys
 from gcore.sources.head import own_head, template_head
-from gcore.sources.inverse import sensor_covariance, spatial_filter
+from gcore.sources.inverse import pooled_covariance, sensor_covariance, spatial_filter
 from gcore.store.files import load, save
 from gcore.store.nodes import SharedFilter, StoredBrain
 from gcore.store.parts import PreparedSeries
@@ -24,13 +24,10 @@ _SECONDS, _PIECE_SECONDS = 600, 2
 def run(task: Task, shared_by: str, head: dict[str, Any] | None) -> None:
     each = [_covariance(path) for path in task.inputs]
     common = [key for key in each[0][0] if all(key in keys for keys, _ in each)]
-    pooled = np.zeros((len(common),) * 2)
-    average = np.eye(len(common)) - 1 / max(len(common), 1)
+    of_common = []
     for keys, covariance in each:
         places = [keys.index(key) for key in common]
-        # Each recording counts alike, whatever its reference and its loudness.
-        referenced = average @ covariance[np.ix_(places, places)] @ average
-        pooled += referenced / np.trace(referenced)
+        of_common.append(covariance[np.ix_(places, places)])
     with load(task.inputs[0], PreparedSeries) as first:
         rows = [each[0][0].index(key) for key in common]
         names = [first.names[row] for row in rows]
@@ -39,7 +36,7 @@ def run(task: Task, shared_by: str, head: dict[str, Any] | None) -> None:
             model = own_head(head["forward"], head["labels"], names, dependent)
         else:
             model = template_head(names, first.places[rows], dependent)
-    found = spatial_filter(model, pooled)
+    found = spatial_filter(model, pooled_covariance(of_common))
     about = {"head": "own" if head else "template", "shared_by": shared_by}
     stored = SharedFilter(
         channels=common,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from gcore.base.brain import FEWEST_CHANNELS
 from gcore.base.file_digests import digests_of
 from gcore.errors import InputError
 from gcore.pipeline.config.study import Sources, Study
@@ -13,7 +14,6 @@ from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
 from gcore.recordings.labels import identity
 
-_FEWEST_CHANNELS = 19
 _SUBJECT = "{subject}"
 
 
@@ -37,7 +37,7 @@ def plan_filters(
         if shared_by == "study" and _share_too_few([probe for _, probe in readable.values()]):
             shared_by = "subject"
             notes.append(
-                f"The recordings share under {_FEWEST_CHANNELS} channels, so each subject has a"
+                f"The recordings share under {FEWEST_CHANNELS} channels, so each subject has a"
                 " spatial filter of its own. If the groups differ in their montages, that alone can"
                 " make differences of source flow."
             )
@@ -53,7 +53,7 @@ def plan_filters(
         if len(probes) > 1 and _share_too_few(probes):
             raise InputError(
                 f"The recordings of {whose} share one spatial filter, but have under"
-                f" {_FEWEST_CHANNELS} channels in common. Leave out those that lack many, or name"
+                f" {FEWEST_CHANNELS} channels in common. Leave out those that lack many, or name"
                 " each one's 'subject' in a sheet of 'recordings'."
             )
         settings = {"shared_by": "subject" if subject else "study"}
@@ -80,7 +80,7 @@ def _compares_subjects(study: Study, recordings: list[dict[str, str]]) -> bool:
 def _share_too_few(probes: list[Probe]) -> bool:
     """Synthetic recordings have no names yet; their filter's job checks them."""
     montages = [set(map(identity, p.names[: p.channels])) for p in probes if p.names]
-    return bool(montages) and len(set.intersection(*montages)) < _FEWEST_CHANNELS
+    return bool(montages) and len(set.intersection(*montages)) < FEWEST_CHANNELS
 
 
 def _has_own_heads(sources: Sources) -> bool:

@@ -121,12 +121,10 @@ def _check_regions(study: Study, probes: list[Probe]) -> None:
 
 def _check_bands(study: Study, file: str, probe: Probe) -> None:
     limit = (study.preprocessing.resample or probe.sfreq or 1) / 2
-    of_sources = (
-        {"of 'sources'": study.sources.band} if study.sources and study.sources.band else {}
-    )
-    for name, (_, high) in (
-        {f"'{n}'": band for n, band in study.bands.items()} | of_sources
-    ).items():
+    bands = {f"'{name}'": band for name, band in study.bands.items()}
+    if study.sources and study.sources.band:
+        bands["of 'sources'"] = study.sources.band
+    for name, (_, high) in bands.items():
         if probe.channels and high > limit:
             raise InputError(
                 f"The band {name} ends above {limit:g}, half the sampling rate of '{file}'."

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from gcore.base.atomic import PARTIAL_PATTERN, remove
 from gcore.errors import InputError
-from gcore.pipeline.planning.plan import CACHE, LOGS, RESULTS
+from gcore.pipeline.planning.plan import CACHE, LOGS, RESULTS, Job
 from gcore.pipeline.running.batches import RECEIPTS
 from gcore.pipeline.running.publishing import publish_recordings, withdraw, withdraw_outdated
 from gcore.pipeline.running.schedule import Schedule
@@ -19,7 +19,7 @@ from gcore.pipeline.running.schedule import Schedule
 _LONG_AGO = 946_684_800
 
 
-def begin(schedule: Schedule, repeated: set[str]) -> None:
+def begin(schedule: Schedule, missing: list[Job], repeated: set[str]) -> None:
     """``repeated`` are the outputs whose batches must run although they are complete."""
     lock(CACHE.absolute())
     for leftover in [*RESULTS.rglob(PARTIAL_PATTERN), *(LOGS / "batches").glob("*")]:
@@ -29,7 +29,7 @@ def begin(schedule: Schedule, repeated: set[str]) -> None:
     kept = {name: o for name, o in schedule.plan.published.items() if o not in forced}
     withdraw(schedule.plan.published.keys() - kept.keys())
     publish_recordings(kept)
-    for job in schedule.missing_jobs():
+    for job in missing:
         remove(job.log)
     complete = write_receipts(schedule) - {Path(schedule.batch_of[o].receipt) for o in repeated}
     # A batch in which a job failed has left one too, so that the other jobs' results went on.

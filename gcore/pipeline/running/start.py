@@ -132,13 +132,10 @@ def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) ->
     by_name, forced = _forced(plan, options)
     retries = options.get("retries") or 0
     schedule = Schedule(plan, lay_batches(plan), forced, retries, request.is_module)
-    missing, is_as_before, ledger = (
-        schedule.missing_jobs(),
-        last_published() == plan.published,
-        LEDGER,
-    )
+    missing, ledger = schedule.missing_jobs(), LEDGER
+    is_as_before = last_published() == plan.published
     if request.executes:
-        folder.begin(schedule, by_name)
+        folder.begin(schedule, missing, by_name)
     else:
         folder.write_receipts(schedule)
         if not is_as_before:
