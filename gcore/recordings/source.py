@@ -102,6 +102,8 @@ class Source:
     places: dict[str, Floats] = field(default_factory=dict)  # coordinates, by electrode
     references: dict[str, str] = field(default_factory=dict)  # by channel, where declared
     trials: list[Trial] = field(default_factory=list)
+    # Of a table that stacks several subjects: the first sample of each. All are among `bounds`.
+    subject_starts: tuple[int, ...] = ()
 
 
 def cut_into_trials(
