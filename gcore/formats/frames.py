@@ -6,6 +6,10 @@ import numpy as np
 
 from gcore.base.arrays import Ints
 from gcore.errors import InputError, listing
+from gcore.formats.tables.groups import groups_of
+from gcore.formats.tables.long_form import find_long_form, may_be_long
+from gcore.formats.tables.pivot import pivot
+from gcore.formats.tables.subjects import subject_numbers
 from gcore.formats.tables.time_columns import (
     GUIDES,
     ROLE_WORDING,
@@ -20,15 +24,33 @@ from gcore.recordings.channels import describe_left_out
 _HEAD_ROWS = 4096
 
 
+def widened(frame: Any, notes: list[str]) -> Any:
+    """Return the wide frame that a long one stands for, and any other frame as it is."""
+    width, names = frame.shape[1], _names(frame)
+    if len(frame) < 4 or not may_be_long(names, _columns(frame.iloc[:_HEAD_ROWS]), width):
+        return frame
+    columns = _columns(frame)
+    form = find_long_form(names, columns, width, "x")
+    if form is None:
+        return frame
+    import pandas as pd  # it is slow to import, but whoever has a frame has done so
+
+    wide = pivot(form, names, columns, "x", lambda row: f"row {row}")
+    notes.append(wide.note)
+    values = np.append(columns[wide.value], np.nan)[wide.rows]
+    keys = [columns[column][rows] for column, rows in wide.keys]
+    index = pd.MultiIndex.from_arrays(keys, names=wide.headings) if keys else None
+    return pd.DataFrame(values, index, wide.series)
+
+
 def understand_frame(frame: Any, notes: list[str]) -> tuple[Ints, Timing]:
     """Return the positions of the columns that are signals, and what the others say of the rows."""
-    index, width = frame.index, frame.shape[1]
-    columns = [_cells(frame.iloc[:, column]) for column in range(width)]
-    columns += [_cells(index.get_level_values(level)) for level in range(index.nlevels)]
-    names = [*map(str, frame.columns), *(str(name or "the index") for name in index.names)]
+    width, names, columns = frame.shape[1], _names(frame), _columns(frame)
     heads = [column[:_HEAD_ROWS] for column in columns]
     found = find_roles(names, heads) if len(frame) > 2 else {}
-    roles = {c: r for c, r in found.items() if _holds(r, names[c], heads[c], in_index=c >= width)}
+    stacked = [subject_numbers(heads[c]) for c, role in found.items() if role == "subject"]
+    subjects = groups_of(*stacked) if stacked else np.zeros(len(heads[0]), dtype=np.int64)
+    roles = {c: r for c, r in found.items() if _holds(r, names[c], heads[c], c >= width, subjects)}
     for level in range(width, len(names)):
         # Fractions that step evenly once sorted are times, however the rows were shuffled.
         if columns[level].dtype != object and level not in roles and (heads[level] % 1 > 0).any():
@@ -42,6 +64,16 @@ def understand_frame(frame: Any, notes: list[str]) -> tuple[Ints, Timing]:
     left_out = {names[c]: ROLE_WORDING[role] for c, role in roles.items() if c < width}
     notes += [describe_left_out(left_out), *unchecked_order(names, heads, roles), *timing.notes]
     return kept, timing
+
+
+def _names(frame: Any) -> list[str]:
+    return [*map(str, frame.columns), *(str(name or "the index") for name in frame.index.names)]
+
+
+def _columns(frame: Any) -> list[Any]:
+    """Return the cells of each column, and then of each level of the index."""
+    columns = [_cells(frame.iloc[:, column]) for column in range(frame.shape[1])]
+    return columns + [_cells(frame.index.get_level_values(n)) for n in range(frame.index.nlevels)]
 
 
 def _cells(column: Any) -> Any:
@@ -58,17 +90,20 @@ def _cells(column: Any) -> Any:
         )
     if str(column.dtype).startswith("period"):
         column = column.array.to_timestamp()
-    return np.array([str(value) for value in column], dtype=object)
+    cells = np.array([str(value) for value in column], dtype=object)
+    cells[np.asarray(column.isna())] = ""
+    return cells
 
 
-def _holds(role: str, name: str, head: Any, in_index: bool) -> bool:
+def _holds(role: str, name: str, head: Any, in_index: bool, subjects: Ints) -> bool:
     """The user chose the columns, so a name alone does not make one a clock.
 
     An index that only numbers the rows says nothing: reversing or filtering a frame disturbs it.
     """
-    if role not in GUIDES or head.dtype == object or role.startswith("date"):
+    if role not in GUIDES or head.dtype == object or role in ("date", "date part", "subject"):
         return role in GUIDES
     if in_index:
         return role != "count" and bool(role_of(name, np.empty(0)) or (head % 1).any())
-    steps = np.diff(head)
+    order = np.argsort(subjects, kind="stable")
+    steps = np.diff(head[order])[np.diff(subjects[order]) == 0]
     return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9) and bool(steps.any())

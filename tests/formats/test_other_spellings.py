@@ -72,9 +72,9 @@ def test_a_signal_near_2000_is_no_date(level, spread, digits):
     assert_allclose(gcore.granger(table, 2).cgci, gcore.granger(table.to_numpy(), 2).cgci)
 
 
-def test_a_panel_gets_a_warning(tmp_path):
+def test_a_panel_without_its_subjects_gets_a_warning(tmp_path):
     with pytest.warns(gcore.InputWarning, match="Several rows share each date"):
-        read(tmp_path, FRAME.assign(date=DAYS[:60].repeat(2), country=["US", "DE"] * 60))
+        read(tmp_path, FRAME.assign(date=DAYS[:60].repeat(2)))
 
 
 def test_a_row_of_units_is_no_header(tmp_path):

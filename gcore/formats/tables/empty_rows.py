@@ -2,28 +2,36 @@
 
 from collections.abc import Iterable, Iterator
 
-from gcore.errors import InputError
 from gcore.formats.tables.cells import Row
 
-_LONGEST_LAYOUT = 3
-_REMEDY = "set the option 'empty_rows' to 'missing' if they are lost samples, or else to 'skip'"
+
+def are_spaced_out(rows: list[Row]) -> bool:
+    """Say whether empty rows part nearly all samples, which no loss would do."""
+    return sum(row.empty_above > 0 for row in rows) > 0.9 * len(rows)
 
 
 def settle_empty_rows(
-    rows: Iterable[Row], meaning: str | None, file: str, notes: list[str]
+    rows: Iterable[Row], meaning: str | None, spaced_out: bool, notes: list[str]
 ) -> Iterator[Row]:
-    """Put the empty rows back if they are missing samples. Leaving them out shifts later times."""
-    skipped = 0
+    """Put the empty rows back, since leaving out lost samples would shift the later ones."""
+    missing = meaning == "missing" or (meaning is None and not spaced_out)
+    count = 0
     for row in rows:
-        if meaning == "missing":
+        count += row.empty_above
+        if missing and row.empty_above:
             yield from [Row(row.line, [""] * len(row.cells))] * row.empty_above
-        elif meaning is None:
-            skipped += row.empty_above
-            if row.empty_above > _LONGEST_LAYOUT:
-                raise InputError(
-                    f"'{file}' has {row.empty_above} empty rows before line {row.line}. To say"
-                    f" what they mean, {_REMEDY}."
-                )
         yield row
-    if skipped:
-        notes.append(f"{skipped} empty rows were passed over. To be sure of the times, {_REMEDY}.")
+        # Spreadsheets pad the end, so empty rows there count only if others were lost too.
+        if row.empty_below and missing and (count or meaning):
+            count += row.empty_below
+            yield from [Row(row.line, [""] * len(row.cells))] * row.empty_below
+    if count and meaning is None and missing:
+        notes.append(
+            f"{count} empty rows were taken as missing samples. If they are only layout, set the"
+            " option 'empty_rows' to 'skip'."
+        )
+    elif count and meaning is None:
+        notes.append(
+            f"{count} empty rows were passed over. If they are lost samples, set the option"
+            " 'empty_rows' to 'missing'."
+        )

@@ -30,8 +30,11 @@ def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
             f"'{table.file}' holds no numbers. It should have a row for each sample and a column"
             " for each channel."
         )
-    body = numeric[len(numeric) // 2 :]
-    width = sorted(_width(row) for row in head[len(numeric) // 2 : 300])[len(body) // 2]
+    # Rows without any number, such as censored ones, say nothing of the columns.
+    with_numbers = [index for index, row in enumerate(numeric) if any(row)]
+    later = [index for index in with_numbers if index >= len(numeric) // 2] or with_numbers
+    body = [numeric[index] for index in later]
+    width = sorted(_width(head[index]) for index in later)[len(body) // 2]
     columns = [c for c in range(width) if 2 * sum(c < len(r) and r[c] for r in body) > len(body)]
 
     def is_data(index: int) -> bool:
@@ -48,11 +51,11 @@ def find_layout(head: list[Row], table: Rows, notes: list[str]) -> Layout:
     first = next(filter(is_data, range(len(numeric))), len(numeric) - 1)
     if (
         first > 1
-        and _is_mistyped_sample(head[first - 1], columns)
+        and _is_mistyped_sample(head[first - 1], head[first], columns)
         and _header(head[: first - 1], width)
     ):
         first -= 1
-    while first and _is_lost_sample(head[first - 1], columns):
+    while first and _is_lost_sample(head[first - 1], head[first:300], columns):
         first -= 1
     if _header(head[:first], width) is None:
         first += _numbers_its_columns(head[first:], columns, notes)
@@ -79,17 +82,39 @@ def _meant_as_number(cell: str) -> bool:
     )
 
 
-def _is_lost_sample(row: Row, columns: list[int]) -> bool:
-    """Such as 'NaN,NaN,NaN', which must not be taken for a title."""
+def _is_lost_sample(row: Row, below: list[Row], columns: list[int]) -> bool:
+    """Such as 'NaN,NaN' or '2020-01-31,NA,NA', which must not be taken for a title or a header."""
+
+    def fits(column: int, cell: str) -> bool:
+        others = (other.cells[column] for other in below if column < len(other.cells))
+        return column not in columns and _shape(cell) in map(_shape, others)
+
     cells = [cell for cell in row.cells if cell.strip() != "-"]  # dashes may stand for units
-    return len(cells) > max(columns, default=0) and all(map(is_missing, cells))
+    filled = [(column, cell) for column, cell in enumerate(row.cells) if not is_missing(cell)]
+    dated = any(re.search(r"\d", cell) and fits(column, cell) for column, cell in filled)
+    if dated and not any(column in columns for column, _ in filled):
+        return len(row.cells) > max(columns, default=0)
+    return len(cells) > max(columns, default=0) and all(fits(*own) for own in filled)
 
 
-def _is_mistyped_sample(row: Row, columns: list[int]) -> bool:
+def _shape(cell: str) -> str:
+    """Dates of one form have one shape. A plain word has only its own."""
+    if not re.search(r"\d", cell):
+        return cell.strip()
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", cell.strip()))
+
+
+def _is_mistyped_sample(row: Row, below: Row, columns: list[int]) -> bool:
     """Such as 'about 1.5,0.25', which must be refused, and not taken for the header."""
     cells = [row.cells[column] for column in columns if column < len(row.cells)]
     fractions = all(re.search(r"\d[.,]\d", cell) for cell in cells)
-    return fractions and len(cells) == len(columns) and any(map(looks_like_number, cells))
+    alike = any(
+        re.search(r"\d", cell) and _shape(cell) == _shape(other)
+        for cell, other in zip(row.cells, below.cells, strict=False)
+    )
+    return (
+        fractions and len(cells) == len(columns) and (alike or any(map(looks_like_number, cells)))
+    )
 
 
 def _width(row: Row) -> int:

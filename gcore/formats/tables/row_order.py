@@ -9,6 +9,14 @@ from gcore.formats.tables.time_columns import Guide
 _MOST_CODE_ROWS = 3
 
 
+def rows_by_subject(guides: list[Guide]) -> Ints | None:
+    """Bring each subject's rows together. Return None if they are so already."""
+    for guide in guides:
+        if guide.role == "subject" and (np.diff(guide.values) < 0).any():
+            return np.argsort(guide.values, kind="stable")
+    return None
+
+
 def rows_in_order(guides: list[Guide], file: str, notes: list[str]) -> Ints | None:
     """None if all rows are to be taken as they stand."""
     dated = [guide for guide in guides if guide.role == "date"]
@@ -26,7 +34,7 @@ def rows_in_order(guides: list[Guide], file: str, notes: list[str]) -> Ints | No
     trial = np.zeros(len(rows))
     for guide in guides:
         changes = np.r_[False, np.diff(guide.values[rows]) != 0]
-        if guide.role == "trial" and 2 * changes.sum() < len(rows):
+        if guide.role == "subject" or (guide.role == "trial" and 2 * changes.sum() < len(rows)):
             trial += np.cumsum(changes)
     seconds = clock.values[rows]
     steps = np.diff(seconds[known[rows]])[np.diff(trial[known[rows]]) == 0]

@@ -1,6 +1,7 @@
 """Series in text tables and spreadsheets: a row for each sample, a column for each channel."""
 
 import re
+from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,11 @@ from gcore.base.arrays import Floats
 from gcore.base.text import tidy
 from gcore.errors import InputError
 from gcore.formats.tables.cells import Row, filled
-from gcore.formats.tables.empty_rows import settle_empty_rows
+from gcore.formats.tables.empty_rows import are_spaced_out, settle_empty_rows
 from gcore.formats.tables.layout import Layout, find_layout
+from gcore.formats.tables.long_form import find_long_form, may_be_long
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
+from gcore.formats.tables.pivot import pivot
 from gcore.formats.tables.rates import settle_rate, stated_rates
 from gcore.formats.tables.rows import Rows, read_rows
 from gcore.formats.tables.spool import Spool
@@ -58,6 +61,10 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
     if not layout.named and len(head) < _BLOCK_ROWS:
         refuse_unclear_orientation(len(body), len(layout.names), options, path.name)
     parser = _Parser(table, layout, body, options.decimal)
+    if widened := _widened(table, layout, body, parser, options, notes):
+        layout, options = widened
+        body = list(islice(table.rows, _BLOCK_ROWS))
+        parser = _Parser(table, layout, body, parser.decimal)
     reasons, roles = parser.classify(body, notes)
     kept, left_out = choose_channels(layout.names, reasons, options, path.name)
 
@@ -72,7 +79,7 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
     markers: dict[int, list[Any]] = {c: [] for c in trigger_columns(layout.names, left_out)}
     # A row that only lacks its signals still has its time.
     meaning = options.empty_rows or ("skip" if {"time", "date"} & set(roles.values()) else None)
-    rows = settle_empty_rows(chain(body, table.rows), meaning, path.name, notes)
+    rows = settle_empty_rows(chain(body, table.rows), meaning, are_spaced_out(body), notes)
     spool = Spool(len(kept))
     for block in iter(lambda: list(islice(rows, _BLOCK_ROWS)), []):
         parser.check_shape(block, max(kept))
@@ -107,7 +114,45 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
         events=sorted(events),
         left_out=left_out,
         notes=notes + timing.notes,
+        subject_starts=timing.subject_starts,
     )
+
+
+def _widened(
+    table: Rows,
+    layout: Layout,
+    body: list[Row],
+    parser: "_Parser",
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[Layout, ReadOptions] | None:
+    """If the table is long, give it the wide table's rows, and return what else changes."""
+    dropped = {tidy(name).casefold() for name in options.drop}
+    used = [c for c, name in enumerate(layout.names) if name.casefold() not in dropped]
+    names = [layout.names[column] for column in used]
+    if not may_be_long(names, [parser.heads[column] for column in used], len(used)):
+        return None
+    rest = list(table.rows)
+    table.rows, rows = iter(rest), body + rest
+    columns = [parser.guidance(rows, column) for column in used]
+    form = find_long_form(names, columns, len(used), table.file)
+    if form is None:
+        return None
+    value = used[form.values[0]]
+    parser.check_shape(rows, max(value, *(used[c] for c in form.series + form.times)))
+    parser.numbers(rows, value)
+    wide = pivot(form, names, columns, table.file, lambda row: f"line {rows[row].line}")
+    notes.append(wide.note)
+    values = np.array([*_cells(rows, value), ""], dtype=object)[wide.rows]
+    keys = [np.array(_cells(rows, used[column]), dtype=object)[own] for column, own in wide.keys]
+    table.rows = (
+        Row(rows[sources.max()].line, cells.tolist())
+        for sources, cells in zip(wide.rows, np.column_stack([*keys, values]), strict=True)
+    )
+    headings = {name.casefold() for name in layout.names}
+    series = tuple(name for name in options.drop if tidy(name).casefold() not in headings)
+    layout = replace(layout, names=wide.headings + wide.series)
+    return layout, replace(options, drop=series)
 
 
 def _cells(rows: list[Row], column: int) -> list[str]:
@@ -122,20 +167,23 @@ class _Parser:
         cells = ((row.line, cell) for row in sample for cell in row.cells)
         self.decimal = decimal or detect_decimal(cells, table.delimiter, table.file)
         self.text_columns: set[int] = set()
+        self.heads: list[Any] = []  # each column of the first rows, as numbers or else as text
+        for column in range(len(self._names)):
+            values, texts = self.numbers(sample, column, strict=False), _cells(sample, column)
+            if 2 * np.isfinite(values[:200]).sum() < sum(not is_missing(c) for c in texts[:200]):
+                self.text_columns.add(column)
+            self.heads.append(np.array(texts, object) if column in self.text_columns else values)
 
     def classify(
         self, sample: list[Row], notes: list[str]
     ) -> tuple[dict[int, str], dict[int, str]]:
         """Say why columns are no signals, and which roles they have."""
-        reasons, heads = non_signals(self._names, looks_like_eeg(self._names)), []
-        for column in range(len(self._names)):
-            values, cells = self.numbers(sample, column, strict=False), _cells(sample, column)
-            if 2 * np.isfinite(values[:200]).sum() < sum(not is_missing(c) for c in cells[:200]):
-                self.text_columns.add(column)
+        reasons, heads = non_signals(self._names, looks_like_eeg(self._names)), self.heads
+        for column, values in enumerate(heads):
+            if column in self.text_columns:
                 reasons[column] = "text, not numbers"
             elif np.isnan(values).all() and len(sample) < _BLOCK_ROWS // 2:
                 reasons[column] = "no values"
-            heads.append(np.array(cells, dtype=object) if column in self.text_columns else values)
         roles = find_roles(self._names, heads)
         notes += unchecked_order(self._names, heads, roles)
         return reasons | {column: ROLE_WORDING[role] for column, role in roles.items()}, roles
@@ -156,7 +204,7 @@ class _Parser:
 
     def check_shape(self, rows: list[Row], last_needed: int) -> None:
         width = len(self._names)
-        for line, cells, _ in rows:
+        for line, cells, _, _ in rows:
             short = len(cells) <= last_needed and self._table.delimiter
             if short or any(map(str.strip, cells[width:])):
                 raise InputError(

@@ -15,6 +15,8 @@ from gcore.formats.tables.calendars import (
     parts_as_seconds,
 )
 from gcore.formats.tables.dates import DAY, YEAR, month_of, read_dates
+from gcore.formats.tables.groups import groups_of
+from gcore.formats.tables.subjects import subject_columns, subject_numbers
 from gcore.recordings.channels import DROPPED
 
 _SUFFIX = r"([\s_.:-]*[(\[].*[)\]]|[\s_.:-]+(in[\s_])?(s|ms|us|sec|secs|seconds|utc|\d+\s?hz))?"
@@ -30,7 +32,9 @@ _PERIOD = re.compile(r"(month|day|week|quarter|hour|minute|second)" + _NUMBER, r
 _MARKER = re.compile(r"class|label|condition|state|eye[\s_]?detection", re.IGNORECASE)
 # These may as well name a temperature or a reaction time, so they count only if they run one way.
 _PERHAPS_TIME = re.compile(r"(t|ms|s|sec|secs|seconds|period)" + _SUFFIX, re.IGNORECASE)
-_TRIAL = re.compile(r"(trial|epoch|segment|subject|participant)" + _NUMBER, re.IGNORECASE)
+_TRIAL = re.compile(
+    r"(trial|epoch|segment|subject|participant)" + _NUMBER + r"|trial \(.*\)", re.IGNORECASE
+)
 _COUNT = re.compile(r"(sample|samples|counter|frame)" + _NUMBER, re.IGNORECASE)
 
 _LONGEST_STEADY_GROWTH = 400  # rows
@@ -40,12 +44,13 @@ ROLE_WORDING = {
     "date": "a time column",
     "date part": "a part of a date",
     "trial": "a trial number",
+    "subject": "names the subjects",
     "count": "an index",
     "index": "an index",
     "marker": "a marker column",
 }
 # The roles that can tell how rows follow each other, the most telling first.
-GUIDES = ("date", "date part", "time", "trial", "count")
+GUIDES = ("date", "date part", "time", "trial", "count", "subject")
 
 
 class Guide(NamedTuple):
@@ -69,7 +74,49 @@ def find_roles(names: Sequence[str], heads: Sequence[Any]) -> dict[int, str]:
         if role:
             roles[column] = role
         numbers[column] = _as_numbers(head)
-    return roles | dict.fromkeys(calendar_parts(numbers), "date part")
+    roles |= dict.fromkeys(calendar_parts(numbers), "date part")
+    dated = any(role.startswith("date") for role in roles.values())
+    clocks = [c for c in clock_columns(names, roles) if not _numbers_rows(roles.get(c), heads[c])]
+    if subjects := subject_columns(list(names), list(heads), clocks, dated):
+        roles |= dict.fromkeys(subjects, "subject")
+        roles |= _clocks_of_subjects(names, heads, roles)
+    return roles
+
+
+def clock_columns(names: Sequence[str], roles: dict[int, str]) -> list[int]:
+    """List the columns that say when, be it only by a heading such as 'day'."""
+    return [
+        column
+        for column, name in enumerate(names)
+        if roles.get(column) in ("date", "date part", "time", "count")
+        or (roles.get(column) == "index" and _PERIOD.fullmatch(name))
+    ]
+
+
+def _numbers_rows(role: str | None, head: Any) -> bool:
+    return role == "count" and len(np.unique(head)) == len(head)
+
+
+def _clocks_of_subjects(
+    names: Sequence[str], heads: Sequence[Any], roles: dict[int, str]
+) -> dict[int, str]:
+    """Find the columns that count time, but start again with each subject."""
+    subjects = groups_of(*(subject_numbers(heads[c]) for c in roles if roles[c] == "subject"))
+    longest = [subjects == subject for subject in np.argsort(-np.bincount(subjects))[:3]]
+    found = {}
+    for column, (name, head) in enumerate(zip(names, heads, strict=True)):
+        period = roles.get(column) == "index" and _PERIOD.fullmatch(name)
+        if head.dtype == object or (column in roles and not period):
+            continue
+        parts = [head[rows & np.isfinite(head)] for rows in longest]
+        if period and all(abs(np.sign(np.diff(own)).sum()) == len(own) - 1 > 1 for own in parts):
+            found[column] = "count"
+        # A steadily growing signal has other values in each subject.
+        elif len(parts) > 1 and np.isin(parts[1], parts[0]).mean() > 0.5:
+            own_roles = {role_of(name, own) for own in parts}
+            if own_roles in ({"time"}, {"count"}):
+                found[column] = own_roles.pop()
+    return found
 
 
 def guides_of(
@@ -82,8 +129,12 @@ def guides_of(
         seconds = parts_as_seconds([parts[column] for column in ranked])
         guides.append(Guide("date", "/".join(names[c] for c in ranked), seconds, True))
     for column, role in roles.items():
-        if role in GUIDES and role != "date part":
+        if role in GUIDES and role not in ("date part", "subject"):
             guides.append(_guide(role, names[column], whole(column), file))
+    if subjects := [column for column, role in roles.items() if role == "subject"]:
+        timed = next((np.isfinite(g.values) for g in guides if g.role in ("date", "time")), None)
+        numbers = groups_of(*(subject_numbers(whole(column), timed) for column in subjects))
+        guides.append(Guide("subject", "/".join(names[c] for c in subjects), numbers.astype(float)))
     days = next(
         (g for g in guides if g.role == "date" and not np.nanmax(g.values % DAY, initial=0)), None
     )

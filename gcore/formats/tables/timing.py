@@ -9,7 +9,7 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
 from gcore.formats.tables.dates import DAY
-from gcore.formats.tables.row_order import rows_in_order
+from gcore.formats.tables.row_order import rows_by_subject, rows_in_order
 from gcore.formats.tables.time_columns import GUIDES, Guide
 from gcore.recordings.times import SECONDS_PER
 
@@ -30,6 +30,7 @@ class Timing:
     rows: Ints | None = (
         None  # the stored rows in time order, unless that is all of them as they are
     )
+    subject_starts: tuple[int, ...] = ()  # the first sample of each, if there are several
 
     def reader(self, read: Callable[[int, int], Floats]) -> Callable[[int, int], Floats]:
         """From one that reads the stored rows."""
@@ -51,24 +52,42 @@ class Timing:
 def timing_of(guides: list[Guide], file: str) -> Timing:
     guides = [guide for guide in guides if np.isfinite(guide.values).sum() > 2]
     notes: list[str] = []
-    rows = rows_in_order(guides, file, notes)
+    rows = rows_by_subject(guides)
     if rows is not None:
-        # A row counter follows the order that the rows had.
-        guides = [g._replace(values=g.values[rows]) for g in guides if g.role != "count"]
+        # Counts that the subjects share are times, whereas a row counter follows the stored order.
+        guides = [
+            guide._replace(values=guide.values[rows])
+            for guide in guides
+            if guide.role != "count" or len(np.unique(guide.values)) < 0.9 * len(rows)
+        ]
+    if (by_time := rows_in_order(guides, file, notes)) is not None:
+        guides = [g._replace(values=g.values[by_time]) for g in guides if g.role != "count"]
+        rows = by_time if rows is None else rows[by_time]
+    starts: tuple[int, ...] = ()
+    for guide in guides:
+        if guide.role == "subject" and np.ptp(guide.values):
+            starts = (0, *(np.flatnonzero(np.diff(guide.values)) + 1).tolist())
+            notes.append(
+                f"Column '{guide.name}' names {len(starts)} subjects. Each one's rows were taken"
+                " together, and no lag crosses from one to the next. If they are no subjects, drop"
+                " the column."
+            )
     timing = _breaks(guides, file)
-    return replace(timing, rows=rows, notes=notes + timing.notes)
+    return replace(timing, rows=rows, notes=notes + timing.notes, subject_starts=starts)
 
 
 def _breaks(guides: list[Guide], file: str) -> Timing:
-    """Each change of trial is a break, and the most telling clock adds its own."""
+    """Each change of subject or trial is a break, and the most telling clock adds its own."""
     if not guides:
         return Timing()
     borders, notes, clocks = np.zeros(len(guides[0].values) - 1, dtype=bool), [], []
-    for guide in guides:
+    for guide in sorted(guides, key=lambda guide: guide.role != "subject"):
         known = np.flatnonzero(np.isfinite(guide.values))
         changes = known[1:][np.diff(guide.values[known]) != 0]
+        if guide.role == "subject":
+            borders[changes - 1] = True
         # With a row for each trial, the trials are the series, and their numbers its clock.
-        if guide.role == "trial" and 2 * len(changes) < len(borders):
+        elif guide.role == "trial" and 2 * len(changes) < len(borders):
             borders[changes - 1] = True
             notes += _break_notes(guide.name, len(changes), "changes")
         elif not borders[changes - 1].all():
@@ -99,7 +118,7 @@ def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
     if clock.dates and np.mean(within == 0) > 0.3 and not ((steps > 0) & (steps < DAY / 2)).any():
         notes.append(
             f"Several rows share each date in '{clock.name}', and were taken as one series. If they"
-            " belong to different countries or subjects, give each its own columns."
+            " belong to different subjects or series, name these in a column 'subject' or 'series'."
         )
     broken = jumps | borders
     breaks, step = np.flatnonzero(broken) + 1, float(steps[~broken].mean())

@@ -125,7 +125,7 @@ def test_missing_cells_stay_missing(tmp_path):
     ]
 
 
-def test_a_few_empty_rows_are_layout(tmp_path):
+def test_empty_rows_between_all_samples_are_layout(tmp_path):
     with pytest.warns(gcore.InputWarning, match="40 empty rows were passed over"):
         assert_array_equal(read(tmp_path, CLEAN.replace("\n", "\n\n,,\n")).data, DATA)
 
@@ -147,8 +147,8 @@ def test_lost_samples_never_shift_the_later_ones(tmp_path, lost, form):
     save("NaN")
     assert_array_equal(gcore.read_recording(path, **options).data, frame)
     save("")
-    with pytest.raises(gcore.InputError, match=r"10 empty rows .* 'empty_rows'"):
-        gcore.read_recording(path, **options)
+    with pytest.warns(gcore.InputWarning, match=r"10 empty rows .* 'empty_rows'"):
+        assert_array_equal(gcore.read_recording(path, **options).data, frame)
     assert_array_equal(gcore.read_recording(path, empty_rows="missing", **options).data, frame)
     assert_array_equal(
         gcore.read_recording(path, empty_rows="skip", **options).data, frame.dropna()

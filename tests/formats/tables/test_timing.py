@@ -69,7 +69,7 @@ def test_other_numbers_are_no_rate(tmp_path, heading):
 
 
 def test_named_subjects_are_kept_apart(tmp_path):
-    with pytest.warns(gcore.InputWarning, match="'subject' changes 2 times"):
+    with pytest.warns(gcore.InputWarning, match="'subject' names 3 subjects"):
         recording = read(tmp_path, {"subject": np.repeat(["p", "b", "q"], 200)})
     assert recording.boundaries == (200, 400)
 
