@@ -1,0 +1,348 @@
+"""Find blinks, muscle bursts, gross excursions and noisy channels in EEG.
+
+One pass reduces each block of a quarter of a second to a few numbers, and these are judged against
+their typical size in the same channel. MNE's detectors need the whole recording in memory, and set
+their thresholds by the largest blink or by a mean and variance that the artefacts inflate.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.compiled import kernel
+from gcore.errors import InputError
+from gcore.preprocessing.blocks import Blocks, cut_into_blocks
+from gcore.preprocessing.survey import PIECE_VALUES
+from gcore.recordings.labels import electrodes
+from gcore.recordings.source import Source
+
+BLINK, MUSCLE, AMPLITUDE = "blink", "muscle", "amplitude"
+
+_BLOCK_SECONDS = 0.25
+_SHORTEST_BLOCK = 16  # samples; the size of fewer varies too much by chance
+_TICKS = 5  # in a block; blinks are traced, and all stretches placed, to one tick
+_ASSUMED_RATE = 128.0  # sets the length of a block where the file gives no rate
+_MUSCLE_RATE = 200.0  # second differences at this rate weigh 40 to 100 Hz most
+_LOWEST_MUSCLE_RATE = 64.0
+
+# Multiples of a channel's typical size.
+_BURST, _BURST_FLANK, _EXCURSION = 3.0, 2.0, 8.0
+_BLINK_DEVIATIONS, _NEARBY_DEVIATIONS = 6.0, 5.0
+_NORMAL_QUARTILE = 0.3186  # of the magnitude of a standard normal variable
+_ONE_SIDED = 2.0  # how much further a span's deflections reach one way than the other
+_DWARFING = 3.0  # multiples of the deviation, and of the reach of the channels behind
+_NOISY = 4.0  # multiples of the median channel
+_NOISY_SHARE = 0.2  # of the recording, in which a channel is among the few that are spoilt
+_SPAN_BLOCKS = 80
+
+# In ticks.
+_BEFORE_BLINK, _AFTER_BLINK, _MARGIN, _NEARBY = 4, 6, 2, 50
+_FLANKS = np.r_[-12:-3, 4:13]
+
+_FRONTAL_ROWS = [re.compile(row) for row in (r"(FP|AFP)[Z\d]", r"AFF?[Z\d]", r"F[Z\d]")]
+_BEHIND = re.compile(r"C|P|O")
+_MOST_TRACED = 4  # of the frontal channels, and of those behind
+
+Singles = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Artefacts:
+    """What `find_artefacts` found. Stretches of different kinds may overlap."""
+
+    stretches: list[tuple[int, int, str]]  # (start, stop, kind), in the source's samples
+    noisy: list[str]  # channels that are noisy for much of the recording
+
+
+@dataclass(frozen=True)
+class _Summary:
+    """Rows are channels. A block with a missing sample is NaN in that channel."""
+
+    fast: Singles  # in each block, the root mean square of the second differences
+    abrupt: Bools  # whether one of these outweighs the rest, as in an electrode's pop
+    swing: Singles  # the range about the line from the block's first sample to its last
+    traces: Floats  # the mean in each tick, of the channels that tell of blinks
+
+
+def find_artefacts(source: Source, channels: Sequence[int]) -> Artefacts:
+    """Find the stretches in which these columns of the source are spoilt."""
+    if not len(channels) or not source.bounds[-1]:
+        return Artefacts([], [])
+    rate, names = source.sfreq or _ASSUMED_RATE, [source.names[k] for k in channels]
+    blocks = cut_into_blocks(source.bounds, max(round(_BLOCK_SECONDS * rate), _SHORTEST_BLOCK))
+    ticks = blocks.split(_TICKS)
+    shows_blinks = source.sfreq is not None and 2 * _BLOCK_SECONDS * rate >= _SHORTEST_BLOCK
+    frontal, behind = _blink_channels(names) if shows_blinks else ([], [])
+    summary = _summarise(source, channels, frontal + behind, blocks, rate)
+
+    spans = _long_spans(blocks)
+    blinks = _blinks(
+        summary.traces[: len(frontal)], summary.traces[len(frontal) :], ticks, spans * _TICKS
+    )
+    in_blink = blinks.reshape(-1, _TICKS).all(axis=1)
+    bursts, excursions = np.zeros((2, len(blocks)), dtype=bool)
+    spoilt = np.zeros(summary.fast.shape, dtype=bool)
+    levels = np.array([_typical(row) for row in summary.fast])
+    rises, often_loud = _steady_rises(summary.fast, levels, spans)
+    for k in range(len(names)):
+        level = levels[k] * np.repeat(rises[k], np.diff(spans))
+        loud = summary.fast[k] > _BURST * level
+        burst = loud & ~summary.abrupt[k] & (rate >= _LOWEST_MUSCLE_RATE)
+        burst |= blocks.widened(burst, 2, 2) & (summary.fast[k] > _BURST_FLANK * level)
+        large = summary.swing[k] > _EXCURSION * _typical(summary.swing[k])
+        spoilt[k] = (burst | loud | large) & ~in_blink
+        bursts |= spoilt[k] & burst
+        excursions |= spoilt[k] & ~burst
+
+    marked = {BLINK: blinks}
+    for kind, in_blocks in ((MUSCLE, bursts), (AMPLITUDE, excursions & ~bursts)):
+        marked[kind] = ticks.widened(np.repeat(in_blocks, _TICKS), _MARGIN, _MARGIN)
+    stretches = [(*span, kind) for kind, mask in marked.items() for span in ticks.spans(mask)]
+    noisy = np.flatnonzero(often_loud | _noisy(levels, spoilt))
+    return Artefacts(sorted(stretches), [names[k] for k in noisy])
+
+
+def beyond_limit(
+    source: Source, channels: Sequence[int], limit: float
+) -> list[tuple[int, int, str]]:
+    """Find every second in which one of these columns spans more than ``limit``, peak to peak.
+
+    The seconds start a quarter of a second apart, and ``limit`` is in the source's unit.
+    """
+    if not limit > 0:
+        raise InputError(f"An amplitude limit must be above 0, not {limit:g}.")
+    if source.sfreq is None:
+        raise InputError(
+            "An amplitude limit needs a sampling rate, and the file gives none. Set 'sfreq'."
+        )
+    length = max(round(_BLOCK_SECONDS * source.sfreq), 1)
+    blocks = cut_into_blocks(source.bounds, length)
+    reach = max(round(source.sfreq / length) - 1, 1)
+    exceeds = np.zeros(len(blocks), dtype=bool)
+    for first, stop in blocks.pieces(len(source.names)):
+        edges = blocks.edges[first : stop + reach + 1]
+        piece = source.read(int(edges[0]), int(edges[-1]))[:, list(channels)]
+        piece = np.where(np.isfinite(piece), piece, np.nan)
+        highs, lows = (f.reduceat(piece, edges[:-1] - edges[0]) for f in (np.fmax, np.fmin))
+        ahead = np.arange(first, stop) + np.arange(reach + 1)[:, None]
+        window = np.minimum(ahead, blocks.last[first:stop]) - first
+        spans = np.fmax.reduce(highs[window]) - np.fmin.reduce(lows[window])
+        exceeds[first:stop] = (spans > limit).any(axis=1)
+    return [(*span, AMPLITUDE) for span in blocks.spans(blocks.widened(exceeds, 0, reach))]
+
+
+def _blink_channels(names: list[str]) -> tuple[list[int], list[int]]:
+    """Pick channels of the row nearest to the eyes, and some behind to compare them with."""
+    sites = [electrodes(name) for name in names]
+    # An intracranial strip may be called F too, but then few of the other names are the scalp's.
+    if 2 * sum(map(bool, sites)) < len(sites):
+        return [], []
+    behind = [k for k, pair in enumerate(sites) if pair and all(map(_BEHIND.match, pair))]
+    for row in _FRONTAL_ROWS:
+        # A blink cancels between two electrodes of one row.
+        frontal = [k for k, pair in enumerate(sites) if sum(bool(row.match(e)) for e in pair) == 1]
+        if frontal:
+            return _spread_out(frontal, sites), _spread_out(behind, sites)
+    return [], []
+
+
+def _spread_out(channels: list[int], sites: list[tuple[str, ...]]) -> list[int]:
+    """Keep a few of the channels, whatever their order in the file."""
+    step = max(-(-len(channels) // _MOST_TRACED), 1)
+    return sorted(channels, key=sites.__getitem__)[::step]
+
+
+def _summarise(
+    source: Source, channels: Sequence[int], traced: list[int], blocks: Blocks, rate: float
+) -> _Summary:
+    shape = (len(channels), len(blocks))
+    fast, swing = np.empty(shape, dtype=np.float32), np.empty(shape, dtype=np.float32)
+    abrupt, traces = np.empty(shape, dtype=bool), np.empty((len(traced), _TICKS * len(blocks)))
+    width, columns = max(round(rate / _MUSCLE_RATE), 1), np.array(channels, dtype=np.int64)
+    # Blocks overlap a little, so that a step between two is seen.
+    starts = np.maximum(blocks.edges[:-1] - 2 * width, blocks.edges[blocks.first])
+    tick_edges = blocks.split(_TICKS).edges
+    for first, stop in blocks.pieces(len(source.names)):
+        origin, own = int(starts[first]), slice(first, stop)
+        piece = source.read(origin, int(blocks.edges[stop]))
+        piece = np.require(piece, np.float64, ["C", "A", "W"])
+        stops = blocks.edges[first + 1 : stop + 1]
+        sizes = _block_sizes(piece, starts[own] - origin, stops - origin, width)
+        root_mean_square, top_share, ranges = sizes[:, :, columns].transpose(0, 2, 1)
+        fast[:, own], abrupt[:, own], swing[:, own] = root_mean_square, top_share > 0.4, ranges
+        edges = tick_edges[first * _TICKS : stop * _TICKS + 1] - origin
+        with np.errstate(invalid="ignore", divide="ignore"):
+            means = np.add.reduceat(piece[:, columns[traced]], edges[:-1]).T / np.diff(edges)
+        traces[:, first * _TICKS : stop * _TICKS] = np.where(np.isfinite(means), means, np.nan)
+    return _Summary(fast, abrupt, swing, traces)
+
+
+@kernel
+def _block_sizes(piece: Floats, starts: Ints, stops: Ints, width: int) -> Floats:
+    """Give (3, blocks, channels): fast activity, its largest term's share, and the swing.
+
+    Second differences are taken between sums of ``width`` samples.
+    """
+    channels = piece.shape[1]
+    sizes = np.full((3, len(starts), channels), np.nan)
+    for block in range(len(starts)):
+        x = piece[starts[block] : stops[block]]
+        terms = len(x) // width - 2
+        if terms < _SHORTEST_BLOCK - 2:
+            continue
+        total, top, bend = np.zeros(channels), np.zeros(channels), np.zeros(channels)
+        for term in range(terms):
+            for t in range(term * width, (term + 1) * width):
+                for k in range(channels):
+                    bend[k] += x[t, k] - 2 * x[t + width, k] + x[t + 2 * width, k]
+            for k in range(channels):
+                total[k] += bend[k] ** 2
+                top[k] = max(top[k], bend[k] ** 2)
+                bend[k] = 0.0
+        high, low = np.zeros(channels), np.zeros(channels)
+        for t in range(len(x)):
+            along = t / (len(x) - 1)
+            for k in range(channels):
+                off_line = x[t, k] - x[0, k] - along * (x[len(x) - 1, k] - x[0, k])
+                high[k], low[k] = max(high[k], off_line), min(low[k], off_line)
+        for k in range(channels):
+            # Compiled with reordered sums, `isfinite` would let infinity pass.
+            if total[k] + high[k] - low[k] + abs(x[len(x) - 1, k]) < np.inf:
+                sizes[0, block, k] = np.sqrt(total[k] / terms)
+                sizes[1, block, k] = top[k] / total[k]
+                sizes[2, block, k] = high[k] - low[k] if total[k] else 0.0
+    return sizes
+
+
+def _live(sizes: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Leave out what is missing, flat or filled in by a line, which says nothing of the signal."""
+    sizes = sizes[sizes > 0]
+    return sizes[sizes > 1e-4 * np.quantile(sizes, 0.6)] if len(sizes) else sizes
+
+
+def _typical(sizes: Singles) -> float:
+    """Give the median of the calm blocks, even if they are fewer than half; NaN without any."""
+    live = _live(sizes)
+    if not len(live):
+        return np.nan
+    return float(np.median(live[live <= _BURST * np.quantile(live, 0.25)]))
+
+
+def _long_spans(blocks: Blocks) -> Ints:
+    """Give the edges, in blocks, of spans of 20 to 40 s. Short segments are pooled."""
+    long = blocks.last - blocks.first + 1 >= _SPAN_BLOCKS
+    bounds = np.r_[0, blocks.first[long], blocks.last[long] + 1, len(blocks)]
+    return cut_into_blocks(bounds, _SPAN_BLOCKS).edges
+
+
+def _steady_rises(fast: Singles, levels: Floats, spans: Ints) -> tuple[Floats, Bools]:
+    """Give the factor by which each channel's level is raised in each span, and the loud channels.
+
+    A moderate rise that lasts is a change of state, and no burst. A greater one is spoilt, unless
+    it affects few channels for much of the recording. Those are named, and cost the rest nothing.
+    """
+    rises = np.column_stack([_quantile(fast[:, a:b].T / levels, 0.25) for a, b in pairwise(spans)])
+    rises = np.where(np.diff(spans) >= _SPAN_BLOCKS, np.fmax(rises, 1), 1)
+    great = rises > _BURST
+    among_few = great & (3 * great.sum(axis=0) <= len(levels))
+    often_loud = among_few @ np.diff(spans) > _NOISY_SHARE * spans[-1]
+    return np.where(great & ~(among_few & often_loud[:, None]), 1, rises), often_loud
+
+
+def _noisy(levels: Floats, spoilt: Bools) -> Bools:
+    """Find the channels that are always much louder than most, or often spoilt when few are."""
+    if np.isfinite(levels).sum() < 3:
+        return np.zeros(len(levels), dtype=bool)
+    among_few = spoilt.sum(axis=0) <= max(len(levels) // 10, 1)
+    often = (spoilt & among_few).mean(axis=1) > _NOISY_SHARE
+    return often | (levels > _NOISY * np.nanmedian(levels))
+
+
+def _blinks(frontal: Floats, behind: Floats, ticks: Blocks, spans: Ints) -> Bools:
+    """Mark the ticks around each brief deflection that is large, and largest near the eyes."""
+    peaks = np.zeros(len(ticks), dtype=bool)
+    heights = np.array([_heights(trace, ticks) for trace in frontal]).reshape(-1, len(ticks))
+    heights = heights[(np.abs(heights) > 0).any(axis=1)]
+    if not len(heights):
+        return peaks
+    elsewhere = np.full(len(ticks), np.nan)
+    if len(behind):
+        elsewhere = _median(np.array([_heights(trace, ticks) for trace in behind]))
+    frequent = [a + _frequent(heights[:, a:b], elsewhere[a:b]) for a, b in pairwise(spans)]
+    at = np.concatenate([_outstanding(np.abs(heights)), *frequent])
+    largest = heights[np.nan_to_num(np.abs(heights[:, at])).argmax(axis=0), at]
+    # Against a frontal reference, a blink is large behind too, but points the other way.
+    at = at[~(elsewhere[at] / largest > 0.5)]
+    peaks[at] = True
+    return ticks.widened(peaks, _BEFORE_BLINK, _AFTER_BLINK)
+
+
+def _outstanding(sizes: Floats) -> Ints:
+    """Find the ticks that stand out from the whole recording, and from the seconds nearby."""
+    deviations = np.array([np.quantile(_live(row), 0.25) for row in sizes]) / _NORMAL_QUARTILE
+    scores = sizes / deviations[:, None]
+    # Both eyes blink, so the channels are judged together.
+    at = np.flatnonzero(_median(scores) > _BLINK_DEVIATIONS)
+    # In a discharge or in deep sleep, all that lies nearby is large too.
+    nearby = np.empty((len(scores), len(at)))
+    for part in np.array_split(np.arange(len(at)), len(at) * 2 * _NEARBY // PIECE_VALUES + 1):
+        around = at[part] + np.arange(-_NEARBY, _NEARBY + 1)[:, None]
+        nearby[:, part] = [_quantile(row.take(around, mode="clip"), 0.25) for row in scores]
+    return at[_median(scores[:, at] / np.fmax(nearby / _NORMAL_QUARTILE, 1)) > _NEARBY_DEVIATIONS]
+
+
+def _frequent(heights: Floats, elsewhere: Floats) -> Ints:
+    """Find the blinks of one span, if they are too frequent to stand out from each other.
+
+    Unlike a rhythm, they point one way, or else have calm between them and dwarf what lies behind.
+    """
+    heights = heights[np.isfinite(heights).sum(axis=1) >= _SPAN_BLOCKS * _TICKS * 0.75]
+    if not len(heights):
+        return np.empty(0, dtype=np.int64)
+    up, down = np.abs(_quantile(heights.T, 0.97)), np.abs(_quantile(heights.T, 0.03))
+    far, near = np.maximum(up, down), np.minimum(up, down)
+    if 2 * (far > _ONE_SIDED * near).sum() >= len(heights):
+        limits = np.where(up > down, 1, -1) * np.maximum(far / 2, 1.5 * near)
+        return np.flatnonzero(_median(heights / limits[:, None]) > 1)
+    deviations = _quantile(np.abs(heights.T), 0.25) / _NORMAL_QUARTILE
+    behind = _quantile(np.abs(elsewhere[:, None]), 0.94)
+    if 2 * (far > _DWARFING * np.maximum(deviations, behind)).sum() > len(heights):
+        return np.flatnonzero(_median(np.abs(heights) / far[:, None]) > 0.6)
+    return np.empty(0, dtype=np.int64)
+
+
+def _heights(trace: Floats, ticks: Blocks) -> Floats:
+    """Say how far each tick stands out from the median of its flanks."""
+    heights, index = np.full(len(ticks), np.nan), np.arange(len(ticks))
+    following = ticks.neighbours(1)
+    steps = np.where(index < following, trace[following] - trace, np.nan)
+    if not np.isfinite(steps).any():
+        return heights
+    # At a segment's edge one flank is missing, and a drift would not cancel.
+    level = trace - np.nanmedian(steps) * index
+    # Two ticks span one cycle of the alpha rhythm.
+    smooth = (level + level[following]) / 2
+    for at in np.array_split(index, len(index) * len(_FLANKS) // PIECE_VALUES + 1):
+        flanks = at + _FLANKS[:, None]
+        inside = (ticks.first[at] <= flanks) & (flanks <= ticks.last[at])
+        baseline = _median(np.where(inside, smooth.take(flanks, mode="clip"), np.nan))
+        heights[at] = smooth[at] - baseline
+    # A constant stretch must not pass for a calm one.
+    return np.where(steps == 0, np.nan, heights)
+
+
+def _quantile(values: Floats, share: float) -> Floats:
+    """Do as `np.nanquantile` down the columns, but faster, and silently where all is missing."""
+    place = share * np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
+    ordered, columns = np.sort(values, axis=0), np.arange(values.shape[1])
+    below, above = (ordered[f(place).astype(int), columns] for f in (np.floor, np.ceil))
+    return below + (above - below) * (place % 1)
+
+
+def _median(values: Floats) -> Floats:
+    return _quantile(values, 0.5)
