@@ -220,6 +220,8 @@ def group_studies():
         nulls, linked = OTHER_STUDIES, OTHER_STUDIES // 4
         if design[0] is rejected:
             nulls, linked = NULL_STUDIES, LINKED_STUDIES
+        if title == "both, rejected":
+            nulls *= 4  # a hundred cannot tell 5% from 7%
         false = np.mean([study(seed, 0, *design) for seed in range(nulls)], axis=0)
         true = np.mean([study(1000 + seed, 0.3, *design) for seed in range(linked)], axis=0)
         cells = (" ".join(f"{share:.2f}" for share in shares) for shares in (false, true))
