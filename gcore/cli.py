@@ -1,9 +1,11 @@
 """The `cgci` command."""
 
 import argparse
+import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -85,6 +87,13 @@ def _order(text: str) -> int | str:
         return text  # the library says what else is allowed
 
 
+def _limit(text: str) -> float | str:
+    with suppress(ValueError):
+        if text == "auto" or 0 < float(text) < math.inf:
+            return text if text == "auto" else float(text)
+    raise argparse.ArgumentTypeError("write auto, or a limit in µV such as 150")
+
+
 def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording, table or array")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it as .pdf, .svg or .png")
@@ -112,6 +121,20 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
         help="instead, the flow between cortical regions in this band, in Hz (lags of 120 ms)",
     )
     add("--difference", action="store_true", help="fit first differences, for series that wander")
+    add = parser.add_argument_group("artefacts and outside inputs").add_argument
+    add("--exog", nargs="+", metavar="NAME", help="put these into every model as outside inputs")
+    add("--season", nargs="+", type=float, metavar="N", help="and a shared cycle of N samples")
+    add("--own-means", action="store_true", help="give each trial or segment its own mean")
+    add("--missing", nargs="+", type=float, metavar="CODE", help="leave out rows with this, or nan")
+    add(
+        "--reject",
+        type=_limit,
+        metavar="auto|µV",
+        help="leave out artefacts, or all beyond a limit",
+    )
+    add("--eog", nargs="+", metavar="NAME", help="regress these channels out of all others")
+    add("--ica", metavar="FILE", help="remove the marked components of an ICA of MNE or EEGLAB")
+    add("--bad-labels", nargs="+", metavar="LABEL", help="further events that mark spoilt data")
     add = parser.add_argument_group("reading the file").add_argument
     add("--channels", nargs="+", metavar="NAME", help="read these, not all that look like signals")
     add("--drop", nargs="+", metavar="NAME", help="leave these out")

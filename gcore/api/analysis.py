@@ -1,13 +1,14 @@
 """One series in, one network out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Note, lowest_order, settle_order, wandering, warn
-from gcore.api.inputs import as_one_series, transposition
+from gcore.api.caveats import Note, lowest_order, settle_order, shared_causes, wandering, warn
+from gcore.api.inputs import Taking, as_one_series
+from gcore.api.missing import missing_rows_note
+from gcore.api.orientation import transposition
 from gcore.api.regions import members_by_name
 from gcore.base.means import known_mean
 from gcore.errors import InputError, InputWarning
@@ -38,6 +39,9 @@ def granger(
     difference: bool = False,
     remove_evoked: bool = False,
     regions: Mapping[str, Sequence[str]] | None = None,
+    exog: Any = None,
+    season: float | Sequence[float] | None = None,
+    missing: float | Sequence[float] | None = None,
 ) -> GrangerResult:
     """Estimate which channels drive which.
 
@@ -65,6 +69,12 @@ def granger(
     remove_evoked : subtract the mean trial from each trial first
     regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}. All matrices are then between
         these groups of channels: Geweke's multivariate index, given all other channels.
+    exog : (samples, inputs) array, or names of channels of x
+        Outside inputs, such as a stimulus or the EOG. They are in every model at the lags 0 to
+        pmax, and are neither drivers nor responses. For trials, (trials, samples, inputs) too.
+    season : the length in samples of a cycle that the channels share, such as 12, or several
+    missing : codes that stand for a missing value, such as -9999, or NaN itself
+        Every row that lacks a value is then left out. A row that lacks all is left out anyway.
 
     Raises
     ------
@@ -84,7 +94,8 @@ def granger(
         time_reversal,
     )
     check_rule(selector, correction, alpha)
-    series, read_notes = as_one_series(x, names, difference, remove_evoked)
+    taking = Taking(names, difference, remove_evoked, exog, season, missing)
+    series, trials, read_notes = as_one_series(x, taking)
     notes: list[Note] = [*read_notes]
     remedy = transposition(series)
     if problem := size_problem(series, options):
@@ -94,7 +105,8 @@ def granger(
     found = estimate_regions(series, options, groups) if groups else estimate(series, options)
     if remedy and found.notes and len(series.bounds) == 2:
         notes.append(InputWarning(found.notes.pop(0), remedy=remedy))
-    notes += [*found.notes, wandering([series], difference)]
+    notes += [missing_rows_note(trials, options.pmax), *found.notes]
+    notes += [wandering([series], difference), *shared_causes(series, selector)]
     warn([*notes, *rule_notes(vars(options), len(series.names), correction, alpha)])
     shared = result_fields(vars(found), selector, correction, alpha)
     if regions:
@@ -109,7 +121,7 @@ def granger(
             order_curve=curve,
             _of_regions=True,
         )
-    origin = Origin([replace(series, data=series.data.copy())], options, np.array(True))
+    origin = Origin([series.with_columns(series.columns.copy())], options, np.array(True))
     return GrangerResult(
         **shared,
         names=series.names,

@@ -8,6 +8,8 @@ from gcore.base.arrays import Floats
 from gcore.base.series import Series
 from gcore.errors import InputWarning, Remedy
 from gcore.fitting.order import best_order, mean_curve, order_caveats
+from gcore.measures.cycles import cycle_note, shared_cycles
+from gcore.measures.levels import levels_note
 from gcore.measures.signals import oversampling_note, wandering_note
 from gcore.selectors.options import AUTO, Options
 
@@ -16,6 +18,9 @@ Note = str | InputWarning
 _DIFFERENCE = Remedy(
     "To fit its changes instead, pass difference=True.",
     "To fit its changes instead, add --difference.",
+)
+_OWN_MEANS = Remedy(
+    "Subtract each one's own mean first.", "To give each its own mean, add --own-means."
 )
 
 
@@ -44,6 +49,22 @@ def wandering(inputs: Sequence[Series], differenced: bool) -> Note:
     if note and differenced:
         return f"{note} That is so even after first differences: remove its trend or its season."
     return note and InputWarning(note, remedy=_DIFFERENCE)
+
+
+def shared_causes(series: Series, selector: str) -> list[Note]:
+    """Warn of a cycle or of levels that the channels share. 'robust' models cycles itself."""
+    notes: list[Note] = []
+    if cycles := ({} if selector == "robust" else shared_cycles(series)):
+        periods = [f"{period:g}" for period in cycles]
+        argument = periods[0] if len(periods) == 1 else f"[{', '.join(periods)}]"
+        remedy = Remedy(
+            f"To put it into every model, pass season={argument}.",
+            f"To put it into every model, add --season {' '.join(periods)}.",
+        )
+        notes.append(InputWarning(cycle_note(cycles, series.sfreq), remedy=remedy))
+    if levels := levels_note(series):
+        notes.append(InputWarning(levels, remedy=_OWN_MEANS))
+    return notes
 
 
 def warn(notes: Sequence[Note]) -> None:

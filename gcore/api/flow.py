@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from gcore.api.caveats import Note, lowest_order, settle_order, warn
-from gcore.api.inputs import as_one_series, transposition
+from gcore.api.inputs import Taking, as_one_series
+from gcore.api.missing import missing_rows_note
+from gcore.api.orientation import transposition
 from gcore.api.regions import members_by_name
 from gcore.errors import InputError, require_choice
 from gcore.fitting.flow import estimate_flow
@@ -30,6 +32,7 @@ def net_flow(
     band: tuple[float, float] | None = None,
     sfreq: float | None = None,
     regions: Mapping[str, Sequence[str]] | None = None,
+    exog: Any = None,
 ) -> NetFlowResult:
     """Test which channel of each pair leads, in a way that withstands volume conduction.
 
@@ -45,6 +48,7 @@ def net_flow(
     band, sfreq : (low, high) in Hz, for the flow in that band; and the rate, if x has none
     regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}, for the multivariate flow
         between these groups of channels. Other channels are ignored.
+    exog : outside inputs, as for `granger`. Their effect is regressed out of each channel first.
 
     Returns
     -------
@@ -59,7 +63,7 @@ def net_flow(
     options = Options(lowest_order(pmax))
     require_choice("correction", correction, ("fdr", "none"))
     check_alpha(alpha)
-    series, read_notes = as_one_series(x, names, difference, remove_evoked)
+    series, trials, read_notes = as_one_series(x, Taking(names, difference, remove_evoked, exog))
     notes: list[Note] = [*read_notes]
     groups = None if regions is None else members_by_name(regions, series.names)
     if groups == []:
@@ -75,7 +79,7 @@ def net_flow(
         cycles = band_frequencies(*band, rate) / rate
         notes.append(resolution_note({"": band}, options.pmax, rate))
     found = estimate_flow(series, options.pmax, cycles, groups)
-    warn([*notes, skew_note([series])])
+    warn([*notes, missing_rows_note(trials, options.pmax), skew_note([series])])
     return NetFlowResult(
         **vars(found),
         significant=decide_directions(found.pvalue, correction, alpha),

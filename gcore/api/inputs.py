@@ -1,42 +1,122 @@
 """Turn what users pass as x into a Series."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gcore.api.exog import (
+    exog_names,
+    exog_values,
+    with_channels_as_inputs,
+    with_season,
+    with_values,
+)
+from gcore.api.missing import require_finite_inputs, with_missing_rows_marked
+from gcore.api.orientation import swapped_axes
 from gcore.api.reading import in_memory
 from gcore.base.arrays import Floats
+from gcore.base.means import less_mean, less_own_means
 from gcore.base.series import Series, default_names, distinct
-from gcore.errors import InputError, Remedy, listing
-from gcore.formats.frames import understand_frame
+from gcore.errors import InputError, listing
+from gcore.formats.frames import understand_frame, widened
 from gcore.formats.opening import is_mne_object, open_mne_object
+from gcore.preprocessing.columns import with_channels
+from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.channels import describe_left_out
+from gcore.recordings.codes import check_codes, codes_note, without_codes
+from gcore.recordings.likely_codes import likely_codes
 from gcore.recordings.recording import Event, Recording, spoilt_runs
 from gcore.recordings.runs import DROPOUT_SAMPLES, flat_runs
 from gcore.recordings.source import ReadOptions
-from gcore.selectors.options import MIN_ROWS, require_switch
-
-_MANY_CHANNELS = 100
+from gcore.selectors.options import require_switch
 
 
-def as_trials(
-    x: Any, names: Sequence[str] | None, remove_evoked: bool
-) -> tuple[list[Series], list[str]]:
-    """One series, or several with the same channels, and notes on how x was taken."""
-    notes: list[str] = []
-    require_switch("remove_evoked", remove_evoked)
-    if is_mne_object(x) or isinstance(x, Recording):
-        trials = _trials_of(x if isinstance(x, Recording) else _from_mne(x, notes))
-    elif _holds_trials(x):
-        trials = [_as_series(trial, notes) for trial in x]
-        notes += [_swapped_axes(trials)] if trials else []
-    else:
-        trials = [_as_series(x, notes)]
-    if not trials:
-        raise InputError("x holds no trial. Give at least one.")
+@dataclass(frozen=True)
+class Taking:
+    """The arguments of the public functions that say how x is taken."""
+
+    names: Sequence[str] | None = None
+    difference: bool = False
+    remove_evoked: bool = False
+    exog: Any = None
+    season: Any = None
+    missing: Any = None
+
+
+def as_trials(x: Any, taking: Taking) -> tuple[list[Series], list[str]]:
+    """Return one series, or several with the same channels, and notes on how x was taken."""
+    require_switch("remove_evoked", taking.remove_evoked)
+    require_switch("difference", taking.difference)
+    reader = _Reader(check_codes(taking.missing), exog_names(taking.exog))
+    x = widened(x, reader.notes) if hasattr(x, "columns") else x
+    values = None if taking.exog is None or reader.inputs else exog_values(taking.exog, x)
+    trials = _named(reader.trials(x, values), x, taking.names)
+    if reader.inputs:
+        trials = [with_channels_as_inputs(trial, reader.inputs) for trial in trials]
+    if taking.season is not None:
+        trials = [with_season(trial, taking.season) for trial in trials]
+    for trial in trials:
+        require_finite_inputs(trial)
+    notes = list(dict.fromkeys(filter(None, reader.notes + _dropout_notes(trials))))
+    return _less_evoked(trials) if taking.remove_evoked else trials, notes
+
+
+class _Reader:
+    """Turns each kind of x into series, and gathers the notes on that."""
+
+    def __init__(self, codes: list[float], inputs: list[str]) -> None:
+        self.notes: list[str] = []
+        self.inputs, self._codes = inputs, codes
+
+    def trials(self, x: Any, exog: Floats | None) -> list[Series]:
+        if not _holds_trials(x):
+            x = self._from_mne(x) if is_mne_object(x) else x
+            whole = self._series(x, exog if hasattr(x, "columns") else None)
+            trials = _trials_of(x, whole) if isinstance(x, Recording) else [whole]
+        elif trials := [self._series(trial, None) for trial in x]:
+            self.notes.append(swapped_axes(trials))
+        else:
+            raise InputError("x holds no trial. Give at least one.")
+        if exog is not None and trials[0].exog is None:
+            trials = with_values(trials, without_codes(exog, self._codes))
+        if trials and len({trial.columns.shape[1] for trial in trials}) == 1:
+            found = likely_codes(Series.joined(trials).columns)
+            self.notes.append(codes_note(found, trials[0].names))
+        return trials
+
+    def _series(self, x: Any, exog: Floats | None) -> Series:
+        x = self._from_mne(x) if is_mne_object(x) else x
+        subject_starts: tuple[int, ...] = ()
+        if isinstance(x, Recording):
+            series, subject_starts = _from_recording(x, self.notes), x.subject_starts
+        elif hasattr(x, "columns"):
+            series, subject_starts = _from_frame(x, exog, self.notes)
+        else:
+            data = _as_matrix(x)
+            series = Series.continuous(data, default_names(data.shape[1]))
+        if self._codes:
+            series = series.with_columns(without_codes(series.columns, self._codes))
+        if len(subject_starts) > 1:
+            # Less its subject's mean, a code would no longer be seen.
+            self.notes.append(codes_note(likely_codes(series.columns), series.names))
+            series = series.with_columns(less_own_means(series.columns, subject_starts))
+        return series
+
+    def _from_mne(self, x: Any) -> Recording:
+        """An input may be a channel that is no signal, such as an EOG."""
+        source = open_mne_object(x, ReadOptions())
+        source = with_channels(
+            source, self.inputs, lambda names: open_mne_object(x, ReadOptions(tuple(names)))
+        )
+        left_out = {name: why for name, why in source.left_out.items() if name not in source.names}
+        self.notes += [describe_left_out(left_out), *source.notes]
+        return in_memory(source)
+
+
+def _named(trials: list[Series], x: Any, names: Sequence[str] | None) -> list[Series]:
     for number, trial in enumerate(trials):
         if trial.names != trials[0].names:
             raise InputError(
@@ -52,9 +132,7 @@ def as_trials(
             f"There are {len(chosen)} names for {len(trials[0].names)} channels. Give one name per"
             " column of x, which is (samples, channels)."
         )
-    named = trials if names is None else [replace(trial, names=chosen) for trial in trials]
-    notes += _dropout_notes(named)
-    return _less_evoked(named) if remove_evoked else named, list(dict.fromkeys(filter(None, notes)))
+    return trials if names is None else [replace(trial, names=chosen) for trial in trials]
 
 
 def _dropout_notes(trials: list[Series]) -> list[str]:
@@ -83,14 +161,7 @@ def _holds_trials(x: Any) -> bool:
     return isinstance(x, np.ndarray) and x.ndim == 3
 
 
-def _from_mne(x: Any, notes: list[str]) -> Recording:
-    source = open_mne_object(x, ReadOptions())
-    notes += [describe_left_out(source.left_out), *source.notes]
-    return in_memory(source)
-
-
-def _trials_of(x: Recording) -> list[Series]:
-    whole = _from_recording(x)
+def _trials_of(x: Recording, whole: Series) -> list[Series]:
     if x.times is None:
         return [whole]
     starts = [
@@ -105,67 +176,26 @@ def _less_evoked(trials: list[Series]) -> list[Series]:
         raise InputError(
             "remove_evoked needs several equally long trials. Crop them, or leave it out."
         )
-    evoked = np.nanmean([trial.data for trial in trials], axis=0)
-    return [replace(trial, data=trial.data - evoked) for trial in trials]
+    rest = less_mean(np.array([trial.columns for trial in trials]))
+    return [trial.with_columns(columns) for trial, columns in zip(trials, rest, strict=True)]
 
 
-def _as_series(x: Any, notes: list[str]) -> Series:
-    if is_mne_object(x):
-        x = _from_mne(x, notes)
-    if isinstance(x, Recording):
-        return _from_recording(x)
-    if hasattr(x, "columns"):
-        return _from_frame(x, notes)
-    data = _as_matrix(x)
-    return Series.continuous(data, default_names(data.shape[1]))
-
-
-def _from_frame(frame: Any, notes: list[str]) -> Series:
+def _from_frame(
+    frame: Any, exog: Floats | None, notes: list[str]
+) -> tuple[Series, tuple[int, ...]]:
+    """Return the series, and where each of its subjects starts. ``exog`` has the frame's rows."""
     kept, timing = understand_frame(frame, notes)
     data = frame.iloc[:, kept].to_numpy(dtype=float, na_value=np.nan)
     names = distinct([str(name) for name in frame.columns[kept]])
+    if exog is not None:
+        data = with_values([Series.continuous(data, names)], exog)[0].columns
     bounds, onsets = timing.segments(len(data), timing.sfreq)
-    in_order = data if timing.rows is None else data[timing.rows]
-    return Series(_as_matrix(in_order), names, bounds, (), timing.sfreq, onsets)
+    in_order = _as_matrix(data if timing.rows is None else data[timing.rows])
+    series = Series.of_columns(in_order, names, bounds, timing.sfreq)
+    return replace(series, onsets=onsets), timing.subject_starts
 
 
-def _swapped_axes(trials: list[Series]) -> str:
-    """Many channels and few samples are no mistake, unless the channels look like time."""
-    samples, channels = trials[0].data.shape
-    if trials[0].names != default_names(channels) or trials[0].sfreq:
-        return ""
-    if channels <= samples or any(trial.data.shape != (samples, channels) for trial in trials):
-        return ""
-    stacked = np.array([trial.data for trial in trials[:20]])
-    if samples > 1:
-        # The channels may resemble each other as much as the samples do.
-        most = _memory(stacked.transpose(0, 2, 1))
-        if most < 0.2:
-            # Where neither axis looks like time, only implausibly short trials are suspect.
-            most = 0.2 if samples >= MIN_ROWS else 0.0
-        if channels > min(_MANY_CHANNELS, 10 * samples):
-            most = min(most, 0.5)
-        if _memory(stacked) < most:
-            return ""
-    return (
-        f"x was taken as trials of {samples} samples and {channels} channels, but looks transposed."
-        " If it is (trials, channels, samples), as MNE's arrays are, pass x.transpose(0, 2, 1)."
-    )
-
-
-def _memory(values: Floats) -> float:
-    """How well near neighbours along the last axis correlate, where they do so least.
-
-    Channels may be as alike as samples are, but only time is so everywhere.
-    """
-    rows = np.nan_to_num(values.reshape(-1, values.shape[-1]))
-    rows = rows - rows.mean(axis=0)
-    rows /= np.maximum(np.linalg.norm(rows, axis=0), 1e-300)
-    lags = range(1, min(4, rows.shape[1]))
-    return max(np.quantile(np.abs((rows[:, n:] * rows[:, :-n]).sum(axis=0)), 0.05) for n in lags)
-
-
-def _from_recording(x: Recording) -> Series:
+def _from_recording(x: Recording, notes: list[str]) -> Series:
     bounds = np.array([0, *x.boundaries, len(x.data)], dtype=np.int64)
     if (np.diff(bounds) < 0).any():
         raise InputError(f"The boundaries {x.boundaries} must be rising sample numbers of x.")
@@ -183,7 +213,9 @@ def _from_recording(x: Recording) -> Series:
         ]
     except (TypeError, ValueError):
         raise InputError("Each of the events of x must be (onset, duration, label).") from None
-    bad = spoilt_runs(events, bounds, onsets, x.sfreq)
+    labels = BadLabels(kept=x.conditions)
+    notes += labels.notes(event.label for event in events)
+    bad = spoilt_runs(labels.marked(events), bounds, onsets, x.sfreq)
     return Series(data, distinct(list(x.names)), bounds, bad, x.sfreq, onsets, x.positions)
 
 
@@ -203,26 +235,14 @@ def _as_matrix(x: Any) -> Floats:
     return data
 
 
-def transposition(series: Series) -> Remedy | None:
-    """For data that is hard to fit because it is wider than long."""
-    if len(series.bounds) > 2:
-        swapped = _swapped_axes([series.part(*span) for span in pairwise(series.bounds[:21])])
-        return Remedy(swapped, swapped) if swapped else None
-    samples, channels = series.data.shape
-    if channels <= samples or samples < 2:
-        return None
-    look = (
-        f"The data looks transposed: it has {samples} rows (samples) and {channels} columns"
-        " (channels). If the rows are channels,"
-    )
-    return Remedy(f"{look} pass x.T.", f"{look} add --transpose.")
+class Joined(NamedTuple):
+    series: Series  # all trials end to end, without what is missing or annotated as bad
+    trials: list[Series]  # with those stretches marked
+    notes: list[str]
 
 
-def as_one_series(
-    x: Any, names: Sequence[str] | None, difference: bool, remove_evoked: bool
-) -> tuple[Series, list[str]]:
-    """All trials end to end, without what is annotated as bad."""
-    require_switch("difference", difference)
-    trials, notes = as_trials(x, names, remove_evoked)
+def as_one_series(x: Any, taking: Taking) -> Joined:
+    trials, notes = as_trials(x, taking)
+    trials = [with_missing_rows_marked(trial, taking.missing is not None) for trial in trials]
     series = Series.joined([trial.without_bad() for trial in trials])
-    return series.differenced() if difference else series, notes
+    return Joined(series.differenced() if taking.difference else series, trials, notes)

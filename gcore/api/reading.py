@@ -92,6 +92,7 @@ def in_memory(source: Source) -> Recording:
         positions=places if np.isfinite(places).any() else None,
         conditions=tuple(trial.condition for trial in source.trials),
         times=times,
+        subject_starts=source.subject_starts,
     )
 
 

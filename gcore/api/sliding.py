@@ -1,13 +1,13 @@
 """Networks in successive windows of one series."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Note, lowest_order, settle_order, wandering, warn
-from gcore.api.inputs import as_trials, transposition
+from gcore.api.caveats import Note, lowest_order, settle_order, shared_causes, wandering, warn
+from gcore.api.inputs import Taking, as_trials
+from gcore.api.orientation import transposition
 from gcore.base.arrays import Floats, Ints
 from gcore.base.notices import Progress
 from gcore.base.parallel import available_threads
@@ -17,10 +17,11 @@ from gcore.fitting.batch import estimate_batch
 from gcore.fitting.order import SAMPLED_FITS
 from gcore.fitting.origin import Origin, WindowsOfTrials
 from gcore.inference.decisions import check_rule, rule_notes
-from gcore.recordings.runs import SHORTEST_FLAT_RUN, flat_runs
+from gcore.recordings.runs import SHORTEST_FLAT_RUN, flat_runs, runs
 from gcore.recordings.times import time_of
 from gcore.results import SlidingResult, result_fields
-from gcore.selectors.options import Options, require_count, require_switch
+from gcore.selectors.options import Options, exog_problem, require_count, require_switch
+from gcore.selectors.registry import SELECTORS
 from gcore.studies.windows import skip_reasons
 
 _IN_SAMPLES = " (it counts samples, not seconds)"
@@ -48,6 +49,9 @@ def sliding_granger(
     remove_evoked: bool = False,
     threads: int | None = None,
     progress: bool = False,
+    exog: Any = None,
+    season: float | Sequence[float] | None = None,
+    missing: float | Sequence[float] | None = None,
 ) -> SlidingResult:
     """Run `granger` on each window of x.
 
@@ -85,10 +89,12 @@ def sliding_granger(
     require_count("step", step, 1, _IN_SAMPLES)
     threads = available_threads() if threads is None else threads
     require_count("threads", threads)
-    require_switch("difference", difference)
     require_switch("progress", progress)
-    trials, read_notes = as_trials(x, names, remove_evoked)
-    trials = [replace(trial, data=trial.data.copy()) for trial in trials]  # the result keeps them
+    taking = Taking(names, difference, remove_evoked, exog, season, missing)
+    trials, read_notes = as_trials(x, taking)
+    trials = [trial.with_columns(trial.columns.copy()) for trial in trials]  # the result keeps them
+    if trials[0].exog is not None and not SELECTORS[selector].linear:
+        raise InputError(exog_problem(selector))
     notes: list[Note] = [*read_notes]
     starts, channel_names = _lay_windows(trials, window, step, options), trials[0].names
 
@@ -102,6 +108,7 @@ def sliding_granger(
     bar = Progress(len(starts), "windows") if progress else None
     batch = estimate_batch(windows, channel_names, options, threads, defects, bar)
     notes.append(wandering(sample, difference))
+    notes += shared_causes(sample[0], selector) if sample else []
     notes += summarise_notes(batch.notes, len(starts), "windows")
     if failed := [index for index, reason in enumerate(batch.skipped) if reason]:
         example = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
@@ -158,7 +165,13 @@ def _defects(trials: list[Series], starts: Ints, window: int) -> list[str]:
         for trial in trials
         for channel, start, stop in flat_runs(trial.data, shortest).tolist()
     ]
-    reasons = skip_reasons(starts, window, flat=flat)
+    missing = [
+        ("exog", start, stop)
+        for trial in trials
+        if trial.exog is not None
+        for _, start, stop in runs(np.isnan(trial.exog)).tolist()
+    ]
+    reasons = skip_reasons(starts, window, missing, flat)
     for first, stop, label in (run for trial in trials for run in trial.bad):
         for index in np.flatnonzero((starts < stop) & (starts + window > first)):
             reasons[index] = f"Annotated as '{label}'."

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from gcore.api.caveats import warn
-from gcore.api.inputs import as_one_series
+from gcore.api.inputs import Taking, as_one_series
+from gcore.api.missing import missing_rows_note
 from gcore.errors import InputError, Remedy
 from gcore.fitting.source_flow import default_order, tested_source_flow
 from gcore.inference.decisions import check_alpha
@@ -77,7 +78,7 @@ def source_flow(
     check_alpha(alpha)
     if (forward is None) != (labels is None):
         raise InputError("A head of your own needs both forward and labels. Give both, or neither.")
-    series, notes = as_one_series(x, names, False, remove_evoked)
+    series, trials, notes = as_one_series(x, Taking(names, remove_evoked=remove_evoked))
     rate = _rate(sfreq, series.sfreq)
     series, order, cycles = replace(series, sfreq=rate), int(pmax or default_order(rate)), None
     if band is not None:
@@ -90,7 +91,7 @@ def source_flow(
     inverse, brain = spatial_filter(head, sensor_covariance(series)), head.brain
     regions = inverse.project(series)
     found = tested_source_flow(regions, inverse.groups, brain, order, cycles, alpha, seed)
-    warn([*notes, skew_note([series])])
+    warn([*notes, missing_rows_note(trials, order), skew_note([series])])
     lobes = NetFlowResult(
         flow=found.lobe_flow,
         pvalue=found.lobe_pvalue,

@@ -21,10 +21,31 @@ class Series:
     sfreq: float | None = None
     onsets: Floats | None = None  # of the segments, in seconds; of a trial, from its event
     places: Floats | None = None  # (channels, 3)
+    exog: Floats | None = None  # (samples, inputs); see gcore.base.exog
 
     @classmethod
     def continuous(cls, data: Floats, names: list[str]) -> "Series":
         return cls(data, names, np.array([0, len(data)]))
+
+    @classmethod
+    def of_columns(
+        cls, values: Floats, names: list[str], bounds: Ints, sfreq: float | None = None
+    ) -> "Series":
+        """Take any columns beyond the named channels as outside inputs."""
+        if values.shape[1] == len(names):
+            return cls(values, names, bounds, (), sfreq)
+        data, exog = np.ascontiguousarray(values[:, : len(names)]), values[:, len(names) :]
+        return cls(data, names, bounds, (), sfreq, exog=exog)
+
+    @property
+    def columns(self) -> Floats:
+        """The channels, and then any outside inputs."""
+        return self.data if self.exog is None else np.hstack([self.data, self.exog])
+
+    def with_columns(self, values: Floats) -> "Series":
+        """Replace `columns`."""
+        split = Series.of_columns(values, self.names, self.bounds)
+        return replace(self, data=split.data, exog=split.exog)
 
     @classmethod
     def joined(cls, parts: Sequence["Series"]) -> "Series":
@@ -33,11 +54,12 @@ class Series:
             return parts[0]
         offsets = np.cumsum([0, *(len(part.data) for part in parts)])
         edges = [part.bounds[1:] + offset for part, offset in zip(parts, offsets, strict=False)]
-        data = np.vstack([part.data for part in parts])
-        return replace(parts[0], data=data, bounds=np.r_[0, *edges], bad=(), onsets=None)
+        whole = parts[0].with_columns(np.vstack([part.columns for part in parts]))
+        return replace(whole, bounds=np.r_[0, *edges], bad=(), onsets=None)
 
     def reversed(self) -> "Series":
-        return Series(self.data[::-1].copy(), self.names, len(self.data) - self.bounds[::-1])
+        bounds = len(self.data) - self.bounds[::-1]
+        return Series.of_columns(self.columns[::-1].copy(), self.names, bounds)
 
     def without_bad(self) -> "Series":
         """Cut the bad stretches out, leaving a boundary in place of each."""
@@ -49,7 +71,7 @@ class Series:
         edges = np.r_[self.bounds, [start for start, _, _ in self.bad]]
         bounds = np.unique(np.r_[0, np.cumsum(good)][edges])
         bounds = bounds if good.any() else np.array([0, 0])
-        return replace(self, data=self.data[good], bounds=bounds, bad=(), onsets=None)
+        return replace(self.with_columns(self.columns[good]), bounds=bounds, bad=(), onsets=None)
 
     def part(self, start: int, stop: int) -> "Series":
         inner = self.bounds[(self.bounds > start) & (self.bounds < stop)].tolist()
@@ -59,15 +81,15 @@ class Series:
             if a < stop and b > start
         ]
         bounds = np.array([start, *inner, stop]) - start
-        return Series(self.data[start:stop], self.names, bounds, bad, self.sfreq, None, self.places)
+        data, exog = self.data[start:stop], None if self.exog is None else self.exog[start:stop]
+        return Series(data, self.names, bounds, bad, self.sfreq, None, self.places, exog)
 
     def differenced(self) -> "Series":
         """Each segment loses its first sample."""
         times = self.times_with_past(1)
-        bounds = np.searchsorted(times, self.bounds)
-        return replace(
-            self, data=self.data[times] - self.data[times - 1], bounds=bounds, bad=(), onsets=None
-        )
+        bounds, columns = np.searchsorted(times, self.bounds), self.columns
+        changes = self.with_columns(columns[times] - columns[times - 1])
+        return replace(changes, bounds=bounds, bad=(), onsets=None)
 
     @property
     def typical_length(self) -> int:

@@ -11,24 +11,23 @@ import numpy as np
 from gcore.api.analysis import granger
 from gcore.api.caveats import lowest_order
 from gcore.api.flow import net_flow
-from gcore.api.inputs import as_trials
+from gcore.api.inputs import Taking, as_one_series
 from gcore.base.columns import write_csv
 from gcore.base.notices import duration
 from gcore.commands.analyse_sources import analyse_sources
+from gcore.commands.one_file import read_file
 from gcore.errors import InputError, InputWarning
-from gcore.formats.opening import open_recording
 from gcore.measures.signals import is_mixed, lag_span, oversampling_note
 from gcore.pipeline.planning.costs import fitting_cost
-from gcore.preprocessing.prepared import Prepared, Recipe
-from gcore.recordings.channels import describe_left_out
+from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.prepared import Recipe
 from gcore.recordings.recording import Recording
 from gcore.recordings.source import ReadOptions
-from gcore.recordings.times import time_of
 from gcore.report.directions import MIXING, describe_directions, describe_links
 from gcore.report.geometry import strongest_links
 from gcore.report.presenting import figure_path
 from gcore.results import GrangerResult, NetFlowResult
-from gcore.selectors.options import MAX_COLUMNS, Options
+from gcore.selectors.options import Options
 from gcore.selectors.registry import SELECTORS
 
 _DEFAULTS: dict[str, Any] = {"pmax": 3, "selector": "mbts"}
@@ -47,7 +46,12 @@ def analyse(file: Path, **arguments: Any) -> int:
     # A typo should not wait for a long file.
     options = Options(lowest_order(given["pmax"]), given["selector"])
     recipe = Recipe(resample=given.pop("resample", None))
-    recording = _read(file, ReadOptions(**read), recipe, options.pmax)
+    steps = {key: given.pop(key) for key in Cleaning.__dataclass_fields__ if key in given}
+    recording, given["exog"], read_notes = read_file(
+        file, ReadOptions(**read), Cleaning(**steps), recipe, options.pmax
+    )
+    for note in filter(None, read_notes):
+        _warn(note)
     _announce_a_long_wait(recording, vars(options) | given)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
@@ -60,9 +64,10 @@ def analyse(file: Path, **arguments: Any) -> int:
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
     notes = [_worded(warning.message) for warning in caught]
-    notes.append(oversampling_note(as_trials(recording, None, False)[0]))
-    for note in filter(None, dict.fromkeys(notes)):
-        _warn(note)
+    notes.append(oversampling_note([as_one_series(recording, Taking()).series]))
+    for note in dict.fromkeys(notes):
+        if note and note not in read_notes:
+            _warn(note)
     if result.order_curve is not None:
         span = lag_span(result.pmax, result.sfreq)
         print(f"pmax 'auto' chose {result.pmax}, which spans {span}.", file=sys.stderr)
@@ -98,7 +103,7 @@ def _net_flow(
 ) -> NetFlowResult | None:
     """If it cannot be had, that is an error only for those who asked for it."""
     rule = "none" if given.get("correction") == "none" else "fdr"
-    shared = {key: given[key] for key in ("alpha", "difference") if key in given}
+    shared = {key: given[key] for key in ("alpha", "difference", "exog") if key in given}
     try:
         return net_flow(recording, pmax, correction=rule, **shared)
     except InputError as error:
@@ -133,42 +138,6 @@ def _plot(path: Path, selector: str, result: GrangerResult, flow: NetFlowResult 
 
 def _worded(message: object) -> str:
     return message.for_command_line() if isinstance(message, InputWarning) else str(message)
-
-
-def _read(file: Path, options: ReadOptions, recipe: Recipe, pmax: int) -> Recording:
-    def check_size(channels: int) -> None:
-        if channels > (most := MAX_COLUMNS // (pmax + 1)):
-            raise InputError(
-                f"'{file.name}' is too large: at pmax {pmax} the limit is {most:,}"
-                " channels, and it has more. Pick some with --channels, lower --pmax, or if the"
-                " rows are channels, add --transpose."
-            )
-
-    source = open_recording(file, options, check_size)
-    try:
-        prepared = Prepared(source, recipe)
-    except InputError as error:
-        raise InputError(f"'{file.name}': {error}") from None
-    for note in filter(None, [describe_left_out(prepared.left_out), *prepared.notes]):
-        _warn(note)
-    if len(prepared.missing):
-        channel, sample, _ = prepared.missing[prepared.missing[:, 1].argmin()]
-        time = time_of(np.array([sample]), prepared.bounds, prepared.onsets, prepared.sfreq)[0]
-        where = f"in row {sample + 1} of the data" + f" ({time:g} s)" * bool(prepared.sfreq)
-        where = f"near {time:g} s" if recipe.resample else where
-        raise InputError(
-            f"'{file.name}': channel '{source.names[channel]}' has a missing or infinite value"
-            f" {where}. Fill it in,"
-            " leave the channel out with --drop, or use `cgci run`, which skips such windows."
-        )
-    return Recording(
-        data=np.vstack(list(prepared.pieces())),
-        names=prepared.names,
-        sfreq=prepared.sfreq,
-        boundaries=tuple(prepared.bounds[1:-1]),
-        onsets=tuple(prepared.onsets),
-        events=tuple(source.events),
-    )
 
 
 def _rows(result: GrangerResult, flow: NetFlowResult | None) -> list[list[Any]]:

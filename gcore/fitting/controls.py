@@ -12,6 +12,7 @@ from itertools import chain, islice
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.exog import regressed_out, reversed_in_time
 from gcore.base.series import Series
 from gcore.fitting.bands import measure_bands
 from gcore.fitting.batch import estimate_inputs, in_batches
@@ -26,9 +27,21 @@ TOO_SHORT = "There is no second, separate window or trial to take channels from.
 
 @dataclass(frozen=True)
 class Shifted(Series):
-    """``together`` marks the pairs of channels that had one donor, and so are still coupled."""
+    """A series whose channels come from different donors."""
 
-    together: Bools | None = None
+    together: Bools | None = None  # the pairs of channels that had one donor, and are still coupled
+    donors_exog: Floats | None = None  # (samples, channels, inputs): what each channel was under
+
+    def without_donors_exog(self, pmax: int) -> "Shifted":
+        """No one model can hold all donors' outside inputs, so each channel loses their effect."""
+        if self.donors_exog is None:
+            return self
+        alone = (
+            Series(self.data[:, [channel]], [name], self.bounds, exog=self.donors_exog[:, channel])
+            for channel, name in enumerate(self.names)
+        )
+        data = np.hstack([regressed_out(channel, pmax).data for channel in alone])
+        return replace(self, data=data, donors_exog=None)
 
 
 class Donors:
@@ -57,15 +70,35 @@ class Donors:
 
 
 def recombined(read: Callable[[int], Floats], donors: Ints) -> Floats:
-    """One stretch whose channels come from these donors."""
+    """One stretch whose channels come from these donors. Each channel's inputs follow them all."""
     stretches = {donor: read(donor) for donor in set(donors.tolist())}
-    columns = [stretches[donor][:, channel] for channel, donor in enumerate(donors.tolist())]
-    return np.ascontiguousarray(np.transpose(columns))
+    lent = [stretches[donor] for donor in donors.tolist()]
+    channels = np.transpose([stretch[:, channel] for channel, stretch in enumerate(lent)])
+    return np.hstack([channels, *(stretch[:, len(donors) :] for stretch in lent)])
 
 
 def marked(series: Series, donors: Ints) -> Shifted:
-    """A recombined series, with the pairs that its ``donors`` left together."""
-    return Shifted(series.data, series.names, series.bounds, together=donors[:, None] == donors)
+    """Mark a series of `recombined` columns with the pairs that its ``donors`` left together."""
+    data = np.ascontiguousarray(series.data)
+    shifted = Shifted(data, series.names, series.bounds, together=donors[:, None] == donors)
+    if series.exog is None:
+        return shifted
+    inputs = series.exog.reshape(len(data), len(donors), -1)
+    # One donor's inputs stay in the model, which so has as many degrees of freedom as the real one.
+    return replace(shifted, exog=inputs[:, 0], donors_exog=inputs)
+
+
+def surrogates_of(
+    originals: list[Series | str], shifted: Iterator[Series | str], pmax: int
+) -> tuple[list[Series | str], list[Series | str]]:
+    """Return the next shifted series for each original, and each original reversed."""
+    return (
+        [
+            item.without_donors_exog(pmax) if isinstance(item, Shifted) else item
+            for item in islice(shifted, len(originals))
+        ],
+        [item if isinstance(item, str) else reversed_in_time(item, pmax) for item in originals],
+    )
 
 
 def fit_controls(
@@ -80,8 +113,7 @@ def fit_controls(
     """Batches of each measure as (fits, 2, ..., K, K), shifted first. Text stands for no fit."""
     options, shifted = replace(options, health=False, time_reversal=False), iter(shifted)
     for batch in in_batches(originals, 2 * options.pmax + 2 * len(bands)):
-        backwards = [item if isinstance(item, str) else item.reversed() for item in batch]
-        inputs = list(chain(*zip(islice(shifted, len(batch)), backwards, strict=True)))
+        inputs = list(chain(*zip(*surrogates_of(batch, shifted, options.pmax), strict=True)))
         fits = estimate_inputs(inputs, names, options, threads)
         arrays = fits.arrays
         if bands:

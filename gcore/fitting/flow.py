@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.exog import regressed_out
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
@@ -38,6 +39,7 @@ def estimate_flow(
 
     With ``cycles`` per sample, it is that of the spectral causality at those frequencies.
     """
+    series = replace(regressed_out(series, pmax), exog=None)
     if groups is None:
         groups = [[channel] for channel in range(len(series.names))]
     else:

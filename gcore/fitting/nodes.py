@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from gcore.base.parallel import map_in_threads
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.fitting.batch import in_batches
-from gcore.fitting.controls import Shifted
+from gcore.fitting.controls import Shifted, surrogates_of
 
 Groups = list[list[int]]
 
@@ -29,6 +28,7 @@ def measure_nodes(
     shifted: Iterator[Series | str] | None,
     measure: Callable[[Series], Floats],
     groups: Groups,
+    pmax: int,
     threads: int,
     problems: Counter[str],
 ) -> Iterator[dict[str, Floats]]:
@@ -58,8 +58,7 @@ def measure_nodes(
     for batch in in_batches(originals, 0):
         kinds = [batch]
         if shifted:
-            kinds.append(list(islice(shifted, len(batch))))
-            kinds.append([item if isinstance(item, str) else item.reversed() for item in batch])
+            kinds += surrogates_of(batch, shifted, pmax)
         found = [map_in_threads(attempt, items, threads) for items in kinds]
         problems.update(problem for _, problem in found[0] if problem)
         values = np.reshape(

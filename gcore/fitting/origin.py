@@ -73,8 +73,8 @@ class WindowsOfTrials:
         def one(donors: Ints) -> Series:
             # A join within any donor is a join of the result.
             bounds = np.unique(np.concatenate([parts[donor].bounds for donor in set(donors)]))
-            data = recombined(lambda donor: parts[donor].data, donors)
-            return replace(parts[0], data=data, bounds=bounds)
+            columns = recombined(lambda donor: parts[donor].columns, donors)
+            return replace(parts[0].with_columns(columns), bounds=bounds)
 
         return marked(self._joined(list(map(one, drawn))), drawn[0])
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gcore.base.exog import reversed_in_time
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.fitting.single import estimate
@@ -28,7 +29,7 @@ def estimate_regions(series: Series, options: Options, groups: list[list[int]]) 
     )
     if options.time_reversal:
         plain = replace(options, time_reversal=False, health=False)
-        backward = estimate_regions(series.reversed(), plain, groups)
+        backward = estimate_regions(reversed_in_time(series, options.pmax), plain, groups)
         found.reversal_contrast = contrast(index, backward.cgci)
     return replace(
         found,

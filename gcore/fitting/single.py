@@ -4,13 +4,14 @@ from importlib import import_module
 from itertools import pairwise
 
 from gcore.base.arrays import Floats
+from gcore.base.exog import reversed_in_time
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.measures.health import add_health
 from gcore.measures.instantaneous import innovations, partial_correlation
 from gcore.measures.reversal import contrast
 from gcore.selectors.estimate import Estimate
-from gcore.selectors.options import Options
+from gcore.selectors.options import Options, exog_problem
 from gcore.selectors.registry import SELECTORS
 
 
@@ -19,6 +20,8 @@ def estimate(series: Series, options: Options) -> Estimate:
     if problem := size_problem(series, options):
         raise InputError(problem)
     selector = SELECTORS[options.selector]
+    if series.exog is not None and not selector.linear:
+        raise InputError(exog_problem(options.selector))
     run = getattr(import_module(selector.module), selector.function)
     found: Estimate = run(series, options)
     if found.power is None:
@@ -26,7 +29,8 @@ def estimate(series: Series, options: Options) -> Estimate:
     if options.health:
         add_health(found, series, options.intercept)
     if options.time_reversal:
-        found.reversal_contrast = contrast(found.cgci, run(series.reversed(), options).cgci)
+        backward = run(reversed_in_time(series, options.pmax), options)
+        found.reversal_contrast = contrast(found.cgci, backward.cgci)
     return found
 
 

@@ -109,4 +109,5 @@ def _open_series(
         left_out=left_out,
         notes=notes,
         places=places,
+        subject_starts=timing.subject_starts,
     )

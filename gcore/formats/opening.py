@@ -41,6 +41,11 @@ def open_recording(
     )
 
 
+def open_channels(path: Path, options: ReadOptions, channels: list[str]) -> Source:
+    """Open a recording for only these channels, whatever the options pick or drop."""
+    return open_recording(path, replace(options, channels=tuple(channels), drop=()))
+
+
 def is_mne_object(x: Any) -> bool:
     return hasattr(type(x), "drop_bad") or (
         hasattr(type(x), "annotations") and hasattr(type(x), "n_times")

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.exog import without_exog
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.measures.joint import fit_jointly
@@ -23,7 +24,8 @@ def add_health(found: Estimate, series: Series, intercept: bool) -> None:
     times, units = series.times_with_past(pmax), (spread[:, None] / spread)[:, :, None]
 
     def residuals_of(weights: Floats) -> Floats:
-        return data[times] - sum(data[times - lag - 1] @ weights[:, :, lag] for lag in range(pmax))
+        fitted = sum(data[times - lag - 1] @ weights[:, :, lag] for lag in range(pmax))
+        return without_exog(data[times] - fitted, series, pmax, intercept)
 
     alone = residuals_of(found.coefficients * units)
     errors = alone.var(axis=0) if intercept else np.mean(alone**2, axis=0)

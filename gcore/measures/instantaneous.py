@@ -3,6 +3,7 @@
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.exog import without_exog
 from gcore.base.series import Series
 from gcore.measures.joint import invertible
 
@@ -13,7 +14,7 @@ def innovations(series: Series, coefficients: Floats) -> Floats:
     lagged = (
         centred[times - 1 - lag] @ own for lag, own in enumerate(coefficients.transpose(2, 0, 1))
     )
-    return np.asarray(centred[times] - sum(lagged))
+    return without_exog(centred[times] - sum(lagged), series, coefficients.shape[2], True)
 
 
 def partial_correlation(residuals: Floats) -> Floats:

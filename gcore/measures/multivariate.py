@@ -9,6 +9,7 @@ from scipy import linalg
 from scipy.special import fdtrc
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.exog import exog_basis
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.errors import InputError, listing
@@ -27,9 +28,9 @@ def between_groups(
         terms = np.argwhere(selected[:, members].any(axis=1))
         if not len(terms):
             continue
-        times = series.times_with_past(int(terms[:, 1].max()) + 1)
-        size = len(terms) + intercept
-        triangle = _triangle(data, times, terms, members, intercept)
+        times, fixed = _fixed_regressors(series, terms, selected.shape[2], intercept)
+        size = len(terms) + fixed.shape[1]
+        triangle = _triangle(data, times, terms, members, fixed)
         if (
             len(times) < size + len(members)
             or (np.diag(triangle) ** 2 < DEPENDENT_SHARE * len(times)).any()
@@ -54,16 +55,25 @@ def between_groups(
     return index, pvalue
 
 
-def _triangle(
-    data: Floats, times: Ints, terms: Ints, members: list[int], intercept: bool
-) -> Floats:
-    """The R of the terms, any constant and the responses, taken in blocks to bound memory."""
-    triangle = np.empty((0, len(terms) + intercept + len(members)))
-    for now in np.array_split(times, 1 + len(times) // _BLOCK_ROWS):
+def _fixed_regressors(
+    series: Series, terms: Ints, pmax: int, intercept: bool
+) -> tuple[Ints, Floats]:
+    """Return the samples that the model predicts, and on them any constant and outside inputs."""
+    if series.exog is None:
+        times = series.times_with_past(int(terms[:, 1].max()) + 1)
+        return times, np.ones((len(times), int(intercept)))
+    times = series.times_with_past(pmax)
+    inputs = exog_basis(series, times, pmax, intercept)
+    return times, np.hstack([np.ones((len(times), int(intercept))), inputs])
+
+
+def _triangle(data: Floats, times: Ints, terms: Ints, members: list[int], fixed: Floats) -> Floats:
+    """The R of the terms, the fixed regressors and the responses, in blocks to bound memory."""
+    triangle = np.empty((0, len(terms) + fixed.shape[1] + len(members)))
+    for rows in np.array_split(np.arange(len(times)), 1 + len(times) // _BLOCK_ROWS):
+        now = times[rows]
         lagged = data[now[:, None] - 1 - terms[:, 1], terms[:, 0]]
-        block = np.hstack(
-            [lagged, np.ones((len(now), int(intercept))), data[now[:, None], members]]
-        )
+        block = np.hstack([lagged, fixed[rows], data[now[:, None], members]])
         triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
     return triangle
 

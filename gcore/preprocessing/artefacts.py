@@ -5,7 +5,6 @@ their typical size in the same channel. MNE's detectors need the whole recording
 their thresholds by the largest blink or by a mean and variance that the artefacts inflate.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,12 +15,11 @@ from numpy.typing import NDArray
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.compiled import kernel
 from gcore.errors import InputError
+from gcore.preprocessing.blinks import blink_channels, find_blinks
 from gcore.preprocessing.blocks import Blocks, cut_into_blocks
-from gcore.preprocessing.survey import PIECE_VALUES
-from gcore.recordings.labels import electrodes
+from gcore.preprocessing.typical_sizes import known_quantile, live_sizes
 from gcore.recordings.source import Source
-
-BLINK, MUSCLE, AMPLITUDE = "blink", "muscle", "amplitude"
+from gcore.recordings.spoilt import AMPLITUDE, BLINK, MUSCLE
 
 _BLOCK_SECONDS = 0.25
 _SHORTEST_BLOCK = 16  # samples; the size of fewer varies too much by chance
@@ -32,21 +30,10 @@ _LOWEST_MUSCLE_RATE = 64.0
 
 # Multiples of a channel's typical size.
 _BURST, _BURST_FLANK, _EXCURSION = 3.0, 2.0, 8.0
-_BLINK_DEVIATIONS, _NEARBY_DEVIATIONS = 6.0, 5.0
-_NORMAL_QUARTILE = 0.3186  # of the magnitude of a standard normal variable
-_ONE_SIDED = 2.0  # how much further a span's deflections reach one way than the other
-_DWARFING = 3.0  # multiples of the deviation, and of the reach of the channels behind
 _NOISY = 4.0  # multiples of the median channel
 _NOISY_SHARE = 0.2  # of the recording, in which a channel is among the few that are spoilt
 _SPAN_BLOCKS = 80
-
-# In ticks.
-_BEFORE_BLINK, _AFTER_BLINK, _MARGIN, _NEARBY = 4, 6, 2, 50
-_FLANKS = np.r_[-12:-3, 4:13]
-
-_FRONTAL_ROWS = [re.compile(row) for row in (r"(FP|AFP)[Z\d]", r"AFF?[Z\d]", r"F[Z\d]")]
-_BEHIND = re.compile(r"C|P|O")
-_MOST_TRACED = 4  # of the frontal channels, and of those behind
+_MARGIN = 2  # ticks around a burst or an excursion
 
 Singles = NDArray[np.float32]
 
@@ -77,11 +64,11 @@ def find_artefacts(source: Source, channels: Sequence[int]) -> Artefacts:
     blocks = cut_into_blocks(source.bounds, max(round(_BLOCK_SECONDS * rate), _SHORTEST_BLOCK))
     ticks = blocks.split(_TICKS)
     shows_blinks = source.sfreq is not None and 2 * _BLOCK_SECONDS * rate >= _SHORTEST_BLOCK
-    frontal, behind = _blink_channels(names) if shows_blinks else ([], [])
+    frontal, behind = blink_channels(names) if shows_blinks else ([], [])
     summary = _summarise(source, channels, frontal + behind, blocks, rate)
 
     spans = _long_spans(blocks)
-    blinks = _blinks(
+    blinks = find_blinks(
         summary.traces[: len(frontal)], summary.traces[len(frontal) :], ticks, spans * _TICKS
     )
     in_blink = blinks.reshape(-1, _TICKS).all(axis=1)
@@ -134,27 +121,6 @@ def beyond_limit(
         spans = np.fmax.reduce(highs[window]) - np.fmin.reduce(lows[window])
         exceeds[first:stop] = (spans > limit).any(axis=1)
     return [(*span, AMPLITUDE) for span in blocks.spans(blocks.widened(exceeds, 0, reach))]
-
-
-def _blink_channels(names: list[str]) -> tuple[list[int], list[int]]:
-    """Pick channels of the row nearest to the eyes, and some behind to compare them with."""
-    sites = [electrodes(name) for name in names]
-    # An intracranial strip may be called F too, but then few of the other names are the scalp's.
-    if 2 * sum(map(bool, sites)) < len(sites):
-        return [], []
-    behind = [k for k, pair in enumerate(sites) if pair and all(map(_BEHIND.match, pair))]
-    for row in _FRONTAL_ROWS:
-        # A blink cancels between two electrodes of one row.
-        frontal = [k for k, pair in enumerate(sites) if sum(bool(row.match(e)) for e in pair) == 1]
-        if frontal:
-            return _spread_out(frontal, sites), _spread_out(behind, sites)
-    return [], []
-
-
-def _spread_out(channels: list[int], sites: list[tuple[str, ...]]) -> list[int]:
-    """Keep a few of the channels, whatever their order in the file."""
-    step = max(-(-len(channels) // _MOST_TRACED), 1)
-    return sorted(channels, key=sites.__getitem__)[::step]
 
 
 def _summarise(
@@ -219,15 +185,9 @@ def _block_sizes(piece: Floats, starts: Ints, stops: Ints, width: int) -> Floats
     return sizes
 
 
-def _live(sizes: NDArray[np.floating]) -> NDArray[np.floating]:
-    """Leave out what is missing, flat or filled in by a line, which says nothing of the signal."""
-    sizes = sizes[sizes > 0]
-    return sizes[sizes > 1e-4 * np.quantile(sizes, 0.6)] if len(sizes) else sizes
-
-
 def _typical(sizes: Singles) -> float:
     """Give the median of the calm blocks, even if they are fewer than half; NaN without any."""
-    live = _live(sizes)
+    live = live_sizes(sizes)
     if not len(live):
         return np.nan
     return float(np.median(live[live <= _BURST * np.quantile(live, 0.25)]))
@@ -246,7 +206,9 @@ def _steady_rises(fast: Singles, levels: Floats, spans: Ints) -> tuple[Floats, B
     A moderate rise that lasts is a change of state, and no burst. A greater one is spoilt, unless
     it affects few channels for much of the recording. Those are named, and cost the rest nothing.
     """
-    rises = np.column_stack([_quantile(fast[:, a:b].T / levels, 0.25) for a, b in pairwise(spans)])
+    rises = np.column_stack(
+        [known_quantile(fast[:, a:b].T / levels, 0.25) for a, b in pairwise(spans)]
+    )
     rises = np.where(np.diff(spans) >= _SPAN_BLOCKS, np.fmax(rises, 1), 1)
     great = rises > _BURST
     among_few = great & (3 * great.sum(axis=0) <= len(levels))
@@ -261,88 +223,3 @@ def _noisy(levels: Floats, spoilt: Bools) -> Bools:
     among_few = spoilt.sum(axis=0) <= max(len(levels) // 10, 1)
     often = (spoilt & among_few).mean(axis=1) > _NOISY_SHARE
     return often | (levels > _NOISY * np.nanmedian(levels))
-
-
-def _blinks(frontal: Floats, behind: Floats, ticks: Blocks, spans: Ints) -> Bools:
-    """Mark the ticks around each brief deflection that is large, and largest near the eyes."""
-    peaks = np.zeros(len(ticks), dtype=bool)
-    heights = np.array([_heights(trace, ticks) for trace in frontal]).reshape(-1, len(ticks))
-    heights = heights[(np.abs(heights) > 0).any(axis=1)]
-    if not len(heights):
-        return peaks
-    elsewhere = np.full(len(ticks), np.nan)
-    if len(behind):
-        elsewhere = _median(np.array([_heights(trace, ticks) for trace in behind]))
-    frequent = [a + _frequent(heights[:, a:b], elsewhere[a:b]) for a, b in pairwise(spans)]
-    at = np.concatenate([_outstanding(np.abs(heights)), *frequent])
-    largest = heights[np.nan_to_num(np.abs(heights[:, at])).argmax(axis=0), at]
-    # Against a frontal reference, a blink is large behind too, but points the other way.
-    at = at[~(elsewhere[at] / largest > 0.5)]
-    peaks[at] = True
-    return ticks.widened(peaks, _BEFORE_BLINK, _AFTER_BLINK)
-
-
-def _outstanding(sizes: Floats) -> Ints:
-    """Find the ticks that stand out from the whole recording, and from the seconds nearby."""
-    deviations = np.array([np.quantile(_live(row), 0.25) for row in sizes]) / _NORMAL_QUARTILE
-    scores = sizes / deviations[:, None]
-    # Both eyes blink, so the channels are judged together.
-    at = np.flatnonzero(_median(scores) > _BLINK_DEVIATIONS)
-    # In a discharge or in deep sleep, all that lies nearby is large too.
-    nearby = np.empty((len(scores), len(at)))
-    for part in np.array_split(np.arange(len(at)), len(at) * 2 * _NEARBY // PIECE_VALUES + 1):
-        around = at[part] + np.arange(-_NEARBY, _NEARBY + 1)[:, None]
-        nearby[:, part] = [_quantile(row.take(around, mode="clip"), 0.25) for row in scores]
-    return at[_median(scores[:, at] / np.fmax(nearby / _NORMAL_QUARTILE, 1)) > _NEARBY_DEVIATIONS]
-
-
-def _frequent(heights: Floats, elsewhere: Floats) -> Ints:
-    """Find the blinks of one span, if they are too frequent to stand out from each other.
-
-    Unlike a rhythm, they point one way, or else have calm between them and dwarf what lies behind.
-    """
-    heights = heights[np.isfinite(heights).sum(axis=1) >= _SPAN_BLOCKS * _TICKS * 0.75]
-    if not len(heights):
-        return np.empty(0, dtype=np.int64)
-    up, down = np.abs(_quantile(heights.T, 0.97)), np.abs(_quantile(heights.T, 0.03))
-    far, near = np.maximum(up, down), np.minimum(up, down)
-    if 2 * (far > _ONE_SIDED * near).sum() >= len(heights):
-        limits = np.where(up > down, 1, -1) * np.maximum(far / 2, 1.5 * near)
-        return np.flatnonzero(_median(heights / limits[:, None]) > 1)
-    deviations = _quantile(np.abs(heights.T), 0.25) / _NORMAL_QUARTILE
-    behind = _quantile(np.abs(elsewhere[:, None]), 0.94)
-    if 2 * (far > _DWARFING * np.maximum(deviations, behind)).sum() > len(heights):
-        return np.flatnonzero(_median(np.abs(heights) / far[:, None]) > 0.6)
-    return np.empty(0, dtype=np.int64)
-
-
-def _heights(trace: Floats, ticks: Blocks) -> Floats:
-    """Say how far each tick stands out from the median of its flanks."""
-    heights, index = np.full(len(ticks), np.nan), np.arange(len(ticks))
-    following = ticks.neighbours(1)
-    steps = np.where(index < following, trace[following] - trace, np.nan)
-    if not np.isfinite(steps).any():
-        return heights
-    # At a segment's edge one flank is missing, and a drift would not cancel.
-    level = trace - np.nanmedian(steps) * index
-    # Two ticks span one cycle of the alpha rhythm.
-    smooth = (level + level[following]) / 2
-    for at in np.array_split(index, len(index) * len(_FLANKS) // PIECE_VALUES + 1):
-        flanks = at + _FLANKS[:, None]
-        inside = (ticks.first[at] <= flanks) & (flanks <= ticks.last[at])
-        baseline = _median(np.where(inside, smooth.take(flanks, mode="clip"), np.nan))
-        heights[at] = smooth[at] - baseline
-    # A constant stretch must not pass for a calm one.
-    return np.where(steps == 0, np.nan, heights)
-
-
-def _quantile(values: Floats, share: float) -> Floats:
-    """Do as `np.nanquantile` down the columns, but faster, and silently where all is missing."""
-    place = share * np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
-    ordered, columns = np.sort(values, axis=0), np.arange(values.shape[1])
-    below, above = (ordered[f(place).astype(int), columns] for f in (np.floor, np.ceil))
-    return below + (above - below) * (place % 1)
-
-
-def _median(values: Floats) -> Floats:
-    return _quantile(values, 0.5)

@@ -1,7 +1,7 @@
 """Prepare a recording for fitting, piece by piece, and record what was done."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -34,14 +34,25 @@ class Recipe:
 class Prepared:
     """A recording as it is after the recipe. `pieces` computes its samples."""
 
-    def __init__(self, source: Source, recipe: Recipe) -> None:
+    def __init__(
+        self,
+        source: Source,
+        recipe: Recipe,
+        uncleaned: Source | None = None,
+        expendable: Sequence[str] = (),
+    ) -> None:
+        """If the source was cleaned, ``expendable`` channels pay for the rank that this cost."""
         self._source = source
         self._lead = int(recipe.difference)  # a first difference costs each segment one sample
         self._chain = design_filters(
             source.sfreq, recipe.resample, recipe.highpass, recipe.lowpass, recipe.notch
         )
-        found = survey(source)
-        self._channels = plan_channels(source, found, recipe.reference, recipe.reference_costs)
+        found = survey(replace(source, names=source.names + source.exog))
+        if uncleaned:  # cleaning fills a flat channel with its neighbours
+            before = survey(uncleaned)
+            found = replace(found, flat=before.flat, dead=found.dead | before.dead)
+        paying = [*filter(None, [recipe.reference_costs]), *expendable]
+        self._channels = plan_channels(source, found, recipe.reference, paying)
         self.names = self._channels.names
         self.left_out = source.left_out | self._channels.dropped
         if len(self.names) < 2:
@@ -58,7 +69,9 @@ class Prepared:
         )
         self.notes = source.notes + self._channels.notes
 
-        self._missing = found.missing[np.isin(found.missing[:, 0], self._channels.inputs)]
+        self.exog = source.exog
+        of_exog = found.missing[:, 0] >= len(source.names)
+        self._missing = found.missing[np.isin(found.missing[:, 0], self._channels.inputs) | of_exog]
         flat = found.flat[np.isin(found.flat[:, 0], self._channels.inputs)]
         # Without a rate, the series may as well be one that moves in steps.
         shortest = max(recipe.dropout * (source.sfreq or np.inf), DROPOUT_SAMPLES)
@@ -71,7 +84,10 @@ class Prepared:
         self.dropouts = self._in_prepared_samples(dropouts, widen=False)
 
     def pieces(self) -> Iterator[Floats]:
-        """All samples in order. No filter reaches across a boundary, a gap or spoilt data."""
+        """Yield all samples in order, of the channels and then of any outside inputs.
+
+        No filter reaches across a boundary, a gap or spoilt data.
+        """
         gaps = merge_spans(self._missing[:, 1:])
         for segment, (start, stop) in enumerate(pairwise(self._source.bounds.tolist())):
             inside = gaps[(gaps[:, 1] > start) & (gaps[:, 0] < stop)].clip(start, stop) - start
@@ -96,7 +112,8 @@ class Prepared:
 
     def _blank(self, samples: int) -> Iterator[Floats]:
         for first in range(0, samples, self._piece_length):
-            yield np.full((min(self._piece_length, samples - first), len(self.names)), np.nan)
+            rows = min(self._piece_length, samples - first)
+            yield np.full((rows, len(self.names) + len(self.exog)), np.nan)
 
     def _cut_at_spoilt(
         self, segment_start: int, run: range, outputs: range
@@ -122,9 +139,9 @@ class Prepared:
 
     def _filtered(self, segment_start: int, run: range, outputs: range) -> Iterator[Floats]:
         def read(start: int, stop: int) -> Floats:
-            return self._channels.apply(
-                self._source.read(segment_start + start, segment_start + stop)
-            )
+            piece = self._source.read(segment_start + start, segment_start + stop)
+            channels = self._channels.apply(piece)
+            return np.hstack([channels, piece[:, -len(self.exog) :]]) if self.exog else channels
 
         for first in outputs[:: self._piece_length]:
             last = min(first + self._piece_length, outputs.stop)

@@ -35,14 +35,18 @@ class ChannelPlan:
 
 
 def plan_channels(
-    source: Source, found: Survey, reference: str | None, cost: str | None
+    source: Source, found: Survey, reference: str | None, paying: list[str]
 ) -> ChannelPlan:
-    """Of channels that depend on each other, the one named ``cost`` or the last is dropped."""
+    """Of channels that depend on each other, the ``paying`` ones or else the last are dropped."""
     names = source.names
-    dropped = {names[k]: reason for k, reason in found.dead.items()}
+    dropped = {names[k]: reason for k, reason in found.dead.items() if k < len(names)}
     inputs = [k for k in range(len(names)) if k not in found.dead]
 
     def drop_dependent(labels: list[str], products: Floats, only_copies: bool = False) -> None:
+        # A recording in which a paying channel is bad or dead pays with its last one.
+        last = find_channels(paying, [*labels, *source.left_out, *names], "The recording")
+        order = sorted(range(len(labels)), key=lambda k: k in last and not only_copies)
+        labels, products = [labels[k] for k in order], products[np.ix_(order, order)]
         for k, sources in dependent_channels(products, found.complete).items():
             if len(sources) == 1:
                 dropped[labels[k]] = f"a copy of '{labels[sources[0]]}'"
@@ -70,9 +74,7 @@ def plan_channels(
             mixing = common_reference(reference, labels, source.places)
             kind = "reference to infinity (REST)" if reference == "rest" else "average reference"
             steps = [f"{kind} over {len(labels)} channels"]
-        paying = _paying(cost, labels, source)
-        order = sorted(range(len(labels)), key=paying.__contains__)
-        drop_dependent([labels[k] for k in order], mixing[:, order].T @ products @ mixing[:, order])
+        drop_dependent(labels, mixing.T @ products @ mixing)
         mixing = mixing[:, [label not in dropped for label in labels]]
         labels, products = [n for n in labels if n not in dropped], mixing.T @ products @ mixing
 
@@ -85,9 +87,3 @@ def plan_channels(
         " unstable: consider dropping these, or a high-pass filter."
     ]
     return ChannelPlan(labels, inputs, mixing, dropped, steps, notes if telling else [])
-
-
-def _paying(cost: str | None, labels: list[str], source: Source) -> set[int]:
-    """A recording in which that channel is bad or dead pays with its last one."""
-    names = [*labels, *source.left_out, *source.names]
-    return find_channels([cost], names, "The recording") if cost else set()

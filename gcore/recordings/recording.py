@@ -70,6 +70,8 @@ class Recording:
     positions : (channels, 3) as the file gives them, NaN where unknown; None without any
     conditions, times : of a file of trials, which lie end to end in ``data``: each trial's
         condition, and the times within the first, in seconds from its event. Else () and None.
+    subject_starts : of a table that stacks several subjects, the first sample of each. A fit
+        gives each its own mean.
     """
 
     data: Floats
@@ -82,6 +84,7 @@ class Recording:
     positions: Floats | None = None
     conditions: tuple[str, ...] = ()
     times: Floats | None = None
+    subject_starts: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         rate = f" at {self.sfreq:g} Hz" if self.sfreq else ""

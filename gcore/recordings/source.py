@@ -104,6 +104,7 @@ class Source:
     trials: list[Trial] = field(default_factory=list)
     # Of a table that stacks several subjects: the first sample of each. All are among `bounds`.
     subject_starts: tuple[int, ...] = ()
+    exog: list[str] = field(default_factory=list)  # outside inputs, which `read` gives last
 
 
 def cut_into_trials(

@@ -4,6 +4,7 @@ import numpy as np
 
 from gcore.base.columns import to_rows
 from gcore.errors import group_notes, listing
+from gcore.report.artefacts import show_artefacts
 from gcore.report.folder import Report
 from gcore.report.wording import counted, model_name
 from gcore.store.study import StudyResult
@@ -30,6 +31,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
     else:
         report.text("No channel and no window.")
 
+    show_artefacts(report, study)
     report.heading("Order and health")
     report.order(study.order_curve)
     health = []

@@ -137,3 +137,10 @@ def rules_for(selector: str) -> tuple[str, ...]:
 
 def half_rule_problem(selector: str) -> str:
     return f"The rule 'half' needs probabilities, which 'bayes' gives and '{selector}' does not."
+
+
+def exog_problem(selector: str) -> str:
+    return (
+        f"'{selector}' fits no linear model, so it takes neither 'exog' nor 'season'. Use a linear"
+        " selector, such as 'bayes' or 'robust'."
+    )

@@ -95,6 +95,7 @@ class Contrast:
     covariates: list[str] | None = as_json(optional=True)
     where: dict[str, list[str]] | None = as_json(optional=True)
     baseline: list[float] | None = as_json(optional=True)  # its interval, or when it ends
+    artefact_shares: dict[str, float] | None = as_json(optional=True)  # by side
     anatomy: StoredBrain | None = nested(StoredBrain)  # if the nodes are cortical regions
     levels: list[Level] = children(Level)
     notes: list[str] = as_json()

@@ -36,7 +36,7 @@ class Realisations:
 class PreparedSeries:
     KIND = "series"
 
-    data: Lazy = array("sample", "channel", lazy=True)
+    data: Lazy = array("sample", "column", lazy=True)  # the channels, then any outside inputs
     names: list[str] = array("channel")
     positions: Floats = array("channel", "xy")
     places: Floats = array("channel", "xyz")
@@ -51,6 +51,9 @@ class PreparedSeries:
     missing: list[tuple[str, int, int]] = as_json()
     flat: list[tuple[str, int, int]] = as_json()
     dropouts: list[tuple[str, int, int]] = as_json()
+    # What was found, as (start, end, kind) in seconds; None in a recording that is no EEG.
+    artefacts: Sequence[tuple[float, float, str]] | None = as_json(optional=True)
+    noisy: list[str] | None = as_json(optional=True)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()

@@ -136,6 +136,9 @@ class RecordingResult:
     flows: list[StateFlows] = children(StateFlows, optional=True)
     trials_lead: bool | None = None  # whether nothing was asked of the single windows
     sources: SourceStates | None = nested(SourceStates)
+    spoilt: Table | None = table(optional=True)  # start, end, kind, left_out
+    artefact_shares: Table | None = table(optional=True)  # of, label, seconds, then the shares
+    noisy: list[str] | None = as_json(optional=True)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_json()

@@ -62,6 +62,7 @@ class StudyResult:
     contrasts: list[Contrast] = children(Contrast, optional=True)
     recordings: Table | None = table(optional=True)  # recording, then its subject, group and so on
     checks: Table | None = table(optional=True)  # a row for each recording and analysis
+    artefacts: Table | None = table(optional=True)  # a row for each recording, state and condition
     recording_notes: Table | None = table(optional=True)
     order_curve: Floats | None = array("order", optional=True)
     notes: list[str] = as_json()

@@ -9,6 +9,7 @@ import numpy as np
 from gcore.base.arrays import Ints
 from gcore.measures.signals import MIXED, OVERSAMPLED, SKEWED, WANDERS
 from gcore.recordings.channels import NOT_PICKED
+from gcore.recordings.spoilt import ARTEFACTS_KEPT, NOISY
 from gcore.selectors.estimate import MIXED_BELOW, WHITENESS_LEVEL
 from gcore.store.recording import Networks, RecordingResult
 from gcore.studies.trials import SHARED_TRIALS
@@ -25,6 +26,8 @@ _TRAITS = {
     SKEWED: "the channels seem sampled one after another, which fakes directions beyond mixing",
     WANDERS: "channels wander, which fakes links",
     OVERSAMPLED: "the data is oversampled",
+    ARTEFACTS_KEPT: "blinks, muscle or other artefacts were kept; see 'reject'",
+    NOISY: "some channel is much noisier than the others",
     SHARED_TRIALS: "some conditions share trials, and must not be compared with each other",
 }
 # Fewer fail by chance, or hardly move a mean.

@@ -9,6 +9,7 @@ from gcore.base.columns import to_rows
 from gcore.errors import suggest
 from gcore.measures.spectral import resolution_note
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
+from gcore.studies.artefacts import shares_by_label
 from gcore.studies.caveats import count_troubles, describe_traits, describe_troubles
 from gcore.studies.observations import Observations
 from gcore.studies.questions import LABEL, Question
@@ -28,10 +29,14 @@ class ContrastNotes:
         self._troubles: Counter[str] = Counter()
         self._recording_notes: list[list[str]] = []
         self._of_nodes: list[str] = []
+        self._artefacts: list[dict[str, float]] = []  # by recording and label
         self._blur, self._without_spectrum, self._damped = "", 0, 0
 
     def add_labels(self, seen: Observations) -> None:
         """Of every recording, also one that the contrast does not use."""
+        self._artefacts.append(
+            shares_by_label(seen.recording.artefact_shares, self._question.of_trials)
+        )
         self._labels |= dict.fromkeys(s.label for s in seen.stretches if s.label)
         if seen.nodes and not self._of_nodes:
             self._of_nodes = [f"In '{seen.recording.name}': {note}" for note in seen.nodes.notes]
@@ -84,6 +89,20 @@ class ContrastNotes:
             first, *others = ([p.label for p in cell for _ in p.rows] for cell in cells)
             notes += dict.fromkeys(filter(None, (imbalance_note(LABEL, first, o) for o in others)))
         return notes
+
+    def artefact_shares(self, cells: list[list[Piece]]) -> dict[str, float]:
+        """Return each side's mean share of artefacts, over its recordings and their labels."""
+        question = self._question
+        names = question.levels or [" + ".join(side) for side in (question.first, question.second)]
+        if not all(names):  # a score, or a baseline
+            return {}
+        shares = {}
+        for number, name in enumerate(names):
+            # The cells of a change are followed by those that it starts from.
+            places = {(p.recording, p.label) for cell in cells[number :: len(names)] for p in cell}
+            of_each = [self._artefacts[recording].get(label, 0.0) for recording, label in places]
+            shares[name] = float(np.mean(sorted(of_each)))
+        return shares
 
     def on_fits(self) -> list[str]:
         notes = describe_troubles(self._troubles)

@@ -18,6 +18,7 @@ from gcore.recordings.labels import members_of
 from gcore.store.contrast import BALANCED, NO_TEST, Contrast, Level, Tests
 from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW, StoredBrain
 from gcore.store.recording import ALL_TRIALS, RecordingResult
+from gcore.studies.artefacts import unequal_shares_note
 from gcore.studies.contrast_notes import ContrastNotes, untested_note
 from gcore.studies.covariates import describe
 from gcore.studies.levels import PLACES, LevelTests, usable_controls
@@ -62,6 +63,8 @@ class Answer:
             if design.unit == "trial" and self._packed:
                 design.unit = "pack of trials"
             found.notes += self._notes.on_labels(cells) + design.notes
+            found.artefact_shares = self._notes.artefact_shares(cells)
+            found.notes += filter(None, [unequal_shares_note(found.artefact_shares)])
             self._name_units(found, design)
             self._require_units(design)
             links, power = self._means(design)

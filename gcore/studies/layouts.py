@@ -109,7 +109,7 @@ def _window_reader(
 
 
 def _window(data: Floats, names: list[str], detrend: bool) -> Series:
-    return Series.continuous(detrended(data) if detrend else data, names)
+    return Series.of_columns(detrended(data) if detrend else data, names, np.array([0, len(data)]))
 
 
 def of_states(

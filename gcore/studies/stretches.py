@@ -64,4 +64,6 @@ def sound_samples(series: PreparedSeries) -> Bools:
 def _stretch(series: PreparedSeries, start: int, stop: int, detrend: bool) -> Series:
     data = series.data[start:stop]
     bounds = np.array([0, len(data)])
-    return Series(detrended(data) if detrend else data, series.names, bounds, (), series.sfreq)
+    return Series.of_columns(
+        detrended(data) if detrend else data, series.names, bounds, series.sfreq
+    )

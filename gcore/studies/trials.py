@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.means import less_mean
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
 from gcore.fitting.controls import TOO_SHORT, Donors, marked
@@ -72,6 +73,11 @@ class Trials:
             condition: sorted({zero for zero, label in zeros if label in taken[condition]})
             for condition in self.starts
         }
+        # Each trial's start and end on the recording's clock, whether it is used or not.
+        self.spans = {
+            condition: np.add.outer(times, np.array([first, first + self.length]) / self.rate)
+            for condition, times in picked.items()
+        }
         for condition, times in picked.items():
             for zero in times:
                 start = self._whole_from(zero + self.first_time)
@@ -123,7 +129,7 @@ class Trials:
 
         def joined(pieces: Floats) -> Series:
             rows = np.vstack([detrended(piece) if detrend else piece for piece in pieces])
-            return Series(rows, names, np.arange(len(pieces) + 1) * window)
+            return Series.of_columns(rows, names, np.arange(len(pieces) + 1) * window)
 
         for number, (condition, of_condition) in enumerate(groupby(fits, lambda f: f.condition)):
             data, starts = self._data(condition), np.array(self.starts[condition])
@@ -140,16 +146,19 @@ class Trials:
                         fit.trials, len(names), [*seed, number, fit.pack + 1], together
                     )
                     mixed = pieces[drawn, :, np.arange(len(names))].transpose(0, 2, 1)
-                    yield marked(joined(np.ascontiguousarray(mixed)), drawn[0])
+                    inputs = pieces[..., len(names) :][drawn].transpose(0, 2, 1, 3)
+                    columns = np.dstack([mixed, inputs.reshape(*mixed.shape[:2], -1)])
+                    yield marked(joined(columns), drawn[0])
 
     def evoked(self) -> Floats:
         """(conditions, samples, channels): the mean trial of each condition that has trials."""
         means = [self._cut(name).mean(axis=0) for name, starts in self.starts.items() if starts]
-        return np.reshape(means, (-1, self.length, len(self._series.names)))
+        channels = len(self._series.names)
+        return np.reshape([mean[:, :channels] for mean in means], (-1, self.length, channels))
 
     def _data(self, condition: str) -> Floats:
         trials = self._cut(condition)
-        return trials - trials.mean(axis=0) if self._rule.remove_evoked else trials
+        return less_mean(trials) if self._rule.remove_evoked else trials
 
     def _cut(self, condition: str) -> Floats:
         return np.array([self._series.data[s : s + self.length] for s in self.starts[condition]])

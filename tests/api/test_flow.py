@@ -109,7 +109,7 @@ def test_trials_are_the_blocks_if_there_are_enough():
             {},
             "In the block .* 'X2' is const",
         ),
-        (np.r_[coupled(0, 900), [[np.nan] * 4]], {}, "missing value .* at sample 900"),
+        (np.r_[coupled(0, 900), [[np.nan, 0, 0, 0]]], {}, "missing value .* at sample 900"),
         (coupled(0, 900), {"correction": "positive"}, "Choose from 'fdr', 'none'"),
         (coupled(0, 900), {"pmax": "best"}, "or 'auto', not 'best'"),
     ],

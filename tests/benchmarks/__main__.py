@@ -7,8 +7,16 @@ from tests.data import SHARED
 
 NAMES = ["speed", "growth", "start_up", "dry_run", "long_recording", "viewer_speed", "accuracy"]
 NAMES += ["real_eeg", "directions", "contrasts", "controls", "designs", "spectra", "states"]
-NAMES += ["trials", "overhead", "planned", "outside", "sources", "source_groups"]
-NAMES += ["artefacts"]
+NAMES += [
+    "trials",
+    "overhead",
+    "planned",
+    "outside",
+    "sources",
+    "source_groups",
+    "exog",
+    "artefacts",
+]
 ONLY_IF_NAMED = ["on_slurm"]
 
 if unknown := set(sys.argv[1:]) - set(known := NAMES + ONLY_IF_NAMED):

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from gcore.errors import InputError
-from gcore.preprocessing import artefacts, blocks
+from gcore.preprocessing import blocks
 from gcore.preprocessing.artefacts import (
     AMPLITUDE,
     BLINK,
@@ -79,7 +79,7 @@ def test_unit_sign_offset_and_drift_do_not_matter(unit):
 def test_the_size_of_a_piece_does_not_matter(monkeypatch):
     source = source_of(spoilt(), NAMES, bounds=[0, 2, 2700, 2710, 7680])
     whole = find_artefacts(source, ALL), beyond_limit(source, ALL, 25)
-    for module in (blocks, artefacts):
+    for module in (blocks, blinks):
         monkeypatch.setattr(module, "PIECE_VALUES", 700)
     assert (find_artefacts(source, ALL), beyond_limit(source, ALL, 25)) == whole
 

@@ -32,6 +32,7 @@ def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
         sfreq=100,
         bounds=np.array([0, 1]),
         flows=[],
+        artefact_shares=None,
         notes=[],
         bands={"band": np.array([])},
         intervals={"state": np.array(states), "episode": np.array([name] * len(states))},

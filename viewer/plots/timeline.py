@@ -5,11 +5,17 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from gcore.base.arrays import Floats
 from gcore.recordings.times import end_time
 from viewer.plots.axes import ColourBar
 from viewer.plots.plot import Plot
 from viewer.selection import Selection
 from viewer.theme import current_theme, series_colour
+
+_SPOILT = (
+    ("left out", True, QColor(128, 128, 128, 110)),
+    ("artefact, kept", False, QColor(220, 50, 50, 60)),
+)
 
 
 class Timeline(Plot):
@@ -51,16 +57,32 @@ class Timeline(Plot):
         for state in recording.states:
             index = self.selection.relatives.state_number(state)
             own = intervals["state"] == state
-            edges = {"x0": intervals["start"][own], "x1": intervals["end"][own]}
-            brush = series_colour(index, alpha=34)
-            bands = pg.BarGraphItem(**edges, y0=0, y1=1, brush=brush, pen=pg.mkPen(None))
-            bands.setZValue(-10)
-            self.box.addItem(bands, ignoreBounds=True)
-            self._bands.append(bands)
+            self._shade(
+                intervals["start"][own], intervals["end"][own], series_colour(index, alpha=34)
+            )
             legend.append((state, series_colour(index, alpha=90)))
         self.box.sigYRangeChanged.connect(self._stretch_bands)
-        self._stretch_bands()
         return legend
+
+    def shade_spoilt(self) -> list[tuple[str, QColor]]:
+        """Shade what was left out, and more faintly the artefacts that were kept."""
+        if not (spoilt := self.selection.recording.spoilt):
+            return []
+        legend = []
+        for name, left_out, shade in _SPOILT:
+            if (own := spoilt["left_out"] == left_out).any():
+                self._shade(spoilt["start"][own], spoilt["end"][own], shade)
+                legend.append((name, shade))
+        return legend
+
+    def _shade(self, starts: Floats, ends: Floats, colour: QColor) -> None:
+        low, high = self.box.viewRange()[1]
+        bands = pg.BarGraphItem(
+            x0=starts, x1=ends, y0=low, y1=high, brush=colour, pen=pg.mkPen(None)
+        )
+        bands.setZValue(-10)
+        self.box.addItem(bands, ignoreBounds=True)
+        self._bands.append(bands)
 
     def _stretch_bands(self) -> None:
         low, high = self.box.viewRange()[1]

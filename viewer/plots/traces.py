@@ -32,7 +32,7 @@ class Traces(Timeline):
         tint.setAlpha(45)
         self.window_band = pg.LinearRegionItem(movable=False, brush=tint, pen=pg.mkPen(None))
         self.box.addItem(self.window_band, ignoreBounds=True)
-        self._legend = self.shade_states()
+        self._legend = self.shade_states() + self.shade_spoilt()
         self.channel_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.channel_bar.valueChanged.connect(self._draw)
         self.box.setXRange(selection.time - page / 2, selection.time + page / 2, padding=0)

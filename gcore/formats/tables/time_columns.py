@@ -35,6 +35,7 @@ _PERHAPS_TIME = re.compile(r"(t|ms|s|sec|secs|seconds|period)" + _SUFFIX, re.IGN
 _TRIAL = re.compile(
     r"(trial|epoch|segment|subject|participant)" + _NUMBER + r"|trial \(.*\)", re.IGNORECASE
 )
+_RUN = re.compile(r"(run|session|block)" + _NUMBER, re.IGNORECASE)
 _COUNT = re.compile(r"(sample|samples|counter|frame)" + _NUMBER, re.IGNORECASE)
 
 _LONGEST_STEADY_GROWTH = 400  # rows
@@ -216,6 +217,8 @@ def role_of(name: str, values: Floats) -> str:
         return "time"
     if _PERIOD.fullmatch(name) and len(steps) > 12 and (steps < 0).all():
         return "time"
+    if _RUN.fullmatch(name) and 0 < np.count_nonzero(steps) < len(steps) / 10:
+        return "trial"
     named = {_TRIAL: "trial", _COUNT: "count", _INDEX: "index", _PERIOD: "index", _MARKER: "marker"}
     for pattern, role in named.items():
         if pattern.fullmatch(name) and not _is_measured(values):

@@ -69,8 +69,8 @@ def timing_of(guides: list[Guide], file: str) -> Timing:
             starts = (0, *(np.flatnonzero(np.diff(guide.values)) + 1).tolist())
             notes.append(
                 f"Column '{guide.name}' names {len(starts)} subjects. Each one's rows were taken"
-                " together, and no lag crosses from one to the next. If they are no subjects, drop"
-                " the column."
+                " together. A fit gives each its own mean, and no lag crosses from one to the next."
+                " If they are no subjects, drop the column."
             )
     timing = _breaks(guides, file)
     return replace(timing, rows=rows, notes=notes + timing.notes, subject_starts=starts)

@@ -27,7 +27,14 @@ from gcore.pipeline.config.sections import (
     one_of,
 )
 from gcore.preprocessing.filters import check_edges
-from gcore.selectors.options import CONTRAST_CORRECTIONS, CONTRAST_TESTS, method_problem
+from gcore.recordings.bad_labels import BadLabels
+from gcore.selectors.options import (
+    CONTRAST_CORRECTIONS,
+    CONTRAST_TESTS,
+    exog_problem,
+    method_problem,
+)
+from gcore.selectors.registry import SELECTORS
 from gcore.studies.units import plain_value
 
 _MOST_LEVELS = 10
@@ -45,6 +52,12 @@ MEASURES = {
 }
 
 
+def _limit_or_auto(given: Any, convert: Callable[[Any], Any]) -> Any:
+    with suppress(ValidationError):
+        return convert(given)
+    raise ValueError("Write 'auto', or a limit in µV such as 150.")
+
+
 class Preprocessing(Section):
     """`preprocessing:` in a study. Steps run in this order; those after `dropout`, only if set."""
 
@@ -52,6 +65,15 @@ class Preprocessing(Section):
 
     dropout: Positive = 0.5
     """A channel that is flat for so many seconds, and for 50 samples, has dropped out there."""
+    own_means: bool = False
+    """Give each trial or segment its own mean. A table's stacked subjects get theirs anyway."""
+    ica: str | None = None
+    """A stored ICA of MNE or EEGLAB, whose marked components are removed: `ica/{name}-ica.fif`.
+    `{name}` stands for each recording's name, and `{subject}` and the like for its own."""
+    eog: Words = []
+    """Channels that record the eyes. They are regressed out of all others."""
+    reject: Annotated[Positive | Literal["auto"] | None, WrapValidator(_limit_or_auto)] = None
+    """Leave out artefacts: `auto`, or a limit in µV peak to peak (in a table, in its unit)."""
     resample: Positive | None = None
     """The new sampling rate in Hz, at most the file's."""
     highpass: Positive | None = None
@@ -280,6 +302,12 @@ class Study(Analysis):
     """Channels to leave out of every recording."""
     bad_channels: dict[str, Words] = {}
     """More channels to leave out, by recording: `{first.edf: [T3, Cz]}`."""
+    exog: Words = []
+    """Channels that are in every model as outside inputs, such as a stimulus or head motion."""
+    season: Annotated[list[Positive], LISTED, AS_SET] = []
+    """The lengths of cycles that all channels share, in the unit of `window`: 12 for months."""
+    missing: Annotated[list[float], LISTED, AS_SET] = []
+    """Codes that stand for a missing value, such as -9999."""
     sfreq: Positive | None = None
     """The sampling rate in Hz of tables and arrays. Without any, all times count samples."""
     encoding: str | None = None
@@ -312,6 +340,8 @@ class Study(Analysis):
     """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
     event_labels: str | None = None
     """The sheets' column of labels, if not a usual one. For EEGLAB, a field to add as a tag."""
+    bad_labels: Words = []
+    """Further labels of events that mark spoilt data, beside `BAD…` and `artefact`."""
     states: States = Field(default_factory=States)
     """How events become states; see below."""
     trials: Trials | None = None
@@ -337,6 +367,18 @@ class Study(Analysis):
     chunk_minutes: Positive = 120.0
     """Minutes of a recording per job. It changes no number."""
 
+    @property
+    def conditions(self) -> list[str]:
+        """The labels that it asks for by name. They mark no bad data, whatever they say."""
+        named = [
+            *self.states.around,
+            *self.states.named,
+            *(self.trials.events if self.trials else []),
+        ]
+        for contrast in self.contrasts.values():
+            named += [*contrast.first, *contrast.second, *contrast.levels]
+        return sorted({label for label in named if BadLabels().relabel(label) != label})
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         listed = self.files or (not self.bids and self.recordings)
@@ -347,8 +389,10 @@ class Study(Analysis):
             if low >= high:
                 raise ValueError(f"The band '{name}' must be written as [low, high].")
         self.bands = dict(sorted(self.bands.items(), key=lambda band: band[::-1]))
-        if not (listed or self.bids) and (self.events or self.bad_channels):
-            raise ValueError("Synthetic episodes take no 'events' or 'bad_channels'. Remove them.")
+        if not (listed or self.bids) and (
+            self.events or self.bad_channels or self.preprocessing.ica
+        ):
+            raise ValueError("Synthetic episodes take no 'events', 'bad_channels' or 'ica'.")
         return self
 
     @model_validator(mode="after")
@@ -361,6 +405,11 @@ class Study(Analysis):
                 raise ValueError(f"The contrast '{name}' names an unknown band. {hint}")
         if self.sources and self.preprocessing.reference == "bipolar":
             raise ValueError("'sources' needs scalp channels against one reference, not 'bipolar'.")
+        if self.sources and (self.exog or self.season):
+            raise ValueError("'sources' takes no 'exog' or 'season'. For the eyes, use 'eog'.")
+        nonlinear = [name for name in self.selectors if not SELECTORS[name].linear]
+        if nonlinear and (self.exog or self.season):
+            raise ValueError(exog_problem(nonlinear[0]))
         if len(self.regions) == 1:
             raise ValueError("Give at least two 'regions'.")
         members = [name for names in self.regions.values() for name in names]

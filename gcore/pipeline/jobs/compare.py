@@ -13,6 +13,7 @@ from gcore.store.contrast import Contrasts
 from gcore.store.files import load, save
 from gcore.store.schema import text
 from gcore.store.study import StateComparison, StudyResult
+from gcore.studies.artefacts import artefact_rows
 from gcore.studies.caveats import check_rows
 from gcore.studies.episodes import Episodes
 
@@ -26,12 +27,13 @@ def run(
     notes: list[str],
 ) -> None:
     """The inputs are the recordings, and then the contrasts."""
-    episodes = Episodes()
+    episodes, artefacts = Episodes(), []
     synthetic, sources, checks, own_notes = False, {}, [], []
     for path, own in zip(task.inputs, attributes, strict=False):
         with recording_at(path) as recording:
             episodes.add(recording, own.get("subject", ""))
             checks += check_rows(recording)
+            artefacts += artefact_rows(recording)
             own_notes += [(recording.name, note) for note in recording.notes]
             synthetic, bands = recording.synthetic, recording.bands["band"].tolist()
             sources[recording.name] = recording.provenance["series"]["settings"]
@@ -73,6 +75,7 @@ def run(
             for key in dict.fromkeys(chain(*attributes))
         },
         checks=from_rows(list(checks[0]), [list(row.values()) for row in checks]),
+        artefacts=from_rows(list(artefacts[0]), [list(row.values()) for row in artefacts]),
         recording_notes={
             "recording": text(n[0] for n in own_notes),
             "note": text(n[1] for n in own_notes),

@@ -52,7 +52,8 @@ def run(
         problems: Counter[str] = Counter()
         originals = LAYOUTS[of](series, **layout)
         with create_file(task.output, NodeNetworks.KIND) as file:
-            for rows in measure_nodes(originals, shifted, measure, groups, task.threads, problems):
+            settings = (about["pmax"], task.threads, problems)
+            for rows in measure_nodes(originals, shifted, measure, groups, *settings):
                 append_record(file, NodeRows(**{k: v.astype(np.float32) for k, v in rows.items()}))
             what = measure_name(about["measure"])
             notes = [

@@ -12,6 +12,7 @@ import numpy as np
 
 from gcore.errors import InputError, listing, summarise_notes
 from gcore.inference.decisions import decide_directions, rule_notes
+from gcore.measures.cycles import cycle_note, shared_cycles
 from gcore.measures.signals import mixing_note, oversampling_note, skew_note, wandering_note
 from gcore.measures.spectral import resolution_note
 from gcore.pipeline.jobs.flows import unasked_flows
@@ -30,6 +31,7 @@ from gcore.store.recording import (
     WindowAnalysis,
 )
 from gcore.store.schema import Blocks, Stack, row_blocks, text
+from gcore.studies.artefacts import share_table, spoilt_table
 from gcore.studies.labelling import SheetRows, events_of, label_series, state_names
 from gcore.studies.states import StateRule, assign_windows, episode_onsets, window_states
 from gcore.studies.stretches import WHOLE, sample_windows
@@ -119,7 +121,8 @@ def run(
         detrended = gathered[0].provenance["settings"]["detrend"]
         notes += _signal_notes(series, analyses[0]["window"], detrended)
         # The traces are for looking at; the fits used double precision.
-        pieces = (series.data[rows].astype(np.float32) for rows in row_blocks(series.data))
+        pieces = (series.data[r, :channels].astype(np.float32) for r in row_blocks(series.data))
+        trial_spans = _trials(series, events, trials[0]).spans if trials else {}
         result = RecordingResult(
             name=name,
             study=study,
@@ -155,6 +158,9 @@ def run(
             trials_lead=trials_lead or None,
             flows=flowing,
             sources=of_sources,
+            spoilt=spoilt_table(series),
+            artefact_shares=share_table(series, intervals, trial_spans),
+            noisy=series.noisy,
             left_out=series.left_out,
             steps=series.steps + (["each window detrended"] if detrended else []),
             notes=list(dict.fromkeys(series.notes + notes)),
@@ -170,6 +176,10 @@ def _to_be_copied(nodes: NodeNetworks) -> NodeNetworks:
     return replace(nodes, **stacks)
 
 
+def _trials(series: PreparedSeries, events: SheetRows | None, spec: dict[str, Any]) -> Trials:
+    return Trials(series, events_of(series, events), TrialRule(**spec["rule"]))
+
+
 def _event_locked(
     fits: Fits,
     spec: dict[str, Any],
@@ -178,7 +188,7 @@ def _event_locked(
     reading: Reading,
     notes: list[str],
 ) -> TrialAnalysis:
-    trials = Trials(series, events_of(series, events), TrialRule(**spec["rule"]))
+    trials = _trials(series, events, spec)
     length, laid = trials.fits(spec["window"], spec["step"])
     skipped = Counter(f"skipped. {reason}" for reason in fits.skipped if reason)
     notes += trials.notes + summarise_notes(fits.notes + skipped, len(laid), "fits of trials")
@@ -212,6 +222,8 @@ def _signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[
     wandering = wandering_note(sample)
     remedy = " Under 'preprocessing', set 'difference' or 'highpass', or use longer windows."
     notes = [wandering and wandering + remedy, oversampling_note(sample), skew_note(sample)]
+    if cycle := cycle_note(shared_cycles(sample[0]) if sample else {}, series.sfreq):
+        notes.append(f"{cycle} Give its length as 'season', or for hum set 'notch'.")
     return list(filter(None, notes))
 
 

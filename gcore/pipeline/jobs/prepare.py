@@ -5,7 +5,10 @@ from typing import Any
 
 from gcore.base.arrays import Floats, Ints
 from gcore.pipeline.jobs.task import Task
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.cleaned import Cleaned
+from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.columns import Reopen
+from gcore.preprocessing.prepared import Recipe
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.positions import head_map, places_of
 from gcore.recordings.source import Source
@@ -20,23 +23,28 @@ def prepare(
     task: Task,
     source: Source,
     preprocessing: dict[str, Any],
+    cleaning: dict[str, Any],
     synthetic: bool,
+    reopen: Reopen | None = None,
     after_reading: Callable[[], None] = lambda: None,
 ) -> None:
     """``after_reading`` can still keep the output from getting its name."""
-    prepared = Prepared(source, Recipe(**preprocessing))
+    cleaned = Cleaned(source, Cleaning(**cleaning), reopen)
+    source = cleaned.source
+    prepared = cleaned.prepared(Recipe(**preprocessing))
+    columns = source.names + source.exog
 
     def pieces() -> Iterator[Floats]:
         yield from prepared.pieces()
         after_reading()
 
     def named(runs: Ints) -> list[tuple[str, int, int]]:
-        return [(source.names[channel], start, stop) for channel, start, stop in runs.tolist()]
+        return [(columns[channel], start, stop) for channel, start, stop in runs.tolist()]
 
     places = places_of(prepared.names, source.places)
     left_out = list(filter(None, [describe_left_out(prepared.left_out)]))
     series = PreparedSeries(
-        data=Blocks((len(prepared.names),), float, pieces(), compress=False),
+        data=Blocks((len(prepared.names) + len(source.exog),), float, pieces(), compress=False),
         names=prepared.names,
         positions=head_map(prepared.names, places),
         places=places,
@@ -50,8 +58,10 @@ def prepare(
         missing=named(prepared.missing),
         flat=named(prepared.flat),
         dropouts=named(prepared.dropouts),
+        artefacts=cleaned.screening.stretches,
+        noisy=cleaned.screening.noisy,
         left_out=prepared.left_out,
-        steps=prepared.steps,
+        steps=cleaned.steps + prepared.steps,
         notes=left_out + prepared.notes + ([] if prepared.sfreq else [_NO_RATE]),
         provenance=task.provenance(),
     )

@@ -13,6 +13,7 @@ def run(
     seed: int,
     read: dict[str, Any],
     preprocessing: dict[str, Any],
+    cleaning: dict[str, Any],
     episode: int,
     person: dict[str, str],
 ) -> None:
@@ -23,4 +24,4 @@ def run(
         )
     else:
         source = synthetic_episode(seed, episode, options)
-    prepare(task, source, preprocessing, synthetic=True)
+    prepare(task, source, preprocessing, cleaning, synthetic=True)

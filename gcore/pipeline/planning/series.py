@@ -4,7 +4,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from gcore.errors import InputError, suggest
+from gcore.base.file_digests import digests_of
+from gcore.errors import InputError, listing, suggest
 from gcore.formats.electrodes import read_electrodes
 from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
@@ -15,22 +16,39 @@ from gcore.pipeline.planning.fits import highest_order
 from gcore.pipeline.planning.plan import Job, Plan, digest
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import find_files, match_recording
+from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.recording import Event
 from gcore.recordings.source import ReadOptions
 from gcore.selectors.options import memory_problem
 
 _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0, has_events=True)
 _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
+_CLEANING = {spec.name for spec in fields(Cleaning)}
 
 
-def is_mark(event: SheetEvent) -> bool:
+def is_mark(event: SheetEvent, study: Study) -> bool:
     """Joins and bad stretches change the fits; all other events only label windows."""
-    probe = Event(0, 0, event.label)
+    probe = Event(0, 0, BadLabels(study.bad_labels, study.conditions).relabel(event.label))
     return probe.is_join() or probe.is_bad()
 
 
 def _recipe(study: Study) -> dict[str, Any]:
-    return study.preprocessing.model_dump(exclude={"detrend"})
+    return study.preprocessing.model_dump(exclude={"detrend", *_CLEANING})
+
+
+def _cleaning(study: Study) -> dict[str, Any]:
+    steps = study.model_dump(include=_CLEANING) | study.preprocessing.model_dump(include=_CLEANING)
+    return steps | {"conditions": study.conditions}
+
+
+def _ica_file(pattern: str, name: str, attributes: dict[str, str], folder: Path) -> Path:
+    for key, value in (attributes | {"name": name}).items():
+        pattern = pattern.replace(f"{{{key}}}", value)
+    first, *others = sorted(find_files([pattern], folder))
+    if others:
+        raise InputError(f"For '{name}', 'ica' matches {listing([first, *others], 2)}. Name one.")
+    return first
 
 
 def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> dict[str, tuple[Job, Probe]]:
@@ -38,6 +56,7 @@ def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> dict[str, 
     for number, (name, person) in enumerate(catalogue.attributes.items(), 1):
         settings = {"seed": study.seed, "preprocessing": _recipe(study), "person": person}
         settings |= {
+            "cleaning": _cleaning(study),
             "episode": 0 if person else number,
             "read": study.model_dump(include={"channels", "drop"}),
         }
@@ -48,12 +67,13 @@ def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> dict[str, 
 def plan_files(
     plan: Plan,
     study: Study,
-    paths: dict[str, Path],
+    catalogue: Catalogue,
     events: dict[str, list[SheetEvent]],
     folder: Path,
     probes: Probes,
     notes: list[str],
 ) -> dict[str, tuple[Job, Probe]]:
+    paths = catalogue.paths
     places = {
         name: place.tolist()
         for sheet in find_files([study.positions] if study.positions else [], folder)
@@ -78,12 +98,18 @@ def plan_files(
         if problem := memory_problem(probe.channels, highest_order(study)):
             raise InputError(f"'{path.name}': {problem}")
         marks = sorted(
-            ([e.start, e.end, e.label] for e in events.get(name, []) if is_mark(e)), key=str
+            ([e.start, e.end, e.label] for e in events.get(name, []) if is_mark(e, study)), key=str
         )
+        cleaning, ica = _cleaning(study), []
+        if study.preprocessing.ica:
+            ica = [_ica_file(study.preprocessing.ica, name, catalogue.attributes[name], folder)]
+            cleaning["ica"] = str(ica[0])
         settings = {
             "sha256": probe.sha256,
             "read": read,
             "preprocessing": _recipe(study),
+            "cleaning": cleaning,
+            "ica_sha256": digests_of(ica),
             "marks": marks,
             "places": places,
         }

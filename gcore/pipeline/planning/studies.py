@@ -35,7 +35,7 @@ def plan_study(
     # Only these notes are stored: those on the sheets name files that are no part of the study.
     of_the_study: list[str] = []
     if paths:
-        series = plan_files(plan, study, paths, events, folder, probes, of_the_study)
+        series = plan_files(plan, study, catalogue, events, folder, probes, of_the_study)
     else:
         series = plan_synthetic(plan, study, catalogue)
     _check_regions(study, [probe for _, probe in series.values()])
@@ -54,7 +54,9 @@ def plan_study(
         labels = study.model_dump(include={"states"})
         if recording in events:
             rows = (
-                [e.start, e.end, e.label, e.episode] for e in events[recording] if not is_mark(e)
+                [e.start, e.end, e.label, e.episode]
+                for e in events[recording]
+                if not is_mark(e, study)
             )
             labels["events"] = sorted(rows, key=str)
         shared = (widest, filters.get(recording), of_trials)

@@ -1,9 +1,11 @@
 """The regression problem that all responses share: lagged columns and their cross-products.
 
 With K channels, column (lag - 1) K + driver is a term. After the K pmax terms comes a column of
-ones, then the K responses. All are taken on the rows that pmax allows.
+ones, then the K responses. All are taken on the rows that pmax allows. Any outside inputs are taken
+out of all of them.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,8 +13,10 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.compiled import helper, inner, kernel
+from gcore.base.exog import exog_basis
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
+from gcore.errors import InputError, listing
 from gcore.selectors.options import Options
 
 # Both limits are shares of a standardised column's sum of squares, so units do not matter.
@@ -21,6 +25,7 @@ from gcore.selectors.options import Options
 TRUSTED_SHARE = 1e-7
 # Below this share, what the orthogonal basis leaves of a column is rounding error.
 DEPENDENT_SHARE = 1e-20
+_EXPLAINED_SHARE = 1e-12
 
 _QR_BLOCK_ROWS = 8192
 
@@ -36,13 +41,16 @@ class Basis(NamedTuple):
     orthogonal: bool
     channels: int
     pmax: int
-    rows: int
+    rows: int  # less the degrees of freedom of any outside inputs
     intercept: bool
 
     def centred_products(self) -> Floats:
         """The cross-products, with the constant taken out if models have one."""
-        sums = self.matrix[self.channels * self.pmax]
-        return self.matrix - np.outer(sums, sums) / self.rows if self.intercept else self.matrix
+        if not self.intercept:
+            return self.matrix
+        constant = self.channels * self.pmax
+        sums = self.matrix[constant]
+        return self.matrix - np.outer(sums, sums) / sums[constant]
 
 
 class EarlyRows(NamedTuple):
@@ -62,19 +70,54 @@ class Design:
         products, rows = _cross_products(self.data, series.bounds, pmax)
         self.fast = Basis(products, False, len(series.names), pmax, rows, bool(options.intercept))
         self.early = EarlyRows(*_early_rows(self.data, series.bounds, pmax))
+        self._inputs: Floats | None = None
+        if series.exog is not None:
+            self._take_out_inputs(options)
 
     @cached_property
     def exact(self) -> Basis:
         """The orthogonal basis: the R of a Householder QR, taken in blocks to bound memory."""
-        pmax = self.fast.pmax
-        times = self._series.times_with_past(pmax)
         triangle = np.empty((0, len(self.fast.matrix)))
-        for first in range(0, len(times), _QR_BLOCK_ROWS):
-            now = times[first : first + _QR_BLOCK_ROWS]
-            lagged = [self.data[now - lag] for lag in range(1, pmax + 1)]
-            block = np.hstack([*lagged, np.ones((len(now), 1)), self.data[now]])
+        for rows, block in self._blocks():
+            if self._inputs is not None:
+                block -= self._inputs[rows] @ self._explained
             triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
         return self.fast._replace(matrix=np.ascontiguousarray(triangle.T), orthogonal=True)
+
+    def _blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Yield the columns, some rows at a time."""
+        pmax = self.fast.pmax
+        times = self._series.times_with_past(pmax)
+        for first in range(0, len(times), _QR_BLOCK_ROWS):
+            rows = slice(first, first + _QR_BLOCK_ROWS)
+            now = times[rows]
+            lagged = [self.data[now - lag] for lag in range(1, pmax + 1)]
+            yield rows, np.hstack([*lagged, np.ones((len(now), 1)), self.data[now]])
+
+    def _take_out_inputs(self, options: Options) -> None:
+        series, whole = self._series, self.fast
+        times = series.times_with_past(whole.pmax)
+        self._inputs = inputs = exog_basis(series, times, whole.pmax, whole.intercept)
+        rows = whole.rows - inputs.shape[1]
+        if problem := options.size_problem(rows + whole.pmax, whole.channels):
+            raise InputError(
+                f"The outside inputs and their lags take up {inputs.shape[1]} of the {whole.rows}"
+                f" rows, which leaves too few. Use fewer of them. {problem}"
+            )
+        self._explained = np.zeros((inputs.shape[1], len(whole.matrix)))
+        for part, block in self._blocks():
+            self._explained += inputs[part].T @ block
+        self.fast = whole._replace(
+            matrix=whole.matrix - self._explained.T @ self._explained, rows=rows
+        )
+        # Every model has the inputs' last lag, so none can use an earlier row.
+        self.early = EarlyRows(self.early.values[:0], self.early.depth[:0])
+        left = self.fast.matrix.diagonal()[-whole.channels :]
+        if explained := np.compress(left < _EXPLAINED_SHARE * rows, series.names).tolist():
+            raise InputError(
+                f"The outside inputs explain all of channel {listing(explained)}. A series is"
+                " either a channel or an input: leave it out of one of them."
+            )
 
 
 @inner

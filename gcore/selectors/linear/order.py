@@ -34,6 +34,8 @@ def order_curve(series: Series, options: Options) -> Floats:
     channels = len(series.names)
     limits = (len(series.data) // 10, series.typical_length // 3, _MOST_TERMS // channels)
     highest = max(min(HIGHEST_ORDER, *limits), 1)
+    if series.exog is not None:  # their lags may take up a quarter of the rows
+        highest = max(min(highest, len(series.data) // (4 * series.exog.shape[1]) - 1), 1)
     basis = Design(series, replace(options, pmax=highest)).fast
     penalty = penalties(options.criterion, basis, basis.rows)
     curve = _scores(basis.centred_products(), basis.rows, highest, penalty)

@@ -7,6 +7,7 @@ from scipy import fft, linalg
 from scipy.special import chdtri
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.exog import exog_basis
 from gcore.base.series import Series
 
 _LONGEST_PAST = 30
@@ -28,7 +29,7 @@ class Background:
     basis: Floats  # (regressors, rows): weighted and orthonormal
     residual: Floats  # weighted
     own: Floats  # the coefficients of the response's own lags
-    fixed: Floats  # (rows, regressors): the constant and the lines
+    fixed: Floats  # (rows, regressors): the constant, the lines and any outside inputs
 
 
 def shared_lines(series: Series, channels: Floats, pmax: int) -> list[float]:
@@ -85,13 +86,23 @@ def filter_without(background: Background, rest: Floats, driving: list[Floats]) 
 def _own_model(
     series: Series, response: Floats, lines: list[float], pmax: int
 ) -> tuple[int, Ints, Floats]:
-    """The own order, the rows that it allows, and on them the own lags, a constant and lines."""
+    """The own order, the rows that it allows, and on them the own lags and the fixed ones."""
     longest = _longest_past(series, pmax)
     phases = 2 * np.pi * np.outer(np.arange(len(response)), lines)
-    fixed = np.column_stack([np.ones(len(response)), np.cos(phases), np.sin(phases)])
-    order = _own_order(response, fixed, series.times_with_past(longest), longest)
-    times = series.times_with_past(max(order, pmax))
-    return order, times, np.column_stack([_past(response, times, order), fixed[times]])
+    waves = np.column_stack([np.ones(len(response)), np.cos(phases), np.sin(phases)])
+
+    if series.exog is None:
+        times = series.times_with_past(longest)
+        order = _own_order(response, times, waves[times], longest)
+        times = series.times_with_past(max(order, pmax))
+        fixed = waves[times]
+    else:
+        # An input echoes in the response's own lags, and in every driver's.
+        times = series.times_with_past(longest + pmax)
+        inputs = exog_basis(series, times, pmax, True, longest, len(times) // 4)
+        fixed = np.hstack([waves[times], inputs])
+        order = _own_order(response, times, fixed, longest)
+    return order, times, np.column_stack([_past(response, times, order), fixed])
 
 
 def _longest_past(series: Series, pmax: int) -> int:
@@ -109,9 +120,9 @@ def _regress(regressors: Floats, target: Floats) -> tuple[Floats, Floats, Floats
     return np.ascontiguousarray(vectors.T), target - vectors @ (target @ vectors), triangle
 
 
-def _own_order(response: Floats, fixed: Floats, times: Ints, longest: int) -> int:
+def _own_order(response: Floats, times: Ints, fixed: Floats, longest: int) -> int:
     """By the corrected AIC. The last column of one triangle holds the SSE of every order."""
-    columns = np.column_stack([fixed[times], _past(response, times, longest), response[times]])
+    columns = np.column_stack([fixed, _past(response, times, longest), response[times]])
     triangle = linalg.qr(columns, mode="r", check_finite=False)[0][: columns.shape[1]]
     sse = np.cumsum(triangle[::-1, -1] ** 2)[::-1][fixed.shape[1] :]
     rows, size = len(times), fixed.shape[1] + np.arange(len(sse))

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -107,7 +109,8 @@ def test_unrelated_channels_seldom_have_a_link(kind):
         cases = noise + hum if kind == "hum" else noise.cumsum(axis=1)
     # At a true rate of 7%, more than 7 of 40 has a chance of 0.6%.
     assert sum(robust(x).significant.any() for x in cases) <= 7
-    assert sum(gcore.granger(x).significant.any() for x in cases) > 14
+    with warnings.catch_warnings(action="ignore"):
+        assert sum(gcore.granger(x).significant.any() for x in cases) > 14
 
 
 def lines_in(x):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gcore.measures.codes import likely_codes
+from gcore.recordings.likely_codes import likely_codes
 
 RNG = np.random.default_rng(0)
 NOISE = RNG.standard_normal((600, 4))

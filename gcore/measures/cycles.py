@@ -1,0 +1,120 @@
+"""Notice a cycle that several channels share, such as the year's. It links every pair of them."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gcore.base.arrays import Floats
+from gcore.base.exog import regressed_out, without
+from gcore.base.series import Series
+from gcore.errors import listing
+
+_FEWEST_SAMPLES, _MOST_SAMPLES = 24, 8192
+_FEWEST_CYCLES = 3
+# A peak is looked at if it has this share of two channels' variance, and stands out of its
+# neighbours by this factor.
+_PEAK_SHARE, _PEAK_RATIO, _NEIGHBOURS = 0.04, 8, 6
+_MOST_PEAKS = 4
+_FEWEST_LAGS, _MOST_LAGS = 4, 8
+# Beside 2 ln (samples × channels) for the search, on the scale of χ².
+_MARGIN = 5.0
+# In EEG, a cycle below this rate in Hz is the rhythm of a seizure or the like, and no clock.
+_SLOWEST_HUM = 45.0
+# The year in weeks and in days.
+_USUAL_PERIODS = (52.18, 365.25)
+
+
+def shared_cycles(series: Series) -> dict[float, list[str]]:
+    """Return each cycle's period in samples, with the channels that follow it.
+
+    A rhythm is not such a cycle, since a channel's own past predicts it better than a clock does.
+    """
+    series = _longest_part(series)
+    if len(series.data) < _FEWEST_SAMPLES or not np.isfinite(series.data).all():
+        return {}
+    data = regressed_out(series, 0).data
+    found: dict[float, list[str]] = {}
+    rate = series.sfreq or 0
+    for frequency in _shared_peaks(data):
+        if rate > _SLOWEST_HUM > frequency * rate:
+            continue
+        period = _likely_period(data, frequency)
+        following = np.flatnonzero(_gains(data, period) > 2 * np.log(data.size) + _MARGIN)
+        is_harmonic = any(abs(known / period - round(known / period)) < 0.05 for known in found)
+        if len(following) > 1 and not is_harmonic:
+            found[period] = [series.names[channel] for channel in following]
+    return found
+
+
+def cycle_note(cycles: dict[float, list[str]], sfreq: float | None) -> str:
+    """Word what `shared_cycles` found. The caller adds the remedy."""
+    if not cycles:
+        return ""
+    period, names = next(iter(cycles.items()))
+    rate = f" ({sfreq / period:.3g} Hz)" if sfreq else ""
+    return (
+        f"The channels {listing(names, 4)} share a cycle of {period:g} samples{rate}, such as a"
+        " season or mains hum. A shared cycle fakes links between all that follow it."
+    )
+
+
+def _longest_part(series: Series) -> Series:
+    """A clock's phase is known only within a segment."""
+    start, stop = max(pairwise(series.bounds.tolist()), key=lambda span: span[1] - span[0])
+    return series.part(start, min(stop, start + _MOST_SAMPLES))
+
+
+def _shared_peaks(data: Floats) -> list[float]:
+    """Return the frequencies of narrow peaks in two or more channels, the slowest first."""
+    time = np.linspace(-1, 1, len(data))
+    level = data - np.outer(time, time @ data / (time @ time))
+    spectrum = np.fft.rfft(level, axis=0)[1:]
+    power = spectrum.real**2 + spectrum.imag**2
+    # A peak may fall between two frequencies.
+    pairs = power[:-1] + power[1:]
+    strong = pairs > _PEAK_SHARE * power[_FEWEST_CYCLES - 2 :].sum(axis=0)
+    strong[: _FEWEST_CYCLES - 2] = False
+    heights = {}
+    for place in np.flatnonzero(strong.sum(axis=1) > 1).tolist():
+        near = np.sort(power[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 2], axis=0)
+        ratios = pairs[place] / np.maximum(2 * near[len(near) // 2], 1e-300) * strong[place]
+        if (second_highest := np.sort(ratios)[-2]) > _PEAK_RATIO:
+            heights[place] = second_highest
+    peaks: list[int] = []
+    for place in sorted(heights, key=heights.__getitem__, reverse=True):
+        if all(abs(place - other) > 2 for other in peaks):
+            peaks.append(place)
+    return [(place + 1.5) / len(data) for place in sorted(peaks[:_MOST_PEAKS])]
+
+
+def _likely_period(data: Floats, frequency: float) -> float:
+    """Find the top of a peak. A whole or usual period is taken where it fits as well."""
+    samples, steps = len(data), np.diff(data, axis=0)
+    near = np.minimum(frequency + np.linspace(-1, 1, 41) / samples, 0.5)
+    waves = np.exp(2j * np.pi * np.outer(near, np.arange(samples)))
+    time = np.linspace(-1, 1, samples)
+    level = data - data.mean(axis=0) - np.outer(time, time @ data / (time @ time))
+    power = np.abs(waves @ (level / np.maximum(steps.std(axis=0), 1e-300))) ** 2
+    best = float(near[power.sum(axis=1).argmax()])
+    for period in (*_USUAL_PERIODS, round(1 / best)):
+        if abs(1 / period - best) < 0.15 / samples:
+            return float(period)
+    return float(f"{1 / best:.4g}")
+
+
+def _gains(data: Floats, period: float) -> Floats:
+    """Return what a sinusoid adds to each channel's own short past, as χ² with two degrees."""
+    lags = int(np.clip(len(data) // 25, _FEWEST_LAGS, _MOST_LAGS))
+    times = np.arange(lags, len(data))
+    phases = 2 * np.pi * times / period
+    wave = np.column_stack([np.cos(phases), np.sin(phases)])
+    gains = np.zeros(data.shape[1])
+    for channel, values in enumerate(data.T):
+        past = values[times[:, None] - np.arange(1, lags + 1)] - values.mean()
+        own = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
+        residual = without(values[times], own)
+        fitted = np.linalg.lstsq(without(wave, own), residual, rcond=1e-8)[0]
+        left = residual - without(wave, own) @ fitted
+        if left.any():
+            gains[channel] = (len(times) - lags - 4) * np.log(residual @ residual / (left @ left))
+    return gains

@@ -1,0 +1,18 @@
+"""The settings of `gcore.preprocessing.cleaned`, which planning reads without its imports."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """The steps. The config's `Study` and `Preprocessing` say what each means."""
+
+    missing: list[float] = field(default_factory=list)
+    bad_labels: list[str] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)  # labels that never mark bad data
+    ica: str | None = None
+    eog: list[str] = field(default_factory=list)
+    own_means: bool = False
+    reject: float | str | None = None
+    exog: list[str] = field(default_factory=list)
+    season: list[float] = field(default_factory=list)  # in samples, or with a rate in seconds

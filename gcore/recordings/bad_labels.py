@@ -1,0 +1,40 @@
+"""Events that mark spoilt data under another name than MNE's "BAD"."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gcore.errors import listing
+from gcore.recordings.recording import Event
+
+BAD_PREFIX = "BAD_"
+_ARTEFACT = re.compile(r"(?i)art[eié]fa[ckt]t|(?<![a-z])artf(?![a-z])|^(\w+/)?reject(ed)?$")
+_DENIED = re.compile(r"(?i)(?<![a-z])(no|non|not|without|ohne|sans)(?![a-z])|free|frei|clean")
+
+
+class BadLabels(NamedTuple):
+    """``also`` are further labels of spoilt data. ``kept`` are conditions, whatever they say."""
+
+    also: Iterable[str] = ()
+    kept: Iterable[str] = ()
+
+    def relabel(self, label: str) -> str:
+        """Put "BAD_" before a label of spoilt data, so that all later steps leave it out."""
+        if Event(0, 0, label).is_bad():
+            return label
+        # BrainVision puts a marker's type before it, and MNE joins tags in the same way.
+        names = {label.casefold(), *label.casefold().split("/")}
+        if names & {other.casefold() for other in self.also}:
+            return BAD_PREFIX + label
+        is_condition = names & {other.casefold() for other in self.kept}
+        is_artefact = _ARTEFACT.search(label) and not _DENIED.search(label)
+        return BAD_PREFIX + label if is_artefact and not is_condition else label
+
+    def marked(self, events: Iterable[Event]) -> list[Event]:
+        return [event._replace(label=self.relabel(event.label)) for event in events]
+
+    def notes(self, labels: Iterable[str]) -> list[str]:
+        """Name the labels that were taken as bad without being asked for."""
+        unasked = self._replace(also=())
+        taken = [label for label in dict.fromkeys(labels) if unasked.relabel(label) != label]
+        return [f"What is labelled {listing(taken)} was left out as bad data."] if taken else []
