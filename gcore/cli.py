@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,7 +18,8 @@ from gcore.selectors.registry import SELECTORS
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    known, rest = parser.parse_known_args(argv)
+    arguments_given = list(map(_as_value, sys.argv[1:] if argv is None else argv))
+    known, rest = parser.parse_known_args(arguments_given)
     arguments = vars(known)
     command = arguments.pop("command")
     if command == "run":
@@ -41,6 +43,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _as_value(argument: str) -> str:
+    """argparse takes a number such as -1e30 for an option, unless a space precedes it."""
+    return f" {argument}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", argument) else argument
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -75,6 +75,7 @@ def granger(
     season : the length in samples of a cycle that the channels share, such as 12, or several
     missing : codes that stand for a missing value, such as -9999, or NaN itself
         Every row that lacks a value is then left out. A row that lacks all is left out anyway.
+        An empty list says that there are no codes, so that none is warned of.
 
     Raises
     ------

@@ -45,6 +45,11 @@ def exog_values(exog: Any, x: Any) -> Floats:
 def with_values(trials: list[Series], values: Floats) -> list[Series]:
     """Inputs that are as long as one trial serve all trials."""
     lengths = [len(trial.data) for trial in trials]
+    if len(trials) > 1 and set(lengths) == {values.shape[1]} and len(values) == len(trials):
+        raise InputError(
+            f"exog has the shape {values.shape}, as if it were (trials, samples). For one input in"
+            " each trial, pass exog[:, :, None]."
+        )
     if set(lengths) == {len(values)}:
         return [replace(trial, exog=values) for trial in trials]
     if len(values) != sum(lengths):
@@ -64,14 +69,22 @@ def with_channels_as_inputs(series: Series, names: Sequence[str]) -> Series:
         data=series.data.take(kept, axis=1),
         names=[series.names[channel] for channel in kept],
         places=None if series.places is None else series.places[kept],
-        exog=series.data[:, inputs],
+        exog=np.hstack([series.data[:, inputs], series.columns[:, len(series.names) :]]),
     )
 
 
-def with_season(series: Series, season: Any) -> Series:
-    """The cycle runs on through any gap whose length is known."""
-    periods = check_periods(season, len(series.data))
-    rate = series.sfreq or 1
-    onsets = series.bounds[:-1] / rate if series.onsets is None else series.onsets
-    times = np.round(time_of(np.arange(len(series.data)), series.bounds, onsets, rate) * rate)
-    return series.with_columns(np.hstack([series.columns, season_columns(times, periods)]))
+def with_season(series: Series, season: Any, places: Floats | None) -> Series:
+    """``places`` are those of the samples on a clock. Without them, the series' onsets tell."""
+    if places is None:
+        rate = series.sfreq or 1
+        onsets = series.bounds[:-1] / rate if series.onsets is None else series.onsets
+        places = np.round(time_of(np.arange(len(series.data)), series.bounds, onsets, rate) * rate)
+    columns = season_columns(places, check_periods(season, len(series.data)))
+    return series.with_columns(np.hstack([series.columns, columns]))
+
+
+def taken_from_frame(frame: Any, names: list[str]) -> tuple[Any, Floats]:
+    """Split the named columns off a DataFrame, before any could be taken for a clock."""
+    inputs = sorted(find_channels(names, list(map(str, frame.columns)), "x"))
+    others = [column for column in range(frame.shape[1]) if column not in inputs]
+    return frame.iloc[:, others], exog_values(frame.iloc[:, inputs], frame)

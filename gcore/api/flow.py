@@ -33,6 +33,7 @@ def net_flow(
     sfreq: float | None = None,
     regions: Mapping[str, Sequence[str]] | None = None,
     exog: Any = None,
+    missing: float | Sequence[float] | None = None,
 ) -> NetFlowResult:
     """Test which channel of each pair leads, in a way that withstands volume conduction.
 
@@ -43,7 +44,7 @@ def net_flow(
 
     Parameters
     ----------
-    x, pmax, alpha, names, difference, remove_evoked : as for `granger`
+    x, pmax, alpha, names, difference, remove_evoked, missing : as for `granger`
     correction : "fdr", or "none" for uncorrected tests
     band, sfreq : (low, high) in Hz, for the flow in that band; and the rate, if x has none
     regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}, for the multivariate flow
@@ -63,7 +64,8 @@ def net_flow(
     options = Options(lowest_order(pmax))
     require_choice("correction", correction, ("fdr", "none"))
     check_alpha(alpha)
-    series, trials, read_notes = as_one_series(x, Taking(names, difference, remove_evoked, exog))
+    taking = Taking(names, difference, remove_evoked, exog, missing=missing)
+    series, trials, read_notes = as_one_series(x, taking)
     notes: list[Note] = [*read_notes]
     groups = None if regions is None else members_by_name(regions, series.names)
     if groups == []:

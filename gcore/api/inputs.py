@@ -10,11 +10,12 @@ import numpy as np
 from gcore.api.exog import (
     exog_names,
     exog_values,
+    taken_from_frame,
     with_channels_as_inputs,
     with_season,
     with_values,
 )
-from gcore.api.missing import require_finite_inputs, with_missing_rows_marked
+from gcore.api.missing import require_finite_inputs, require_some_values, with_missing_rows_marked
 from gcore.api.orientation import swapped_axes
 from gcore.api.reading import in_memory
 from gcore.base.arrays import Floats
@@ -33,6 +34,11 @@ from gcore.recordings.runs import DROPOUT_SAMPLES, flat_runs
 from gcore.recordings.source import ReadOptions
 from gcore.selectors.options import require_switch
 
+_SAME_PHASE = (
+    "The season is taken to have the same phase at the start of each trial. If it has not, stack"
+    " the trials in one DataFrame, with columns for the subject and the date."
+)
+
 
 @dataclass(frozen=True)
 class Taking:
@@ -50,60 +56,88 @@ def as_trials(x: Any, taking: Taking) -> tuple[list[Series], list[str]]:
     """Return one series, or several with the same channels, and notes on how x was taken."""
     require_switch("remove_evoked", taking.remove_evoked)
     require_switch("difference", taking.difference)
-    reader = _Reader(check_codes(taking.missing), exog_names(taking.exog))
+    reader = _Reader(taking)
     x = widened(x, reader.notes) if hasattr(x, "columns") else x
-    values = None if taking.exog is None or reader.inputs else exog_values(taking.exog, x)
-    trials = _named(reader.trials(x, values), x, taking.names)
+    trials = _named(reader.trials(x), x, taking.names)
     if reader.inputs:
         trials = [with_channels_as_inputs(trial, reader.inputs) for trial in trials]
-    if taking.season is not None:
-        trials = [with_season(trial, taking.season) for trial in trials]
     for trial in trials:
         require_finite_inputs(trial)
     notes = list(dict.fromkeys(filter(None, reader.notes + _dropout_notes(trials))))
     return _less_evoked(trials) if taking.remove_evoked else trials, notes
 
 
+class _Read(NamedTuple):
+    series: Series
+    subject_starts: tuple[int, ...] = ()
+    clock_places: Floats | None = None
+
+
 class _Reader:
     """Turns each kind of x into series, and gathers the notes on that."""
 
-    def __init__(self, codes: list[float], inputs: list[str]) -> None:
+    def __init__(self, taking: Taking) -> None:
         self.notes: list[str] = []
-        self.inputs, self._codes = inputs, codes
+        self._taking, self._codes = taking, check_codes(taking.missing)
+        self.inputs = exog_names(taking.exog)  # the channels that are yet to become inputs
 
-    def trials(self, x: Any, exog: Floats | None) -> list[Series]:
-        if not _holds_trials(x):
-            x = self._from_mne(x) if is_mne_object(x) else x
-            whole = self._series(x, exog if hasattr(x, "columns") else None)
-            trials = _trials_of(x, whole) if isinstance(x, Recording) else [whole]
-        elif trials := [self._series(trial, None) for trial in x]:
-            self.notes.append(swapped_axes(trials))
-        else:
-            raise InputError("x holds no trial. Give at least one.")
+    def trials(self, x: Any) -> list[Series]:
+        exog = None
+        if self.inputs and hasattr(x, "columns"):
+            (x, exog), self.inputs = taken_from_frame(x, self.inputs), []
+        elif self._taking.exog is not None and not self.inputs:
+            exog = exog_values(self._taking.exog, x)
+        parts = self._parts(x, exog)
+        trials = [part.series for part in parts]
         if exog is not None and trials[0].exog is None:
-            trials = with_values(trials, without_codes(exog, self._codes))
-        if trials and len({trial.columns.shape[1] for trial in trials}) == 1:
-            found = likely_codes(Series.joined(trials).columns)
-            self.notes.append(codes_note(found, trials[0].names))
-        return trials
-
-    def _series(self, x: Any, exog: Floats | None) -> Series:
-        x = self._from_mne(x) if is_mne_object(x) else x
-        subject_starts: tuple[int, ...] = ()
-        if isinstance(x, Recording):
-            series, subject_starts = _from_recording(x, self.notes), x.subject_starts
-        elif hasattr(x, "columns"):
-            series, subject_starts = _from_frame(x, exog, self.notes)
-        else:
-            data = _as_matrix(x)
-            series = Series.continuous(data, default_names(data.shape[1]))
+            trials = with_values(trials, exog)
         if self._codes:
-            series = series.with_columns(without_codes(series.columns, self._codes))
-        if len(subject_starts) > 1:
-            # Less its subject's mean, a code would no longer be seen.
-            self.notes.append(codes_note(likely_codes(series.columns), series.names))
-            series = series.with_columns(less_own_means(series.columns, subject_starts))
-        return series
+            trials = [t.with_columns(without_codes(t.columns, self._codes)) for t in trials]
+        self._look_for_codes(trials)
+        if self._taking.season is not None:
+            trials = [self._with_season(t, part) for t, part in zip(trials, parts, strict=True)]
+            self.notes += [_SAME_PHASE] if len(trials) > 1 else []
+        return [
+            trial.with_columns(less_own_means(trial.columns, starts)) if starts else trial
+            for trial, (_, starts, _) in zip(trials, parts, strict=True)
+        ]
+
+    def _parts(self, x: Any, exog: Floats | None) -> list[_Read]:
+        if _holds_trials(x):
+            if not len(x):
+                raise InputError("x holds no trial. Give at least one.")
+            parts = [self._read(trial, None) for trial in x]
+            self.notes.append(swapped_axes([part.series for part in parts]))
+            return parts
+        x = self._from_mne(x) if is_mne_object(x) else x
+        whole = self._read(x, exog)
+        if isinstance(x, Recording) and x.times is not None:
+            return list(map(_Read, _trials_of(x, whole.series)))
+        return [whole]
+
+    def _read(self, x: Any, exog: Floats | None) -> _Read:
+        """Only a DataFrame takes ``exog`` here, since its rows may have to be sorted."""
+        x = self._from_mne(x) if is_mne_object(x) else x
+        if isinstance(x, Recording):
+            return _Read(_from_recording(x, self.notes), x.subject_starts)
+        if hasattr(x, "columns"):
+            return _from_frame(x, exog, self.notes)
+        data = _as_matrix(x)
+        return _Read(Series.continuous(data, default_names(data.shape[1])))
+
+    def _look_for_codes(self, trials: list[Series]) -> None:
+        has_none = self._taking.missing is not None and not self._codes
+        if not has_none and len({trial.columns.shape[1] for trial in trials}) == 1:
+            found = likely_codes(Series.joined([t.without_bad() for t in trials]).columns)
+            self.notes.append(codes_note(found, trials[0].names))
+
+    def _with_season(self, trial: Series, read: _Read) -> Series:
+        if read.subject_starts and read.clock_places is None:
+            raise InputError(
+                "A Recording does not keep the dates of its subjects, which a season needs. Pass"
+                " the table as a DataFrame."
+            )
+        return with_season(trial, self._taking.season, read.clock_places)
 
     def _from_mne(self, x: Any) -> Recording:
         """An input may be a channel that is no signal, such as an EOG."""
@@ -162,8 +196,7 @@ def _holds_trials(x: Any) -> bool:
 
 
 def _trials_of(x: Recording, whole: Series) -> list[Series]:
-    if x.times is None:
-        return [whole]
+    assert x.times is not None
     starts = [
         round(e.onset * (x.sfreq or 1)) for e in x.events if e.duration and e.label in x.conditions
     ]
@@ -180,10 +213,7 @@ def _less_evoked(trials: list[Series]) -> list[Series]:
     return [trial.with_columns(columns) for trial, columns in zip(trials, rest, strict=True)]
 
 
-def _from_frame(
-    frame: Any, exog: Floats | None, notes: list[str]
-) -> tuple[Series, tuple[int, ...]]:
-    """Return the series, and where each of its subjects starts. ``exog`` has the frame's rows."""
+def _from_frame(frame: Any, exog: Floats | None, notes: list[str]) -> _Read:
     kept, timing = understand_frame(frame, notes)
     data = frame.iloc[:, kept].to_numpy(dtype=float, na_value=np.nan)
     names = distinct([str(name) for name in frame.columns[kept]])
@@ -192,7 +222,8 @@ def _from_frame(
     bounds, onsets = timing.segments(len(data), timing.sfreq)
     in_order = _as_matrix(data if timing.rows is None else data[timing.rows])
     series = Series.of_columns(in_order, names, bounds, timing.sfreq)
-    return replace(series, onsets=onsets), timing.subject_starts
+    places = timing.clock_places(len(in_order))
+    return _Read(replace(series, onsets=onsets), timing.subject_starts, places)
 
 
 def _from_recording(x: Recording, notes: list[str]) -> Series:
@@ -243,6 +274,7 @@ class Joined(NamedTuple):
 
 def as_one_series(x: Any, taking: Taking) -> Joined:
     trials, notes = as_trials(x, taking)
+    require_some_values(trials)
     trials = [with_missing_rows_marked(trial, taking.missing is not None) for trial in trials]
     series = Series.joined([trial.without_bad() for trial in trials])
     return Joined(series.differenced() if taking.difference else series, trials, notes)

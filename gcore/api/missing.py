@@ -8,11 +8,12 @@ import numpy as np
 from gcore.base.series import Series
 from gcore.errors import InputError, Remedy
 from gcore.recordings.runs import runs
+from gcore.report.wording import counted
 
 MISSING = "missing"
 _DECLARE = Remedy(
-    "Repair it, drop the channel, or pass missing=np.nan to leave out every row that lacks a"
-    " value.",
+    "Repair it, drop the channel, or leave out every row that lacks a value: set those rows to"
+    " NaN, or give `granger` or `net_flow` missing=np.nan.",
     "Repair it, leave the channel out with --drop, or add --missing nan to leave out every row that"
     " lacks a value.",
 )
@@ -24,8 +25,6 @@ def with_missing_rows_marked(series: Series, any_value: bool) -> Series:
     if not absent.any():
         return series
     rows = absent.any(axis=1) if any_value else absent[:, : len(series.names)].all(axis=1)
-    if len(empty := np.flatnonzero(absent.all(axis=0))):
-        raise InputError(f"{_column(series, empty[0])} has only missing values (NaN). Drop it.")
     marks = [(start, stop, MISSING) for _, start, stop in runs(np.reshape(rows, (-1, 1))).tolist()]
     marked = replace(series, bad=[*series.bad, *marks])
     for start, stop, _ in marked.bad:
@@ -38,6 +37,14 @@ def with_missing_rows_marked(series: Series, any_value: bool) -> Series:
             remedy=_DECLARE,
         )
     return marked
+
+
+def require_some_values(trials: list[Series]) -> None:
+    if all(np.isnan(trial.columns[:1]).any() for trial in trials):
+        empty = np.all([np.isnan(trial.columns).all(axis=0) for trial in trials], axis=0)
+        if empty.any():
+            column = _column(trials[0], int(empty.argmax()))
+            raise InputError(f"{column} has only missing values (NaN). Drop it.")
 
 
 def require_finite_inputs(series: Series) -> None:
@@ -59,8 +66,9 @@ def missing_rows_note(trials: list[Series], pmax: Any) -> str:
     possible, used = sum(map(rows_fitted, unmarked)), sum(map(rows_fitted, trials))
     count = sum(stop - start for start, stop, _ in gaps)
     return (
-        f"Rows with missing values were left out: {count}, in {len(gaps)} gaps. No lag crosses a"
-        f" gap, so at pmax {pmax} that costs {possible - used} of the {possible} rows of the fit."
+        f"Rows with missing values were left out: {count}, in {counted(len(gaps), 'gap')}. No"
+        f" lag crosses a gap, so at pmax {pmax} that costs {possible - used} of the {possible} rows"
+        " of the fit."
     )
 
 

@@ -108,7 +108,8 @@ def check_periods(season: Any, samples: int) -> list[float]:
     periods = np.ravel(season)
     if periods.dtype.kind not in "iuf" or not np.all((periods >= 2) & np.isfinite(periods)):
         raise InputError(
-            f"season must be a cycle's length of at least 2 samples, such as 12, not {season!r}."
+            f"season must be a cycle's length of at least 2 samples, such as 12, not"
+            f" {periods.tolist() if periods.size != 1 else periods.item()!r}."
         )
     if periods.max(initial=0) > samples:
         raise InputError(

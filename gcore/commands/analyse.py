@@ -50,6 +50,7 @@ def analyse(file: Path, **arguments: Any) -> int:
     recording, given["exog"], read_notes = read_file(
         file, ReadOptions(**read), Cleaning(**steps), recipe, options.pmax
     )
+    given["missing"] = []  # the file has been searched for codes already
     for note in filter(None, read_notes):
         _warn(note)
     _announce_a_long_wait(recording, vars(options) | given)
@@ -64,10 +65,9 @@ def analyse(file: Path, **arguments: Any) -> int:
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
     notes = [_worded(warning.message) for warning in caught]
-    notes.append(oversampling_note([as_one_series(recording, Taking()).series]))
-    for note in dict.fromkeys(notes):
-        if note and note not in read_notes:
-            _warn(note)
+    notes.append(oversampling_note([as_one_series(recording, Taking(missing=[])).series]))
+    for note in filter(None, dict.fromkeys(notes)):
+        _warn(note)
     if result.order_curve is not None:
         span = lag_span(result.pmax, result.sfreq)
         print(f"pmax 'auto' chose {result.pmax}, which spans {span}.", file=sys.stderr)
@@ -103,7 +103,7 @@ def _net_flow(
 ) -> NetFlowResult | None:
     """If it cannot be had, that is an error only for those who asked for it."""
     rule = "none" if given.get("correction") == "none" else "fdr"
-    shared = {key: given[key] for key in ("alpha", "difference", "exog") if key in given}
+    shared = {key: given[key] for key in ("alpha", "difference", "exog", "missing") if key in given}
     try:
         return net_flow(recording, pmax, correction=rule, **shared)
     except InputError as error:

@@ -13,6 +13,7 @@ from gcore.formats.opening import open_channels, open_recording
 from gcore.preprocessing.cleaned import Cleaned
 from gcore.preprocessing.cleaning_steps import Cleaning
 from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.recording import Recording, spoilt_runs
 from gcore.recordings.source import ReadOptions, Source
@@ -38,6 +39,7 @@ def read_file(
             )
 
     source = open_recording(file, options, check_size)
+    unused = BadLabels(cleaning.bad_labels).unused_note([event.label for event in source.events])
     # On the command line a season counts samples, as pmax does.
     rate = recipe.resample or source.sfreq or 1
     cleaning = replace(cleaning, season=[period / rate for period in cleaning.season])
@@ -58,7 +60,7 @@ def read_file(
         events=tuple(source.events),
         conditions=tuple(trial.condition for trial in source.trials),
     )
-    notes = [describe_left_out(prepared.left_out), *prepared.notes]
+    notes = [describe_left_out(prepared.left_out), *prepared.notes, unused]
     return OneFile(recording, columns[:, channels:] if source.exog else None, notes)
 
 

@@ -18,6 +18,9 @@ _MOST_PEAKS = 4
 _FEWEST_LAGS, _MOST_LAGS = 4, 8
 # Beside 2 ln (samples × channels) for the search, on the scale of χ².
 _MARGIN = 5.0
+# Slow drift passes for a few cycles more easily.
+_AMPLE_CYCLES, _MARGIN_OF_FEW = 6, 15.0
+_LONGEST_COMMON = 24
 # In EEG, a cycle below this rate in Hz is the rhythm of a seizure or the like, and no clock.
 _SLOWEST_HUM = 45.0
 # The year in weeks and in days.
@@ -39,11 +42,19 @@ def shared_cycles(series: Series) -> dict[float, list[str]]:
         if rate > _SLOWEST_HUM > frequency * rate:
             continue
         period = _likely_period(data, frequency)
-        following = np.flatnonzero(_gains(data, period) > 2 * np.log(data.size) + _MARGIN)
-        is_harmonic = any(abs(known / period - round(known / period)) < 0.05 for known in found)
-        if len(following) > 1 and not is_harmonic:
+        margin = _MARGIN if len(data) > _AMPLE_CYCLES * period else _MARGIN_OF_FEW
+        following = np.flatnonzero(_gains(data, period) > 2 * np.log(data.size) + margin)
+        if len(following) > 1 and not any(_divides(period, known) for known in found):
             found[period] = [series.names[channel] for channel in following]
+    # A pattern's harmonics may be stronger than its own frequency.
+    for common in (round(turns * max(found)) for turns in range(2, 6) if len(found) > 1):
+        if common <= _LONGEST_COMMON and all(_divides(period, common) for period in found):
+            return {common: next(iter(found.values()))}
     return found
+
+
+def _divides(period: float, longer: float) -> bool:
+    return abs(longer / period - round(longer / period)) < 0.05
 
 
 def cycle_note(cycles: dict[float, list[str]], sfreq: float | None) -> str:

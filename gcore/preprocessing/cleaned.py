@@ -10,7 +10,7 @@ from gcore.base.exog import check_periods, season_columns
 from gcore.base.means import less_own_means
 from gcore.errors import listing
 from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.preprocessing.columns import Reopen, only, with_channels, with_inputs
+from gcore.preprocessing.columns import Read, Reopen, only, with_channels, with_inputs
 from gcore.preprocessing.eog import without_eog
 from gcore.preprocessing.ica import channels_to_give_up, ica_channels, with_ica
 from gcore.preprocessing.prepared import Prepared, Recipe
@@ -40,7 +40,12 @@ class Cleaned:
             for names in (cleaning.exog, cleaning.eog)
         )
         whole = self._with_codes_read(whole, cleaning.missing)
-        whole = self._with_own_means(whole, cleaning.own_means)
+        starts = source.bounds[:-1].tolist() if cleaning.own_means else list(source.subject_starts)
+        if len(starts) > 1:
+            whole = replace(whole, read=_centred(whole.read, starts, int(whole.bounds[-1])))
+            self.steps.append(
+                f"each {'segment' if cleaning.own_means else 'subject'}'s own mean removed"
+            )
         kept = [k for k in range(len(source.names)) if k not in exog + eog]
         signals = only(self._without_ocular(whole, cleaning.ica, eog), kept)
         self._uncleaned = only(whole, kept) if cleaning.ica or eog else None
@@ -62,7 +67,7 @@ class Cleaned:
                 f"{listing(inputs.names)} in every model as outside inputs, at lags 0 to pmax"
             )
         if cleaning.season:
-            self._add_season(cleaning.season)
+            self._add_season(cleaning.season, starts)
 
     def prepared(self, recipe: Recipe) -> Prepared:
         return Prepared(self.source, recipe, self._uncleaned, self._expendable)
@@ -88,15 +93,6 @@ class Cleaned:
         self._notes += filter(None, [codes_note(found, source.names)])
         return source
 
-    def _with_own_means(self, source: Source, of_segments: bool) -> Source:
-        starts = source.bounds[:-1].tolist() if of_segments else list(source.subject_starts)
-        if len(starts) < 2:
-            return source
-        centred = less_own_means(source.read(0, int(source.bounds[-1])), starts)
-        whose = "segment" if of_segments else "subject"
-        self.steps.append(f"each {whose}'s own mean removed")
-        return replace(source, read=lambda start, stop: centred[start:stop], subject_starts=())
-
     def _without_ocular(self, source: Source, ica: str | None, eog: list[int]) -> Source:
         if ica:
             source, removed = with_ica(source, Path(ica))
@@ -106,14 +102,28 @@ class Cleaned:
             self.steps.append(f"{listing(source.names[k] for k in eog)} regressed out as EOG")
         return source
 
-    def _add_season(self, season: list[float]) -> None:
-        source, rate = self.source, self.source.sfreq or 1
-        periods = check_periods(np.multiply(season, rate), int(source.bounds[-1]))
+    def _add_season(self, season: list[float], starts: list[int]) -> None:
+        source, rate, samples = self.source, self.source.sfreq or 1, int(self.source.bounds[-1])
+        periods = check_periods([round(period * rate, 9) for period in season], samples)
+        if source.clock_places:
+            places = source.clock_places(samples)
+        else:
+            places = np.round(
+                time_of(np.arange(samples), source.bounds, source.onsets, rate) * rate
+            )
 
         def read(start: int, stop: int) -> Floats:
-            times = time_of(np.arange(start, stop), source.bounds, source.onsets, source.sfreq)
-            return season_columns(np.round(times * rate), periods)
+            return season_columns(places[start:stop], periods)
 
-        self.source = with_inputs(source, ["season"] * read(0, 0).shape[1], read)
+        names = ["season"] * read(0, 0).shape[1]
+        self.source = with_inputs(source, names, _centred(read, starts, samples))
         lengths = " and ".join(f"{period:g}" for period in periods)
         self.steps.append(f"a cycle of {lengths} samples in every model, as sines and cosines")
+
+
+def _centred(read: Read, starts: list[int], samples: int) -> Read:
+    """Give each stretch that begins at one of the ``starts`` its own mean, if there are several."""
+    if len(starts) < 2:
+        return read
+    centred = less_own_means(read(0, samples), starts)
+    return lambda start, stop: centred[start:stop]

@@ -10,6 +10,7 @@ from gcore.errors import InputError, listing
 from gcore.recordings.channels import find_channels
 from gcore.recordings.source import Source
 
+Read = Callable[[int, int], Floats]
 # Opens the same recording again, for only the named channels.
 Reopen = Callable[[list[str]], Source]
 
@@ -41,7 +42,7 @@ def only(source: Source, columns: list[int]) -> Source:
     return replace(source, names=names, read=lambda *span: source.read(*span)[:, columns])
 
 
-def with_inputs(source: Source, names: list[str], read: Callable[[int, int], Floats]) -> Source:
+def with_inputs(source: Source, names: list[str], read: Read) -> Source:
     """Append outside inputs to what the source reads."""
     return replace(
         source,

@@ -10,7 +10,7 @@ from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
 from gcore.preprocessing.filters import design_filters
 from gcore.preprocessing.spatial import plan_channels
-from gcore.preprocessing.survey import PIECE_VALUES, survey
+from gcore.preprocessing.survey import NO_VALUES, PIECE_VALUES, survey
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.recording import spoilt_runs
 from gcore.recordings.runs import DROPOUT_SAMPLES, merge_spans
@@ -48,6 +48,9 @@ class Prepared:
             source.sfreq, recipe.resample, recipe.highpass, recipe.lowpass, recipe.notch
         )
         found = survey(replace(source, names=source.names + source.exog))
+        for column, name in enumerate(source.exog, len(source.names)):
+            if found.dead.get(column) == NO_VALUES:
+                raise InputError(f"The outside input '{name}' has no values. Leave it out.")
         if uncleaned:  # cleaning fills a flat channel with its neighbours
             before = survey(uncleaned)
             found = replace(found, flat=before.flat, dead=found.dead | before.dead)

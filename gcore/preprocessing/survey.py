@@ -9,6 +9,7 @@ from gcore.recordings.runs import SHORTEST_FLAT_RUN, flat_runs, merge_runs, runs
 from gcore.recordings.source import Source
 
 PIECE_VALUES = 1 << 21
+NO_VALUES = "no values"
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,7 @@ def survey(source: Source) -> Survey:
         high = np.maximum(high, piece.max(axis=0, where=finite, initial=-np.inf))
         moments.add(piece[start - first :])
     dead = {
-        int(k): "constant" if low[k] == high[k] else "no values"
-        for k in np.flatnonzero(low >= high)
+        int(k): "constant" if low[k] == high[k] else NO_VALUES for k in np.flatnonzero(low >= high)
     }
     if any(low > high) and len(dead) < channels:
         # An empty channel made every sample incomplete.

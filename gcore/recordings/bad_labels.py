@@ -1,7 +1,7 @@
 """Events that mark spoilt data under another name than MNE's "BAD"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from gcore.errors import listing
@@ -22,8 +22,7 @@ class BadLabels(NamedTuple):
         """Put "BAD_" before a label of spoilt data, so that all later steps leave it out."""
         if Event(0, 0, label).is_bad():
             return label
-        # BrainVision puts a marker's type before it, and MNE joins tags in the same way.
-        names = {label.casefold(), *label.casefold().split("/")}
+        names = _names(label)
         if names & {other.casefold() for other in self.also}:
             return BAD_PREFIX + label
         is_condition = names & {other.casefold() for other in self.kept}
@@ -38,3 +37,18 @@ class BadLabels(NamedTuple):
         unasked = self._replace(also=())
         taken = [label for label in dict.fromkeys(labels) if unasked.relabel(label) != label]
         return [f"What is labelled {listing(taken)} was left out as bad data."] if taken else []
+
+    def unused_note(self, labels: Collection[str]) -> str:
+        """Name those of ``also`` that none of the labels has, as after a typo."""
+        present = {name for label in labels for name in _names(label)}
+        if not (unused := [label for label in self.also if label.casefold() not in present]):
+            return ""
+        return (
+            f"'bad_labels' has {listing(unused)}, but no event is labelled so. The labels are:"
+            f" {listing(dict.fromkeys(labels), 20) or 'none'}."
+        )
+
+
+def _names(label: str) -> set[str]:
+    """BrainVision puts a marker's type before it, and MNE joins tags in the same way."""
+    return {label.casefold(), *label.casefold().split("/")}

@@ -104,6 +104,8 @@ class Source:
     trials: list[Trial] = field(default_factory=list)
     # Of a table that stacks several subjects: the first sample of each. All are among `bounds`.
     subject_starts: tuple[int, ...] = ()
+    # Of a table: given the number of samples, the place of each on its clock.
+    clock_places: Callable[[int], Floats] | None = None
     exog: list[str] = field(default_factory=list)  # outside inputs, which `read` gives last
 
 

@@ -11,6 +11,7 @@ from scipy.signal import lfilter
 
 import gcore
 from gcore.selectors.registry import SELECTORS
+from tests.cases import analysed
 from tests.data import coupled, off_diagonal
 
 LINEAR = [name for name, selector in SELECTORS.items() if selector.linear]
@@ -122,6 +123,7 @@ def test_inputs_may_be_named_or_come_with_each_trial():
     frame = pd.DataFrame(np.c_[z, x], columns=["rain", *"abcd"])
     frame.index = pd.date_range("2000", periods=len(x))
     np.testing.assert_array_equal(gcore.granger(frame, exog="rain").cgci, expected)
+    assert gcore.granger(frame.assign(rain=range(len(x))), exog="rain").names == [*"abcd"]
     with pytest.warns(gcore.InputWarning, match="order"):
         backwards = gcore.granger(frame[::-1][[*"abcd"]], exog=frame[::-1]["rain"])
     np.testing.assert_array_equal(backwards.cgci, expected)
@@ -232,3 +234,40 @@ def test_subjects_at_their_own_levels():
 def test_slow_waves_in_short_trials_are_no_levels():
     noise = np.random.default_rng(8).standard_normal((60, 330, 4))
     gcore.granger(lfilter([1], [1, -0.9], noise, axis=1)[:, 300:])  # a warning would be an error
+
+
+def test_the_automatic_order_covers_the_inputs_delays():
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal(2000)
+    x = rng.standard_normal((2000, 3)) + 2 * np.column_stack([np.roll(z, n) for n in (1, 2, 3)])
+    r = gcore.granger(x, "auto", "bayes", exog=z)
+    assert (r.pmax, r.significant.any()) == (3, False)
+
+
+@pytest.mark.filterwarnings("ignore:.*subject", "ignore:Left out")
+def test_stacked_subjects_keep_the_phase_of_their_dates_and_the_means_of_their_inputs(tmp_path):
+    rng, frames = np.random.default_rng(1), []
+    for person in range(12):
+        months = np.arange(person * 5, person * 5 + 30 + person)
+        x = 3 * np.cos(2 * np.pi * (months[:, None] - [0, 1, 3]) / 12) + rng.normal(0, 3)
+        frame = pd.DataFrame(x + rng.standard_normal(x.shape), columns=[*"abc"])
+        frames.append(frame.assign(subject=person, date=np.datetime64("2000-01") + months))
+    table = pd.concat(frames, ignore_index=True)
+    table.to_csv(path := tmp_path / "x.csv", index=False)
+    assert gcore.granger(table, selector="bayes").significant.any()
+    assert not gcore.granger(table, selector="bayes", season=12).significant.any()
+    assert analysed(path, "--selector", "bayes", "--season", 12)[0] == set()
+    z = rng.standard_normal(len(table)) + 4 * table.subject.to_numpy()
+    np.testing.assert_allclose(
+        gcore.granger(gcore.read_recording(path), exog=z).cgci, gcore.granger(table, exog=z).cgci
+    )
+
+
+def test_a_missing_trial_and_an_unclear_shape_of_inputs():
+    trials = coupled(0, 900).reshape(30, 30, 4)
+    with pytest.raises(gcore.InputError, match="as if it were"):
+        gcore.granger(trials, exog=trials[..., 0] ** 2)
+    expected = gcore.granger(trials[1:]).cgci
+    trials[0] = np.nan
+    with pytest.warns(gcore.InputWarning, match="30, in 1 gap\\."):
+        np.testing.assert_array_equal(gcore.granger(trials).cgci, expected)

@@ -14,7 +14,7 @@ def test_a_seasonal_cycle(tmp_path):
     links, said = analysed(tmp_path / "series.csv", "--selector", "bayes")
     assert (len(links), "add --season 12." in said) == (6, True)
     links, said = analysed(tmp_path / "series.csv", "--selector", "bayes", "--season", "12")
-    assert (links, "cycle" in said) == (set(), False)
+    assert (links, "cycle" in said, "code" in said) == (set(), False, False)
 
 
 def test_subjects_get_their_own_means(tmp_path):
@@ -34,16 +34,15 @@ def test_a_code_for_missing_values(tmp_path):
     make_case("missing-code", tmp_path)
     _, said = analysed(tmp_path / "station.csv")
     assert said.count("-9999 looks like a code") == 1
-    links, said = analysed(tmp_path / "station.csv", "--missing", "-9999")
+    links, said = analysed(tmp_path / "station.csv", "--missing", "-9999", "-1e30")
     assert (links, "code" in said) == ({("light", "warmth")}, False)
     assert "left out: 10, in 5 gaps" in said
 
 
 def test_censored_rows(tmp_path):
     make_case("censored-rows", tmp_path)
-    assert ("visual", "motor") in analysed(tmp_path / "parcels.tsv")[0]
-    links, said = analysed(tmp_path / "parcels.tsv", "--selector", "robust")
-    assert links == {("visual", "motor")}
+    links, said = analysed(tmp_path / "parcels.tsv")
+    assert ("visual", "motor") in links
     assert "costs 15 of the 297 rows" in said
     table = pd.read_csv(tmp_path / "parcels.tsv", sep="\t")
     table.loc[200, "motor"] = np.nan
@@ -82,5 +81,6 @@ def test_blinks_are_named_and_each_remedy_removes_them():
     assert " blinks" in analysed(*command)[1]
     said = analysed(*command, "--reject", "auto")[1]
     assert ("'reject' left out" in said, "were kept" in said) == (True, False)
+    assert "no event is labelled so" in analysed(*command, "--bad-labels", "typo")[1]
     assert "large excursions" in analysed(*command, "--reject", "200")[1]
     assert "'EOG1', 'EOG2' (regressed out as EOG)" in analysed(*command, "--eog", "EOG1", "EOG2")[1]

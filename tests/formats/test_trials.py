@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import gcore
-from gcore.api.inputs import as_trials
+from gcore.api.inputs import Taking, as_trials
 from tests.data import coupled, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore:The axes of")
@@ -108,9 +108,9 @@ def test_trials_with_more_channels_than_samples_are_not_told_to_transpose():
 @pytest.mark.parametrize("channels", [4, 12, 64])
 def test_real_trials_are_told_to_transpose_only_in_mnes_order(channels):
     x = gcore.read_recording(shared("data/eegbci_64ch.edf")).data[:5120, :channels]
-    notes = as_trials(x.reshape(20, 256, -1).transpose(0, 2, 1), None, False)[1]
+    notes = as_trials(x.reshape(20, 256, -1).transpose(0, 2, 1), Taking())[1]
     assert "x.transpose(0, 2, 1)" in notes[0]
-    assert as_trials(x.reshape(-1, 8, channels), None, False)[1] == []
+    assert as_trials(x.reshape(-1, 8, channels), Taking())[1] == []
 
 
 def test_windows_of_trials_have_real_times_and_can_lose_the_evoked_response(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from gcore.errors import InputError
-from gcore.preprocessing import blocks
+from gcore.preprocessing import blinks, blocks
 from gcore.preprocessing.artefacts import (
     AMPLITUDE,
     BLINK,

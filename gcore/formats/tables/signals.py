@@ -115,6 +115,7 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
         left_out=left_out,
         notes=notes + timing.notes,
         subject_starts=timing.subject_starts,
+        clock_places=timing.clock_places,
     )
 
 

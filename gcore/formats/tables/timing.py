@@ -25,12 +25,19 @@ class Timing:
     # The rows that follow a gap or a restart.
     breaks: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     onsets: Floats | None = None  # of the segments, in samples, if a clock times them
+    clock_starts: Floats | None = None  # the same, but going back where the clock starts again
     sfreq: float | None = None
     notes: list[str] = field(default_factory=list)
     rows: Ints | None = (
         None  # the stored rows in time order, unless that is all of them as they are
     )
     subject_starts: tuple[int, ...] = ()  # the first sample of each, if there are several
+
+    def clock_places(self, samples: int) -> Floats:
+        """Place each of the ordered rows on the clock, in samples. Subjects may share places."""
+        starts = np.r_[0, self.breaks]
+        firsts = np.zeros(len(starts)) if self.clock_starts is None else self.clock_starts
+        return np.arange(samples) + np.repeat(firsts - starts, np.diff([*starts, samples]))
 
     def reader(self, read: Callable[[int, int], Floats]) -> Callable[[int, int], Floats]:
         """From one that reads the stored rows."""
@@ -126,6 +133,7 @@ def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
         clock.name,
         breaks,
         _onsets(steps, breaks, step) if step > 0 else None,
+        np.r_[0, np.round(np.cumsum(steps)[breaks - 1] / step)] if step > 0 else None,
         _rate(clock, steps[~broken]) if even and clock.role in ("date", "time") else None,
         notes + _break_notes(clock.name, int(jumps.sum()), "jumps"),
     )

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,6 +31,7 @@ class Probe:
     has_events: bool = False  # that could become states
     conditions: list[str] = field(default_factory=list)  # of a file of trials
     longest_trial: float = 0.0
+    labels: dict[str, int] = field(default_factory=dict)  # how many of its events have each
 
     @property
     def duration(self) -> float:
@@ -84,6 +86,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         any(not (event.is_join() or event.is_bad()) for event in source.events),
         list(dict.fromkeys(trial.condition for trial in source.trials)),
         max((trial.end - trial.start for trial in source.trials), default=0.0),
+        dict(Counter(event.label for event in source.events)),
     )
     return {"stamps": stamps, "probe": vars(probe)}
 

@@ -92,6 +92,9 @@ def plan_files(
         shared.pop("event_labels", None)
     reads = {n: shared | {"drop": sorted(bad_channels[n].union(study.drop))} for n in paths}
     probed = {name: probes.probe(path, reads[name]) for name, path in paths.items()}
+    labels = [event.label for rows in events.values() for event in rows]
+    labels += [label for probe in probed.values() for label in probe.labels]
+    notes += filter(None, [BadLabels(study.bad_labels).unused_note(labels)])
     repeated, series = repeated_recordings(paths, probed, notes), {}
     for name, path in ((name, path) for name, path in paths.items() if name not in repeated):
         read, probe = reads[name], probed[name]

@@ -10,7 +10,9 @@ from scipy.special import chdtrc
 
 from gcore.base.arrays import Floats
 from gcore.base.compiled import inner, kernel
+from gcore.base.exog import exog_basis
 from gcore.base.series import Series
+from gcore.base.standardise import standardise
 from gcore.selectors.linear.criteria import penalties, score
 from gcore.selectors.linear.design import Design
 from gcore.selectors.linear.swept import (
@@ -39,9 +41,35 @@ def order_curve(series: Series, options: Options) -> Floats:
     basis = Design(series, replace(options, pmax=highest)).fast
     penalty = penalties(options.criterion, basis, basis.rows)
     curve = _scores(basis.centred_products(), basis.rows, highest, penalty)
+    if series.exog is not None:
+        curve += _input_scores(series, highest)
     # Among a lag's K² terms some pass by chance, each gaining about 2 ± 2. A lag must beat that.
     by_chance = channels**2 * chdtrc(1, penalty[1] - penalty[0])
     return curve - curve[0] + np.arange(highest) * (2 * by_chance + 3 * np.sqrt(8 * by_chance))
+
+
+def _input_scores(series: Series, highest: int) -> Floats:
+    """Score the outside inputs' lags up to each order, beside each response's own past.
+
+    The design holds all their lags, so its scores would not show that an order cuts one off.
+    """
+    data, times = standardise(series)[0], series.times_with_past(highest)
+    inputs = exog_basis(series, times, highest, True)
+    # The basis grows lag by lag.
+    sizes = np.array([exog_basis(series, times, lag, True).shape[1] for lag in range(highest + 1)])
+    scores = np.zeros(highest)
+    for values in data.T:
+        own = values[times[:, None] - np.arange(highest + 1)]
+        own -= own.mean(axis=0)
+        products, explained = (
+            own.T @ own + _RIDGE * len(times) * np.eye(highest + 1),
+            inputs.T @ own,
+        )
+        left = [products - explained[:size].T @ explained[:size] for size in sizes]
+        sse = 1 / np.linalg.inv(left)[:, 0, 0]
+        by_lag = len(times) * np.log(sse) + sizes * np.log(len(times))
+        scores += np.minimum.accumulate(by_lag)[1:]
+    return scores
 
 
 @kernel
