@@ -8,7 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
-from gcore.formats.tables.dates import DAY
+from gcore.formats.tables.dates import DAY, YEAR
 from gcore.formats.tables.row_order import rows_by_subject, rows_in_order
 from gcore.formats.tables.time_columns import GUIDES, Guide
 from gcore.recordings.times import SECONDS_PER
@@ -129,6 +129,12 @@ def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
         )
     broken = jumps | borders
     breaks, step = np.flatnonzero(broken) + 1, float(steps[~broken].mean())
+    if (
+        clock.dates
+        and (months := round(12 * step / YEAR))
+        and abs(12 * step / YEAR - months) < 0.03
+    ):
+        step = months * YEAR / 12  # a few months are no measure of a long gap
     return Timing(
         clock.name,
         breaks,
@@ -149,7 +155,7 @@ def _steps(clock: Guide) -> Floats:
         return steps % (top + 1) if usual > 0 and top in _COUNTER_TOPS else steps
     # A time of day runs on at midnight.
     day = 86_400 if clock.dates else 24
-    return np.where(np.abs(steps + day - usual) < 0.4 * usual, usual, steps)
+    return np.where((steps < 0) & (np.abs(steps + day - usual) < 0.4 * usual), usual, steps)
 
 
 def _onsets(steps: Floats, breaks: Ints, step: float) -> Floats:
