@@ -12,10 +12,12 @@ from gcore.base.arrays import Floats
 from gcore.base.text import tidy
 from gcore.errors import InputError
 from gcore.formats.tables.cells import Row, filled
+from gcore.formats.tables.counters import counter_stride
 from gcore.formats.tables.empty_rows import are_spaced_out, settle_empty_rows
 from gcore.formats.tables.layout import Layout, find_layout
 from gcore.formats.tables.long_form import find_long_form, may_be_long
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
+from gcore.formats.tables.openbci import auxiliary_columns
 from gcore.formats.tables.pivot import pivot
 from gcore.formats.tables.rates import settle_rate, stated_rates
 from gcore.formats.tables.rows import Rows, read_rows
@@ -66,6 +68,9 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
         body = list(islice(table.rows, _BLOCK_ROWS))
         parser = _Parser(table, layout, body, parser.decimal)
     reasons, roles = parser.classify(body, notes)
+    counted = roles.get(0) == "count" and bool(counter_stride(parser.heads[0]))
+    advice = [] if options.channels or options.drop else notes
+    reasons = auxiliary_columns(layout, reasons, counted, advice) | reasons
     kept, left_out = choose_channels(layout.names, reasons, options, path.name)
 
     for column in sorted(parser.text_columns - {*kept, *roles}):

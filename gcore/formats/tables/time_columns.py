@@ -14,6 +14,7 @@ from gcore.formats.tables.calendars import (
     numbers_as_seconds,
     parts_as_seconds,
 )
+from gcore.formats.tables.counters import counter_stride, counts_with_losses
 from gcore.formats.tables.dates import DAY, YEAR, month_of, read_dates
 from gcore.formats.tables.groups import groups_of
 from gcore.formats.tables.subjects import subject_columns, subject_numbers
@@ -223,8 +224,10 @@ def role_of(name: str, values: Floats) -> str:
     for pattern, role in named.items():
         if pattern.fullmatch(name) and not _is_measured(values):
             return role
+    if counter_stride(values):
+        return "count"
     if not _ticks_evenly(steps) or _grows_by_itself(values):
-        return ""
+        return "count" if counts_with_losses(values) else ""
     return "count" if np.median(np.abs(steps)) == 1 else "time"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
+from gcore.formats.tables.counters import counter_stride, skips, unwrapped
 from gcore.formats.tables.dates import DAY, YEAR
 from gcore.formats.tables.row_order import rows_by_subject, rows_in_order
 from gcore.formats.tables.time_columns import GUIDES, Guide
@@ -15,8 +16,6 @@ from gcore.recordings.times import SECONDS_PER
 
 _WOBBLE = 50  # samples
 _LONG_GAP = 5  # ticks
-# A device's sample counter wraps round after one of these, without any gap.
-_COUNTER_TOPS = (127, 128, 255, 65535)
 
 
 @dataclass(frozen=True)
@@ -103,11 +102,14 @@ def _breaks(guides: list[Guide], file: str) -> Timing:
             )
     if not clocks:
         return Timing(breaks=np.flatnonzero(borders) + 1, notes=notes)
-    timing = _from_clock(min(clocks, key=lambda clock: clock[:2])[2], borders, file)
+    clock = min(clocks, key=lambda clock: clock[:2])[2]
+    counters = (g for _, _, g in clocks if g.role == "count" and counter_stride(g.values))
+    timing = _from_clock(clock, next(counters, None), borders, file)
     return replace(timing, notes=notes + timing.notes)
 
 
-def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
+def _from_clock(clock: Guide, counter: Guide | None, borders: Bools, file: str) -> Timing:
+    """A device's counter shows losses that are too short for its wobbling time stamps."""
     steps, notes = _steps(clock), []
     within = steps[~borders]
     if np.count_nonzero(within < 0) > max(0.4 * np.count_nonzero(within), 1):
@@ -116,10 +118,22 @@ def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
             " which would reverse or scramble every link. Sort them with the oldest first."
         )
     usual = float(np.median(within))
-    even = usual > 0 and np.mean(np.abs(within - usual) <= 0.4 * usual) >= 0.9
+    even = usual > 0 and bool(np.mean(np.abs(within - usual) <= 0.4 * usual) >= 0.9)
     jumps = (
         _jumps(np.where(borders, usual, steps), usual) if even else _long_gaps(steps)
     ) & ~borders
+    skipped = np.zeros(len(steps), dtype=bool)
+    if counter:
+        lost = skips(_steps(counter), counter_stride(counter.values))
+        if counter is clock:
+            jumps[:], even = False, True
+        skipped = (lost != 0) & ~jumps & ~borders
+        # Where the times run on, a counter that starts again merely has an unusual top.
+        if counter is not clock:
+            skipped &= lost > 0
+        ordinary = steps[~(skipped | jumps | borders)].mean()
+        steps = np.where(skipped & (lost > 0), (lost + 1) * ordinary, steps)
+        notes += _break_notes(counter.name, int(skipped.sum()), "jumps")
     if usual > 0 and not even:
         notes.append(f"The steps of '{clock.name}' are uneven; rows were taken as evenly spaced.")
     if clock.dates and np.mean(within == 0) > 0.3 and not ((steps > 0) & (steps < DAY / 2)).any():
@@ -127,7 +141,7 @@ def _from_clock(clock: Guide, borders: Bools, file: str) -> Timing:
             f"Several rows share each date in '{clock.name}', and were taken as one series. If they"
             " belong to different subjects or series, name these in a column 'subject' or 'series'."
         )
-    broken = jumps | borders
+    broken = jumps | skipped | borders
     breaks, step = np.flatnonzero(broken) + 1, float(steps[~broken].mean())
     if (
         clock.dates
@@ -152,7 +166,7 @@ def _steps(clock: Guide) -> Floats:
     steps = np.pad(steps, (known[0], len(values) - 1 - known[-1]), mode="median")
     usual, top = np.median(steps), np.nanmax(values)
     if clock.role == "count":
-        return steps % (top + 1) if usual > 0 and top in _COUNTER_TOPS else steps
+        return unwrapped(steps, top)
     # A time of day runs on at midnight.
     day = 86_400 if clock.dates else 24
     return np.where((steps < 0) & (np.abs(steps + day - usual) < 0.4 * usual), usual, steps)
