@@ -5,10 +5,13 @@ from pathlib import Path
 from gcore.errors import InputError
 
 EDF, PERSYST, MATRIX, TABLE = "EDF", "Persyst", "matrix", "table"
+NWB, XDF = "NWB", "XDF"
 # All others are read by MNE.
 _ENDINGS = {
     EDF: ".edf .bdf .rec",
     PERSYST: ".lay",
+    NWB: ".nwb",
+    XDF: ".xdf .xdfz",
     MATRIX: ".npy .npz .mat",
     TABLE: ".csv .tsv .txt .dat .tab .asc .1d .xlsx .xlsm",
     "BrainVision": ".vhdr .ahdr",
@@ -43,6 +46,6 @@ def format_of(path: Path) -> str:
     if suffix and not kind:
         raise InputError(
             f"'{path.name}' has the ending '{suffix}', which cgci does not read. Export it as EDF,"
-            " BDF, BrainVision, EEGLAB, FIF, CSV, TSV, xlsx, NumPy or MATLAB."
+            " BDF, BrainVision, EEGLAB, FIF, NWB, XDF, CSV, TSV, xlsx, NumPy or MATLAB."
         )
     return kind or TABLE

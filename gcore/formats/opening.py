@@ -10,7 +10,7 @@ from gcore.base.text import require_file
 from gcore.errors import InputError
 from gcore.formats.bids import folders_of, read_sidecars, sidecar
 from gcore.formats.electrodes import read_electrodes
-from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, PERSYST, TABLE, format_of
+from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
 from gcore.recordings.evidence import Declared
 from gcore.recordings.source import ReadOptions, SizeCheck, Source
@@ -81,6 +81,14 @@ def _open(
         from gcore.formats.vendors.persyst import open_persyst
 
         return open_persyst(path, options, beside)
+    if kind == NWB:
+        from gcore.formats.nwb import open_nwb
+
+        return open_nwb(path, options, beside)
+    if kind == XDF:
+        from gcore.formats.xdf import open_xdf
+
+        return open_xdf(path, options, beside)
     if kind == MATRIX:
         from gcore.formats.matrices import open_matrix
 
