@@ -129,7 +129,8 @@ def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Bools, float]:
         before = minimum_filter1d(delays, width, origin=width // 2, mode="nearest")
         after = minimum_filter1d(delays, width, origin=-(width // 2), mode="nearest")
         shifts = after[1:] - before[:-1]
-        smallest = max(0.6 * step, 8 * float(np.median(np.abs(shifts - np.median(shifts)))))
+        shifts -= np.median(shifts)  # the error of the step
+        smallest = max(0.6 * step, 8 * float(np.median(np.abs(shifts))))
         # Near the ends of a stretch, too few stamps tell a delay from a loss.
         ends = ~minimum_filter1d(~known, 2 * width + 1, mode="constant")
         spread = float(np.quantile(delays - np.maximum(before, after), 0.999))
