@@ -150,7 +150,7 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the code page of a text table, such as cp1251")
     add("--decimal", metavar="MARK", help="its decimal mark, . or ,")
     add("--worksheet", help="which worksheet of a workbook")
-    add("--variable", help="which matrix of a .mat or .npz file")
+    add("--variable", help="which matrix of .mat or .npz, or which signal of NWB or XDF")
     add("--transpose", action=argparse.BooleanOptionalAction, help="whether rows are channels")
     add("--axes", help="the order of an array of trials, such as trials,channels,samples")
     add("--meg", help="mag or grad, to read those MEG sensors in place of the EEG")

@@ -44,7 +44,8 @@ def read_recording(
     drop : channels to leave out
     sfreq : the sampling rate in Hz of a table or an array
     encoding, decimal : a text table's code page and decimal mark, where it leaves them open
-    worksheet, variable : which worksheet of a workbook, or which matrix of a .mat or .npz file
+    worksheet, variable : which worksheet of a workbook, or which matrix of a .mat or .npz file,
+        or which series or stream of an NWB or XDF file
     transpose : whether the rows are channels, not samples
     empty_rows : whether a table's empty rows are layout ("skip") or lost samples ("missing")
     axes : the order of an array of trials, such as "trials,channels,samples"
@@ -52,6 +53,7 @@ def read_recording(
     positions : a sheet with the columns name, x, y and z, in place of the file's positions
     names : a name for each channel of an array in a NumPy or MATLAB file
     event_labels : a field of EEGLAB's events. Its value is added to their type, as in "square/1".
+        For NWB, the column that labels its intervals.
 
     Raises
     ------

@@ -1,18 +1,23 @@
 """What the files beside a BIDS recording say of it."""
 
+import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from gcore.errors import InputError
 from gcore.formats.tables.records import read_records
 from gcore.recordings.evidence import Declared
 
-_NAME = re.compile(r"(sub-[^_]+(?:_[a-z]+-[^_]+)*)_(?:i?eeg|meg)\..*", re.IGNORECASE)
+_NAME = re.compile(r"(sub-[^_]+(?:_[a-z]+-[^_]+)*)_(i?eeg|meg)\..*", re.IGNORECASE)
 
 
 @dataclass
 class Sidecars:
     channels: dict[str, Declared] = field(default_factory=dict)
+    grid_contacts: set[str] = field(default_factory=set)
+    metadata: dict[str, Any] = field(default_factory=dict)  # of the JSON files
     files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -22,22 +27,33 @@ def entities(path: Path) -> dict[str, str]:
     return dict(re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", path.name))
 
 
-def sidecar(recording: Path, ending: str) -> Path | None:
-    """The nearest and most specific file that applies, by BIDS' rule of inheritance."""
-    if not _NAME.fullmatch(recording.name):
-        return None
-    own = entities(recording).items()
+def datatype_of(recording: Path) -> str:
+    """Return 'eeg', 'ieeg' or 'meg', or an empty string for a name that is not BIDS'."""
+    match = _NAME.fullmatch(recording.name)
+    return match[2].lower() if match else ""
+
+
+def sidecars(recording: Path, suffix: str) -> list[Path]:
+    """List the files that apply by BIDS' rule of inheritance, the nearest and most specific first.
+
+    ``suffix`` is such as 'channels.tsv'.
+    """
+    own, found = entities(recording).items(), []
     for folder in folders_of(recording):
         fitting = [
             file
-            for file in sorted(folder.glob(f"*{ending}"))
+            for file in sorted([*folder.glob(f"*_{suffix}"), *folder.glob(suffix)])
             # Electrodes name the space of their coordinates, which no recording does.
             if {item for item in entities(file).items() if item[0] != "space"} <= own
             and not file.name.startswith(".")
         ]
-        if fitting:
-            return max(fitting, key=lambda file: len(entities(file)))
-    return None
+        found += sorted(fitting, key=lambda file: -len(entities(file)))
+    return found
+
+
+def sidecar(recording: Path, suffix: str) -> Path | None:
+    """Of tables, only the nearest counts."""
+    return next(iter(sidecars(recording, suffix)), None)
 
 
 def folders_of(recording: Path) -> list[Path]:
@@ -61,4 +77,23 @@ def read_sidecars(recording: Path) -> Sidecars:
             found.channels[row["name"]] = Declared(
                 kind=kind, bad=bad, reference=row.get("reference", "")
             )
+            if "grid" in row.get("group", "").lower():
+                found.grid_contacts.add(row["name"])
+    # Unlike tables, JSON files add to those further up.
+    for file in reversed(sidecars(recording, f"{datatype_of(recording)}.json")):
+        found.files.append(file)
+        found.metadata |= _read_json(file)
     return found
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    # Only numbers and keywords are used, so a stray byte in a description does no harm.
+    content = path.read_bytes()
+    text = content.decode(json.detect_encoding(content), errors="replace")
+    try:
+        metadata = json.loads(text or "{}", strict=False)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"'{path.name}', line {error.lineno}: it is not valid JSON ({error.msg}). Repair it."
+        ) from None
+    return metadata if isinstance(metadata, dict) else {}

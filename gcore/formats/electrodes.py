@@ -10,7 +10,7 @@ from gcore.errors import InputError, listing
 from gcore.formats.tables.numbers import to_number
 from gcore.formats.tables.records import read_records
 
-_NAME_HEADINGS = (
+NAME_HEADINGS = (
     "name",
     "label",
     "labels",
@@ -24,14 +24,16 @@ _NAME_HEADINGS = (
 
 
 def read_electrodes(path: Path, encoding: str | None, notes: list[str]) -> dict[str, Floats]:
-    """Without a column z, the places lie in a plane. Those without coordinates are left out."""
+    """Without any z, the places lie in a plane. Those without coordinates are left out."""
     places: dict[str, Floats] = {}
     unclear = set()
-    for row in read_records(path, _NAME_HEADINGS, notes, encoding):
-        axes = _coordinates(row)
+    rows = read_records(path, NAME_HEADINGS, notes, encoding)
+    is_flat = not any(_coordinates(row).get("z") for row in rows)
+    for row in rows:
+        axes = _coordinates(row) | ({"z": "0"} if is_flat else {})
         if not {"x", "y"} <= set(axes):
             raise InputError(f"'{path.name}' needs the columns name, x, y and z. Add them.")
-        cells = [axes.get(axis, "0") for axis in "xyz"]
+        cells = [axes[axis] for axis in "xyz"]
         place = [to_number(cell, "," if "," in cell else ".") for cell in cells]
         if None in place:
             raise InputError(

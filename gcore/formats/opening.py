@@ -9,6 +9,7 @@ import numpy as np
 from gcore.base.text import require_file
 from gcore.errors import InputError
 from gcore.formats.bids import folders_of, read_sidecars, sidecar
+from gcore.formats.bids_joins import with_declared_joins
 from gcore.formats.electrodes import read_electrodes
 from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
@@ -27,6 +28,7 @@ def open_recording(
     _check_rate(source, options, path.name)
     if options.names and not set(source.names) <= set(options.names):
         raise InputError(f"'names' is for plain arrays, and '{path.name}' is none. Remove it.")
+    source = with_declared_joins(source, path, beside.metadata)
     places, sheet = source.places, sidecar(path, "electrodes.tsv")
     if sheet:
         places = read_electrodes(sheet, None, beside.notes) or places
@@ -37,6 +39,7 @@ def open_recording(
         watched=source.watched + folders_of(path),
         notes=beside.notes + source.notes,
         places=places,
+        grid_contacts=beside.grid_contacts,
         references=source.references | references,
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.errors import InputError, listing
-from gcore.recordings.labels import contact, electrodes, named_reference, short_label
+from gcore.recordings.labels import electrodes, named_reference
 from gcore.recordings.positions import directions, places_of, scalp_directions
 
 _HEAD_RADIUS = 0.095  # metres
@@ -38,31 +38,6 @@ def common_reference(reference: str, names: list[str], places: Mapping[str, Floa
             " name. Give 'positions', drop it, or use the reference 'average'."
         )
     return _rest_matrix(rays * _HEAD_RADIUS)
-
-
-def bipolar_reference(names: list[str]) -> tuple[Floats, list[str]]:
-    """Each contact less the next on its shaft or strip, and the names of these pairs."""
-    places = {found: index for index, name in enumerate(names) if (found := contact(name))}
-    # C3 and C4 are no neighbours, though a depth electrode may be called C as well.
-    shafts = {shaft for (shaft, _), index in places.items() if not electrodes(names[index])}
-    mostly_contacts = 2 * sum(shaft in shafts for shaft, _ in places) > len(names)
-    shafts |= {
-        s for s, n in places if mostly_contacts and {(s, n + 1), (s, n + 2)} <= places.keys()
-    }
-    pairs = [
-        (index, places[shaft, number + 1])
-        for (shaft, number), index in places.items()
-        if shaft in shafts and (shaft, number + 1) in places
-    ]
-    if not pairs:
-        raise InputError(
-            "The reference 'bipolar' needs numbered contacts of depth or strip electrodes, such as"
-            f" LA1 and LA2, and the channels are {listing(names, 4)}. Use another reference."
-        )
-    first, second = np.transpose(pairs)
-    identity = np.eye(len(names))
-    labels = [f"{short_label(names[a])}-{short_label(names[b])}" for a, b in pairs]
-    return identity[:, first] - identity[:, second], labels
 
 
 def _rest_matrix(places: Floats) -> Floats:

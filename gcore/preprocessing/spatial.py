@@ -7,8 +7,8 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.dependence import dependent_channels
 from gcore.errors import listing
+from gcore.preprocessing.bipolar import bipolar_reference
 from gcore.preprocessing.references import (
-    bipolar_reference,
     common_reference,
     require_shared_reference,
 )
@@ -61,16 +61,16 @@ def plan_channels(
     drop_dependent(labels, found.products[np.ix_(inputs, inputs)], only_copies=bool(reference))
     inputs = [k for k in inputs if names[k] not in dropped]
     labels, products = [names[k] for k in inputs], found.products[np.ix_(inputs, inputs)]
-    mixing, steps = None, []
+    mixing, steps, notes = None, [], list[str]()
     if reference and len(inputs) > 1:
-        require_shared_reference(labels, source.references)
         if reference == "bipolar":
-            mixing, pairs = bipolar_reference(labels)
+            mixing, pairs, notes = bipolar_reference(labels, source)
             used = mixing.any(axis=1)
             dropped |= {labels[k]: "has no neighbouring contact" for k in np.flatnonzero(~used)}
             inputs, products = np.compress(used, inputs).tolist(), products[np.ix_(used, used)]
             mixing, labels, steps = mixing[used], pairs, [f"bipolar reference, {len(pairs)} pairs"]
         else:
+            require_shared_reference(labels, source.references)
             mixing = common_reference(reference, labels, source.places)
             kind = "reference to infinity (REST)" if reference == "rest" else "average reference"
             steps = [f"{kind} over {len(labels)} channels"]
@@ -80,10 +80,10 @@ def plan_channels(
 
     nearly = dependent_channels(products, found.complete, _NEARLY_DEPENDENT_SHARE)
     # With few samples, any channel is nearly a combination of the others.
-    telling = nearly and found.complete > 2 * len(labels)
-    notes = [
-        f"Other channels explain over 99.9% of {listing(labels[k] for k in nearly)}, as with a"
-        " closed bipolar chain, a stored average reference or a common drift. Links may then be"
-        " unstable: consider dropping these, or a high-pass filter."
-    ]
-    return ChannelPlan(labels, inputs, mixing, dropped, steps, notes if telling else [])
+    if nearly and found.complete > 2 * len(labels):
+        notes.append(
+            f"Other channels explain over 99.9% of {listing(labels[k] for k in nearly)}, as with a"
+            " closed bipolar chain, a stored average reference or a common drift. Links may then be"
+            " unstable: consider dropping these, or a high-pass filter."
+        )
+    return ChannelPlan(labels, inputs, mixing, dropped, steps, notes)

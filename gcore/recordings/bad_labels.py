@@ -10,6 +10,7 @@ from gcore.recordings.recording import Event
 BAD_PREFIX = "BAD_"
 _ARTEFACT = re.compile(r"(?i)art[eié]fa[ckt]t|(?<![a-z])artf(?![a-z])|^(\w+/)?reject(ed)?$")
 _DENIED = re.compile(r"(?i)(?<![a-z])(no|non|not|without|ohne|sans)(?![a-z])|free|frei|clean")
+_END = re.compile(r"(?P<what>.*?)[ _-]?((?P<begins>start|begin|on|onset)|end|stop|off|offset)")
 
 
 class BadLabels(NamedTuple):
@@ -29,8 +30,24 @@ class BadLabels(NamedTuple):
         is_artefact = _ARTEFACT.search(label) and not _DENIED.search(label)
         return BAD_PREFIX + label if is_artefact and not is_condition else label
 
+    def is_mark(self, label: str) -> bool:
+        """Joins and bad stretches change the fits; all other events only label windows."""
+        event = Event(0, 0, self.relabel(label))
+        return event.is_join() or event.is_bad()
+
     def marked(self, events: Iterable[Event]) -> list[Event]:
-        return [event._replace(label=self.relabel(event.label)) for event in events]
+        """Relabel the events. A marker such as 'artifact start' lasts until its 'artifact end'."""
+        marked = [event._replace(label=self.relabel(event.label)) for event in events]
+        begun: dict[str, int] = {}
+        for place in sorted(range(len(marked)), key=lambda place: marked[place].onset):
+            event = marked[place]
+            if not (event.is_bad() and (end := _END.fullmatch(event.label.casefold()))):
+                continue
+            if end["begins"]:
+                begun.setdefault(end["what"], place)
+            elif (first := begun.pop(end["what"], None)) is not None:
+                marked[first] = marked[first]._replace(duration=event.onset - marked[first].onset)
+        return marked
 
     def notes(self, labels: Iterable[str]) -> list[str]:
         """Name the labels that were taken as bad without being asked for."""

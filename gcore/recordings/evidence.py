@@ -85,7 +85,9 @@ def non_brain(labels: list[str], declared: Sequence[Declared], meg: str | None) 
             reasons[index] = f"measured in {channel.unit}"
         elif _OTHER_SENSOR.search(channel.sensor):
             reasons[index] = "not EEG, by its sensor"
-        elif kind not in _SCALP and among_eeg and _is_extra(label, labels):
+        elif _is_spare_input(label, labels) or (
+            kind not in _SCALP and among_eeg and _is_extra(label, labels)
+        ):
             reasons[index] = _BY_LABEL
     return reasons
 
@@ -100,19 +102,31 @@ def doubts(
     unknown = [
         labels[index]
         for index in unplaced
-        if not declared[index].kind
+        if declared[index].kind in ("", "eeg")
         and re.split(r"[\W_]", labels[index].lower())[0] not in _INTRACRANIAL | _SCALP
     ]
     note = (
         f"Channel {listing(unknown)} is read as EEG, but is no standard electrode, as most others"
         " are. If it is another sensor, leave it out with 'drop'."
     )
-    return [note] if unknown and 2 * len(unplaced) < len(kept) else []
+    notes = [note] if unknown and 2 * len(unplaced) < len(kept) else []
+    scalp = [labels[index] for index in kept if declared[index].kind == "eeg"]
+    if scalp and any(declared[index].kind in _INTRACRANIAL for index in kept):
+        notes.append(
+            f"The scalp channel {listing(scalp, 4)} is read beside intracranial ones. Unless the"
+            " reference is 'bipolar', leave it out with 'drop'."
+        )
+    return notes
+
+
+def _is_spare_input(label: str, labels: list[str]) -> bool:
+    """Converters type the EXG inputs of BioSemi as EEG. If most channels are such, they are."""
+    spare = [other for other in labels if re.fullmatch(r"(?i)(EEG )?EXG ?\d(-\d)?", other)]
+    return label in spare and len(spare) < len(labels) / 2
 
 
 def _is_extra(label: str, labels: list[str]) -> bool:
-    """Among electrodes, a plain word names another sensor, and EXG is BioSemi's spare input."""
-    spare = [other for other in labels if re.fullmatch(r"EXG\d", other)]
+    """Among electrodes, a plain word names another sensor."""
     is_word = bool(re.fullmatch(r"[A-Za-z][A-Za-z ./_-]+", label)) and not label.endswith("z")
     # Sleep scorers call the eyes E1 and E2. A net or a shaft would go on to E3.
     is_eye = (
@@ -120,7 +134,7 @@ def _is_extra(label: str, labels: list[str]) -> bool:
         and "E3" not in labels
         and any(named_reference(other) in ("M1", "M2") for other in labels)
     )
-    return is_word or is_eye or (label in spare and len(spare) < len(labels) / 2)
+    return is_word or is_eye
 
 
 def _first_contact(label: str) -> tuple[str, int] | None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 BEFORE, DURING, AFTER = "before", "during", "after"
+NEXT = "next"  # in the config's `until`
 
 
 class Interval(NamedTuple):

@@ -93,9 +93,43 @@ def merged_order(known: Iterable[str], more: Iterable[str]) -> list[str]:
     return order
 
 
+def contact_key(label: str) -> str:
+    """As `identity`, but also equal for 'POL LA1-Ref', 'la1' and 'LA01'."""
+    found = None if electrodes(label) else contact(label)
+    return (
+        f"{found[0]}{found[1]}"
+        if found and not re.search(r" \(\d+\)$", label)
+        else identity(label).upper()
+    )
+
+
 def members_of(regions: Mapping[str, Sequence[str]], keys: list[str]) -> list[list[int]]:
-    """The places of each region's channels, as far as they are there."""
-    return [
-        [keys.index(identity(name)) for name in names if identity(name) in keys]
+    """Return the places of each region's channels, as far as they are there.
+
+    A bipolar pair that no region names belongs to the one that has both its contacts.
+    """
+    place_of = {contact_key(key): place for place, key in enumerate(keys)}
+    place_of |= {key: place for place, key in enumerate(keys)}
+    members = [
+        [place_of[key] for name in names if (key := _known_key(name, place_of))]
         for names in regions.values()
     ]
+    unclaimed = set(range(len(keys))).difference(*members)
+    for places, names in zip(members, regions.values(), strict=True):
+        contacts = set(map(contact_key, names))
+        for place in sorted(unclaimed):
+            ends = keys[place].split("-")
+            if len(ends) == 2 and set(map(contact_key, ends)) <= contacts:
+                places.append(place)
+    return [list(dict.fromkeys(places)) for places in members]
+
+
+def _known_key(name: str, known: Mapping[str, int]) -> str:
+    return next((key for key in (identity(name), contact_key(name)) if key in known), "")
+
+
+def looks_intracranial(labels: list[str]) -> bool:
+    """Say whether most labels are contacts on several named electrodes, such as 'LA1' and "B'2"."""
+    shafts = [found[0] for label in labels if not electrodes(label) and (found := contact(label))]
+    named = [shaft for shaft in shafts if len(shaft) > 1 and shaft != "EXG"]
+    return len(set(named)) > 1 and 2 * len(named) > len(labels) >= 3 * len(set(shafts))

@@ -13,7 +13,8 @@ from gcore.recordings.times import TIME_SLACK, sample_at
 # types are numbers, a boundary is -99.
 _JOIN = re.compile(
     r"(comment/)?(edge(\b|_)|new segment|dc correction|bad_acq_skip)|(\w+/)?(bad.)?boundary"
-    r"|-99(\.0*)?$",
+    r"|-99(\.0*)?$|(\w+[/ _])?discontinu"
+    r"|(recording|acquisition)[ _-](pause|resum|restart|gap|break)",
     re.IGNORECASE,
 )
 _BAD = re.compile(r"(\w+/)?bad", re.IGNORECASE)

@@ -73,7 +73,10 @@ class ContrastNotes:
         elif {*map(plain_value, unknown)} & {BEFORE, DURING, AFTER}:
             why = "that state exists only with 'around' under 'states'."
         else:
-            why = "no such state holds a whole window. Events without a duration need 'trials'."
+            why = (
+                "no such state holds a whole window. Events without a duration need 'trials', or"
+                " 'until: next' under 'states' to last until the next marker."
+            )
         return [
             f"Nothing was fitted for '{value}': {why}"
             + (f" {suggest(value, self._labels)}" if self._labels else "")

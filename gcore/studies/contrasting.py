@@ -237,12 +237,18 @@ class Answer:
         leading = timed + (["band"] if self._bands else [])
         found.anatomy, regions = self._anatomy, self._regions()
         predictors, notes = predictors_of(question, design, study.attributes)
+        members = members_of(regions, self._channels.keys)
+        if empty := [name for name, places in zip(regions, members, strict=True) if not places]:
+            notes.append(
+                f"The region {listing(empty)} has no channel that was fitted. A bipolar pair counts"
+                " only if the region names it, or both its contacts."
+            )
         tests = LevelTests(
             method,
             # Bands are too few and too wide to be neighbours, unless the user says so.
             len(leading if method.correction == "cluster" else timed),
             predictors,
-            members_of(regions, self._channels.keys),
+            members,
             question.measure in BALANCED,
             question.adjusts_for_power,
         )

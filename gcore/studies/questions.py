@@ -91,6 +91,10 @@ class Question:
             return []
         return [number for number, cell in enumerate(self.cells) if belongs(cell)]
 
+    def uses(self, attributes: dict[str, str]) -> bool:
+        """Say whether a recording with these attributes counts, if it has the labels."""
+        return any(self.cells_of({LABEL: label} | attributes) for label in self.labels or [""])
+
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
     ) -> list[list[Piece]]:

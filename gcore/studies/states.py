@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.recordings.intervals import AFTER, BEFORE, DURING, Interval
+from gcore.recordings.intervals import AFTER, BEFORE, DURING, NEXT, Interval
 from gcore.recordings.recording import Event
 from gcore.recordings.times import TIME_SLACK
 
@@ -20,6 +20,7 @@ class StateRule:
     after: float = 10.0
     margin: float = 0.0
     named: list[str] = field(default_factory=list)
+    until: list[str] = field(default_factory=list)
     onset: str | None = None
 
 
@@ -33,6 +34,8 @@ def derive_states(
 ) -> list[Interval]:
     """The recording's intervals in time order, each with its episode, cut to the recording."""
     wanted = {label.casefold(): label for label in rule.around or rule.named}
+    if rule.until:
+        events = _prolonged(events, set(wanted), {label.casefold() for label in rule.until}, end)
     if wanted:
         events = [
             event._replace(state=wanted[event.state.casefold()])
@@ -45,6 +48,23 @@ def derive_states(
         intervals = [event._replace(episode=event.episode or recording) for event in events]
     cut = [i._replace(start=max(i.start, 0.0), end=min(i.end, end)) for i in intervals]
     return _merged([interval for interval in cut if interval.end > interval.start])
+
+
+def _prolonged(
+    events: list[Interval], wanted: set[str], enders: set[str], end: float
+) -> list[Interval]:
+    """Let each wanted event last until one that ends it. One that lacks its end stays as it is."""
+    prolonged, until_next = [], NEXT in enders
+    last_end = end if until_next else None
+    # Going backwards, and at one time past the ends last, so that they end the event before.
+    for event in sorted(events, key=lambda e: (-e.start, e.state.casefold() in enders)):
+        label = event.state.casefold()
+        if label in wanted or not wanted:
+            prolonged.append(event if last_end is None else event._replace(end=last_end))
+            last_end = event.start if until_next else None
+        if label in enders:
+            last_end = event.start
+    return prolonged[::-1]
 
 
 def _around(events: list[Interval], rule: StateRule, recording: str) -> list[Interval]:

@@ -1,6 +1,7 @@
 """Read a sheet of events: a BIDS events.tsv, or a table with a row for each event."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ _NO_TIME = re.compile(
     r"[ _]?(id|number|n[or]\.?)?",
     re.IGNORECASE,
 )
-_MARKS = ("boundary", "edge boundary", "bad boundary", "bad_acq_skip")
+_MARKS = ("boundary", "edge boundary", "bad boundary", "bad_acq_skip", "discontinuity")
 
 
 class SheetEvent(NamedTuple):
@@ -59,7 +60,8 @@ def read_sheet(
     table = read_rows(path, encoding, None, notes, choice=False)
     rows = list(table.rows)
     for position, row in enumerate(rows):
-        columns = _columns(row)
+        is_bids = _is_bids(path, row)
+        columns = _columns(row, is_bids)
         if "onset" in columns or {"file", "label"} <= set(columns):
             header, body = row, rows[position + 1 :]
             break
@@ -68,7 +70,7 @@ def read_sheet(
             f"'{path.name}' has no header that names its columns. Begin it with the line:"
             " file,onset,duration,label"
         )
-    if column := _label_column(header, body, labels, path.name):
+    if column := _label_column(header, body, labels, path.name, is_bids):
         columns["label"] = column
     _check_headings(header, body, columns, path.name, notes)
 
@@ -120,11 +122,11 @@ def read_sheet(
         if "file" in columns and not cell(row, "file"):
             raise InputError(f"{where}: the file is missing. Name it in every row.")
         label = cell(row, "label") if "label" in columns else "event"
-        if not label:
+        if not label and not is_bids:
             raise InputError(f"{where}: the label is missing. Fill it in.")
         # A join or a bad stretch counts in whichever column it is named.
         label = next((tidy(c) for c in row.cells if tidy(c).lower() in _MARKS), label)
-        if label.lower() != "n/a":  # how BIDS marks a row without one
+        if label.lower() not in ("n/a", ""):  # how BIDS marks a row without one
             events.append(
                 SheetEvent(cell(row, "file"), start or 0.0, end, label, cell(row, "episode"))
             )
@@ -142,6 +144,16 @@ def read_sheet(
     return events
 
 
+def columns_that_hold(path: Path, encoding: str | None, labels: Iterable[str]) -> list[str]:
+    """Name the columns of a sheet in which one of these labels stands."""
+    wanted = {label.casefold() for label in labels}
+    header, *body = read_rows(path, encoding, None, [], choice=False).rows
+    cells = ((index, tidy(cell).casefold()) for row in body for index, cell in enumerate(row.cells))
+    holding = {index for index, cell in cells if cell in wanted}
+    names = [tidy(cell) for index, cell in enumerate(header.cells) if index in holding]
+    return [name for name in names if name.lower() not in ("onset", "duration", "sample")]
+
+
 def _columns_of_text(
     header: Row, body: list[Row], columns: dict[str, tuple[int, float]]
 ) -> list[str]:
@@ -153,7 +165,7 @@ def _columns_of_text(
 
 
 def _label_column(
-    header: Row, body: list[Row], wanted: str | None, file: str
+    header: Row, body: list[Row], wanted: str | None, file: str, is_bids: bool
 ) -> tuple[int, float] | None:
     """The column that the user names, or else the first of the usual ones that is filled in."""
     if wanted:
@@ -162,7 +174,8 @@ def _label_column(
             raise InputError(f"'{file}' has no column '{wanted}'. {suggest(wanted, names)}")
         return names.index(wanted.casefold()), 1
     headings = _headings(header)
-    for column in (headings[name] for name in _HEADINGS["label"] if name in headings):
+    usual = ("trialtype", *_HEADINGS["label"]) if is_bids else _HEADINGS["label"]
+    for column in (headings[name] for name in usual if name in headings):
         if not all(is_missing("".join(row.cells[column[0] : column[0] + 1])) for row in body):
             return column
     return None
@@ -174,12 +187,25 @@ def _headings(row: Row) -> dict[str, tuple[int, float]]:
     for index, cell in enumerate(row.cells):
         words = re.findall(r"[^\W_]+", tidy(cell).lower())
         scale = SECONDS_PER[words.pop()] if len(words) > 1 and words[-1] in SECONDS_PER else 1
-        headings["".join(words)] = (index, scale)
+        # Beside a plain 'onset', a column 'onset_ms' is something else.
+        if "".join(words) not in headings or tidy(cell).lower() == "".join(words):
+            headings["".join(words)] = (index, scale)
     return headings
 
 
-def _columns(row: Row) -> dict[str, tuple[int, float]]:
+def _is_bids(path: Path, header: Row) -> bool:
+    """BIDS fixes the meaning of these two columns, and lets any other have any name."""
+    in_dataset = (path.parent / "dataset_description.json").exists()
+    named = re.fullmatch(r"(sub|ses|task)-.*_events\.tsv", path.name) or in_dataset
+    return bool(named) and {"onset", "duration"} <= {tidy(cell).lower() for cell in header.cells}
+
+
+def _columns(row: Row, is_bids: bool) -> dict[str, tuple[int, float]]:
     headings = _headings(row)
+    if is_bids:
+        return {
+            role: headings[role] for role in ("onset", "duration", "episode") if role in headings
+        }
     found = {
         role: [headings[n] for n in names if n in headings] for role, names in _HEADINGS.items()
     }

@@ -28,6 +28,7 @@ from gcore.pipeline.config.sections import (
 )
 from gcore.preprocessing.filters import check_edges
 from gcore.recordings.bad_labels import BadLabels
+from gcore.recordings.intervals import NEXT
 from gcore.selectors.options import (
     CONTRAST_CORRECTIONS,
     CONTRAST_TESTS,
@@ -39,6 +40,7 @@ from gcore.studies.units import plain_value
 
 _MOST_LEVELS = 10
 _MOST_SYNTHETIC = 10_000
+EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 # Each measure that can be contrasted, with the option that stores it.
 MEASURES = {
     "cgci": None,
@@ -114,11 +116,16 @@ class States(Section):
     """Seconds left out between an event and its states before and after."""
     named: Words = []
     """Labels to take as states, as they are."""
+    until: Words = []
+    """For markers without a duration: the labels that end them, such as `sz offset`. With `next`,
+    each lasts until the next of the `named` markers, or the end of the recording."""
     onset: str | None = None
     """The named state whose start is time zero. By default, an episode's second state."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
+        if set(self.until) - {NEXT} and not (self.around or self.named):
+            raise ValueError("'until' needs 'around' or 'named', the markers that it ends.")
         if self.around and (self.named or self.onset):
             raise ValueError("Give either 'around', or 'named' and 'onset', not both.")
         if not self.around and self.model_fields_set & {"before", "after", "margin"}:
@@ -290,6 +297,8 @@ class Study(Analysis):
     """Only these tasks."""
     runs: Words = []
     """Only these runs."""
+    datatypes: Annotated[list[Literal["eeg", "ieeg"]], LISTED, AS_SET] = []
+    """Only the scalp recordings (`eeg`), or only the intracranial ones (`ieeg`)."""
     recordings: str | None = None
     """A sheet with a row for each `file`, and its `subject`, `group`, `condition` or the like."""
     synthetic_subjects: Annotated[int, Field(ge=0, le=_MOST_SYNTHETIC)] = 0
@@ -317,7 +326,7 @@ class Study(Analysis):
     worksheet: str | None = None
     """The worksheet to read from each workbook in `files`."""
     variable: str | None = None
-    """The matrix to read from each .mat or .npz file."""
+    """The matrix to read from each .mat or .npz file, or the signal from each NWB or XDF file."""
     transpose: bool | None = None
     """Whether the rows of a table or an array are channels."""
     empty_rows: Literal["skip", "missing"] | None = None
@@ -339,7 +348,7 @@ class Study(Analysis):
     events: Words = []
     """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
     event_labels: str | None = None
-    """The sheets' column of labels, if not a usual one. For EEGLAB, a field to add as a tag."""
+    """The column of labels in sheets or NWB, if not a usual one. For EEGLAB, a field to add."""
     bad_labels: Words = []
     """Further labels of events that mark spoilt data, beside `BAD…` and `artefact`."""
     states: States = Field(default_factory=States)
@@ -352,6 +361,8 @@ class Study(Analysis):
     """Test each difference against a changed background and against mixing: twice more fits."""
     regions: dict[str, Annotated[Words, SOME]] = {}
     """Channels grouped under names, for contrasts between regions: `{left: [F3, C3]}`."""
+    regions_from: Annotated[list[str], LISTED] = []
+    """Or columns of each recording's sheet of electrodes that name them: `[hemisphere, lobe]`."""
     sources: Annotated[Sources | None, BeforeValidator(_switched)] = None
     """Also estimate the flow between cortical regions; see below."""
     pool_states: bool = False
@@ -368,16 +379,24 @@ class Study(Analysis):
     """Minutes of a recording per job. It changes no number."""
 
     @property
-    def conditions(self) -> list[str]:
-        """The labels that it asks for by name. They mark no bad data, whatever they say."""
-        named = [
-            *self.states.around,
-            *self.states.named,
-            *(self.trials.events if self.trials else []),
-        ]
-        for contrast in self.contrasts.values():
-            named += [*contrast.first, *contrast.second, *contrast.levels]
-        return sorted({label for label in named if BadLabels().relabel(label) != label})
+    def has_regions(self) -> bool:
+        return bool(self.regions or self.regions_from)
+
+    @property
+    def wanted_labels(self) -> list[str]:
+        """The labels of events that the study asks for by name."""
+        wanted = [*self.states.around, *self.states.named]
+        wanted += self.trials.events if self.trials else []
+        for contrast in self.contrasts.values() if not wanted else ():
+            if contrast.by.casefold() in ("state", *EVENT_WORDS):
+                wanted += [*contrast.first, *contrast.second, *contrast.levels]
+        return list(dict.fromkeys(wanted))
+
+    @property
+    def labels(self) -> BadLabels:
+        """A label that is asked for marks no bad data, whatever it says."""
+        kept = [label for label in self.wanted_labels if BadLabels().relabel(label) != label]
+        return BadLabels(self.bad_labels, kept)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -389,6 +408,8 @@ class Study(Analysis):
             if low >= high:
                 raise ValueError(f"The band '{name}' must be written as [low, high].")
         self.bands = dict(sorted(self.bands.items(), key=lambda band: band[::-1]))
+        if not (listed or self.bids) and self.regions_from:
+            raise ValueError("Synthetic episodes have no sheet of electrodes. Use 'regions'.")
         if not (listed or self.bids) and (
             self.events or self.bad_channels or self.preprocessing.ica
         ):
@@ -398,7 +419,8 @@ class Study(Analysis):
     @model_validator(mode="after")
     def _answerable(self) -> Self:
         for name, contrast in self.contrasts.items():
-            if (option := MEASURES[contrast.measure]) and not getattr(self, option):
+            option = MEASURES[contrast.measure]
+            if option and not (self.has_regions if option == "regions" else getattr(self, option)):
                 raise ValueError(f"The contrast '{name}' needs '{option}' in its study. Set it.")
             if contrast.band and contrast.band not in self.bands:
                 hint = suggest(contrast.band, self.bands) if self.bands else "Add it to 'bands'."
@@ -410,6 +432,8 @@ class Study(Analysis):
         nonlinear = [name for name in self.selectors if not SELECTORS[name].linear]
         if nonlinear and (self.exog or self.season):
             raise ValueError(exog_problem(nonlinear[0]))
+        if self.regions and self.regions_from:
+            raise ValueError("Give either 'regions' or 'regions_from', not both.")
         if len(self.regions) == 1:
             raise ValueError("Give at least two 'regions'.")
         members = [name for names in self.regions.values() for name in names]

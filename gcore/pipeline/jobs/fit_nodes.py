@@ -80,7 +80,10 @@ def _of_regions(
     about = {"measure": MULTIVARIATE, "selector": fit.selector, "pmax": fit.pmax}
     centres = np.array([known_mean(series.positions[group], 0) for group in groups])
     return _Nodes(
-        series, groups, measure, about | {"names": names or list(regions)[:1], "positions": centres}
+        series,
+        groups,
+        measure,
+        about | {"names": names or list(regions)[:1] or ["no region"], "positions": centres},
     )
 
 

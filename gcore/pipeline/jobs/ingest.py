@@ -37,7 +37,8 @@ def run(
         Event(start, (last if end is None else end) - start, label) for start, end, label in marks
     ]
     bounds, onsets = split_at_joins(source.bounds, source.onsets, source.sfreq or 1, events)
-    marked = replace(source, bounds=bounds, onsets=onsets, events=source.events + events)
+    every = list(dict.fromkeys(source.events + events))  # a BIDS recording brings its own marks
+    marked = replace(source, bounds=bounds, onsets=onsets, events=every)
     if places:
         marked = replace(marked, places={name: np.array(at) for name, at in places.items()})
         if np.isnan(places_of(marked.names, marked.places)).all():

@@ -1,18 +1,16 @@
 """Which recordings a study has, and whose they are: from patterns, a sheet, or a BIDS dataset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from gcore.errors import InputError, listing, suggest
-from gcore.formats.bids import entities
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
+from gcore.pipeline.planning.bids_dataset import Dataset, describe_unreadable, named_attributes
 from gcore.pipeline.planning.recording_files import find_files, match_recording, name_recordings
 from gcore.simulation.synthetic_layout import synthetic_attributes
 from gcore.studies.units import matches, plain_value, same_value
 
-_ENTITIES = {"sub": "subject", "ses": "session", "task": "task", "run": "run", "acq": "acquisition"}
-_BIDS_ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd", ".fif")
 # The surest first. A 'subject_no' is none of them: it may start afresh in each group.
 _SUBJECT_HEADINGS = [
     word + ending
@@ -25,6 +23,8 @@ _SUBJECT_HEADINGS = [
 class Catalogue:
     attributes: dict[str, dict[str, str]]  # by recording, in their order
     paths: dict[str, Path]  # empty for a synthetic study
+    passed_over: list[str] = field(default_factory=list)  # notes on what could not be taken
+    filtered_out: int = 0
 
 
 def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
@@ -38,13 +38,7 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
         found = _from_files(study, folder, notes)
     if study.recordings:
         _add_sheet(found, min(find_files([study.recordings], folder)), study, notes)
-    filters = {
-        "subject": study.subjects,
-        "session": study.sessions,
-        "task": study.tasks,
-        "run": study.runs,
-    }
-    wanted = {key: values for key, values in filters.items() if values}
+    wanted = _filters(study)
     for key, values in wanted.items():
         require_values(found, key, values)
     kept = [name for name, own in found.attributes.items() if matches(own, wanted)]
@@ -53,7 +47,19 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
             f"No recording passes all of the filters on {listing(wanted)}. Loosen one."
         )
     paths = {name: found.paths[name] for name in kept if found.paths}
-    return Catalogue({name: found.attributes[name] for name in kept}, paths)
+    attributes = {name: found.attributes[name] for name in kept}
+    return Catalogue(attributes, paths, found.passed_over, len(found.attributes) - len(kept))
+
+
+def _filters(study: Study) -> dict[str, list[str]]:
+    filters = {
+        "subject": study.subjects,
+        "session": study.sessions,
+        "task": study.tasks,
+        "run": study.runs,
+        "datatype": list(map(str, study.datatypes)),
+    }
+    return {key: values for key, values in filters.items() if values}
 
 
 def require_values(catalogue: Catalogue, key: str, values: list[str]) -> None:
@@ -77,34 +83,20 @@ def _from_files(study: Study, folder: Path, notes: list[str]) -> Catalogue:
     if not files:
         raise InputError("'files' names only the event sheet. Name the recordings.")
     paths = name_recordings(files)
-    return Catalogue({name: _named_entities(path) for name, path in paths.items()}, paths)
-
-
-def _named_entities(path: Path) -> dict[str, str]:
-    return {_ENTITIES[key]: value for key, value in entities(path).items() if key in _ENTITIES}
+    return Catalogue({name: named_attributes(path) for name, path in paths.items()}, paths)
 
 
 def _from_bids(root: Path, study: Study, notes: list[str]) -> Catalogue:
-    files = {
-        file
-        for kind in ("eeg", "ieeg")
-        for level in ("sub-*", "sub-*/ses-*")
-        for file in root.glob(f"{level}/{kind}/sub-*_{kind}.*")
-        if file.suffix.lower() in _BIDS_ENDINGS
-    }
-    if not files:
-        raise InputError(
-            f"'{root}' holds no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf. Name the"
-            " folder that has the sub- folders."
-        )
-    paths, people = name_recordings(files), {}
-    if (sheet := root / "participants.tsv").exists():
-        rows = read_records(sheet, ("participant_id",), notes, study.encoding)
-        people = {row.pop("participant_id").removeprefix("sub-"): row for row in rows}
-        if len(people) < len(rows):
-            raise InputError(f"'{sheet.name}' lists a participant twice. Keep one row for each.")
-    named = {name: _named_entities(path) for name, path in paths.items()}
-    return Catalogue({n: people.get(own["subject"], {}) | own for n, own in named.items()}, paths)
+    dataset = Dataset(root, study.encoding, notes)
+    paths, wanted = name_recordings(dataset.recordings), _filters(study)
+    unreadable = [file for file in dataset.unreadable if matches(named_attributes(file), wanted)]
+    passed_over = [describe_unreadable(unreadable)] if unreadable else []
+    of_subjects = {"subject": study.subjects} if study.subjects else {}
+    absent = [s for s in dataset.subjects_without_files() if matches({"subject": s}, of_subjects)]
+    if absent:
+        passed_over.append(f"The subject {listing(absent)} has no recording of EEG or iEEG.")
+    attributes = {name: dataset.attributes(path) for name, path in paths.items()}
+    return Catalogue(attributes, paths, passed_over)
 
 
 def _rows(sheet: Path, study: Study, notes: list[str]) -> list[dict[str, str]]:

@@ -15,7 +15,7 @@ from gcore.studies.units import Design, Piece, lay_design
 
 # A confound need not be significant to matter, so this is lenient.
 _DIFFERS_BELOW = 0.1
-_NO_CONFOUNDS = {"subject", "session", "task", "run", "file"}
+_NO_CONFOUNDS = {"subject", "session", "task", "run", "file", "datatype"}
 
 Attributes = dict[str, str]
 

@@ -5,18 +5,18 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from gcore.errors import InputError, suggest
-from gcore.pipeline.config.study import Contrast, Study
+from gcore.pipeline.config.study import EVENT_WORDS, Contrast, Study
 from gcore.pipeline.planning.catalogue import Catalogue, require_values
 from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.costs import Cost, contrast_cost
 from gcore.pipeline.planning.design_notes import design_notes
+from gcore.pipeline.planning.implants import IMPLANTS, has_several_implants, require_one_kind
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import has_tags
 
-_EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 _POWER = "power"
 _CORTICAL_REGIONS = 68
 
@@ -59,6 +59,13 @@ def plan_contrasts(
         raise InputError("Two contrasts share a name. Rename one.")
     jobs = []
     for question in questions:
+        used = [
+            pair for pair in zip(recordings.values(), probes, strict=True) if question.uses(pair[0])
+        ]
+        if question.by != "datatype":
+            require_one_kind(question.name, [attributes for attributes, _ in used])
+        if question.measure != "multivariate" and has_several_implants(study, used):
+            question = replace(question, notes=[*question.notes, IMPLANTS])
         keys = {"subject", question.by, *question.where, *question.columns_needed}
         attributes = [{k: v for k, v in own.items() if k in keys} for own in recordings.values()]
         settings = study.model_dump(include={"regions", "alpha", "seed"})
@@ -97,7 +104,10 @@ def trials_lead(study: Study, catalogue: Catalogue) -> bool:
 
 
 def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) -> Cost:
-    nodes = {"multivariate": len(study.regions), "source_flow": _CORTICAL_REGIONS}
+    nodes = {
+        "multivariate": len(study.regions) or _CORTICAL_REGIONS,
+        "source_flow": _CORTICAL_REGIONS,
+    }
     tests = nodes.get(question.measure, max(probe.channels for probe in probes)) ** 2
     if question.measure in ("spectral_granger", "gpdc") and not question.band:
         tests *= len(study.bands)
@@ -121,7 +131,7 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
     by, where = contrast.by.casefold(), {k.casefold(): v for k, v in contrast.where.items()}
     change = contrast.change
     factors = [by, *where, *([change.by.casefold()] if change else [])]
-    of_events = [key for key in factors if key in _EVENT_WORDS and key not in columns]
+    of_events = [key for key in factors if key in EVENT_WORDS and key not in columns]
 
     def settle(key: str, values: list[str]) -> str:
         if (key == LABEL and key not in columns) or key in of_events:
@@ -203,7 +213,7 @@ def _by_band(question: Question, study: Study) -> list[Question]:
 def _between_nodes(question: Question, study: Study) -> list[Question]:
     """The same question of the study's regions, and of the cortical ones."""
     variants = {}
-    if study.regions:
+    if study.has_regions:
         variants["multivariate"] = "between regions"
     if study.sources:
         variants["source_flow"] = "in sources"

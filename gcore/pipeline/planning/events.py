@@ -2,13 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 
 from gcore.errors import InputError, listing
 from gcore.formats.bids import sidecar
-from gcore.formats.tables.event_sheet import SheetEvent, read_sheet
+from gcore.formats.tables.event_sheet import SheetEvent, columns_that_hold, read_sheet
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.recording_files import find_files, match_recording
+from gcore.studies.units import picked_labels
+
+_MOST_SEARCHED = 20
 
 
 def events_by_recording(
@@ -52,13 +56,33 @@ def bids_events(
     study: Study, recordings: dict[str, Path], notes: list[str]
 ) -> dict[str, list[SheetEvent]]:
     """Of the recordings whose events.tsv has rows. The others keep their annotations."""
-    sheets = {name: sidecar(path, "_events.tsv") for name, path in recordings.items()}
     found = {
         name: read_sheet(sheet, study.encoding, ".", notes, study.event_labels)
-        for name, sheet in sheets.items()
-        if sheet and sheet.stat().st_size
+        for name, sheet in _bids_sheets(recordings).items()
     }
     return {name: events for name, events in found.items() if events}
+
+
+def _bids_sheets(recordings: dict[str, Path]) -> dict[str, Path]:
+    sheets = {name: sidecar(path, "events.tsv") for name, path in recordings.items()}
+    return {name: sheet for name, sheet in sheets.items() if sheet and sheet.stat().st_size}
+
+
+def other_column_note(
+    study: Study, recordings: dict[str, Path], folder: Path, present: Collection[str]
+) -> str:
+    """Say so if labels that the study asks for stand in a column that is not read."""
+    absent = [label for label in study.wanted_labels if not picked_labels(label, present)]
+    if not absent or not (study.events or study.bids):
+        return ""
+    sheets = find_files(study.events, folder) or _bids_sheets(recordings).values()
+    for sheet in sorted(sheets)[:_MOST_SEARCHED]:
+        if columns := columns_that_hold(sheet, study.encoding, absent):
+            return (
+                f"No event is labelled {listing(absent)}, but the column '{columns[0]}' of"
+                f" '{sheet.name}' has such labels. To use it, set 'event_labels: {columns[0]}'."
+            )
+    return ""
 
 
 def _owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str | None:

@@ -73,6 +73,7 @@ class Plan:
     jobs: dict[str, Job] = field(default_factory=dict)
     # Each file or folder that users see, relative to RESULTS, and the cached output behind it.
     published: dict[str, str] = field(default_factory=dict)
+    found: list[str] = field(default_factory=list)  # what a dry run says of the recordings
     entry: str = ""  # the study or simulation whose jobs are being added
 
     def add(

@@ -13,6 +13,7 @@ from gcore.base.code_digests import code_digest
 from gcore.base.file_digests import digests_of, stamps_of
 from gcore.errors import InputError
 from gcore.pipeline.planning.plan import CACHE, digest
+from gcore.recordings.bad_labels import BadLabels
 
 _PROBE_FILE = CACHE / "recordings.json"
 
@@ -32,6 +33,7 @@ class Probe:
     conditions: list[str] = field(default_factory=list)  # of a file of trials
     longest_trial: float = 0.0
     labels: dict[str, int] = field(default_factory=dict)  # how many of its events have each
+    lasting_labels: dict[str, int] = field(default_factory=dict)  # and a duration too
 
     @property
     def duration(self) -> float:
@@ -83,10 +85,11 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         [*source.names, *source.left_out],
         [str(file.resolve()) for file in source.files],
         fingerprints,
-        any(not (event.is_join() or event.is_bad()) for event in source.events),
+        any(not BadLabels().is_mark(event.label) for event in source.events),
         list(dict.fromkeys(trial.condition for trial in source.trials)),
         max((trial.end - trial.start for trial in source.trials), default=0.0),
         dict(Counter(event.label for event in source.events)),
+        dict(Counter(event.label for event in source.events if event.duration)),
     )
     return {"stamps": stamps, "probe": vars(probe)}
 

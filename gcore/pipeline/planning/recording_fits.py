@@ -39,8 +39,9 @@ class RecordingFits:
         widest: int,
         spatial_filter: Job | None,
         trials_lead: bool,
+        regions: dict[str, list[str]],
     ) -> None:
-        self._trials_lead = trials_lead
+        self._trials_lead, self._regions = trials_lead, regions
         self._plan, self._study, self._series = plan, study, series
         self._probe, self._order, self._labels = probe, order, labels
         self._rate = study.preprocessing.resample or probe.sfreq or 1
@@ -132,11 +133,11 @@ class RecordingFits:
         options = _plain(layout.pop("options"))
         layout |= {"of": step, "shifts": self._seeded(shifts)}
         title = f"window {layout['window']:g}"
-        if study.regions:
+        if study.has_regions:
             if not SELECTORS[options["selector"]].has_f_test:
                 options = {"selector": "mbts", "pmax": options["pmax"]}
             cost = fitting_cost(6 * fits, samples, self._probe.channels, options)
-            nodes = {"nodes": {"regions": study.regions, "options": options}}
+            nodes = {"nodes": {"regions": self._regions, "options": options}}
             self._add(
                 "fit_nodes", f"{title}, regions", layout | nodes, [], options["selector"], cost
             )

@@ -17,8 +17,6 @@ from gcore.pipeline.planning.plan import Job, Plan, digest
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import find_files, match_recording
 from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.recordings.bad_labels import BadLabels
-from gcore.recordings.recording import Event
 from gcore.recordings.source import ReadOptions
 from gcore.selectors.options import memory_problem
 
@@ -27,19 +25,13 @@ _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 _CLEANING = {spec.name for spec in fields(Cleaning)}
 
 
-def is_mark(event: SheetEvent, study: Study) -> bool:
-    """Joins and bad stretches change the fits; all other events only label windows."""
-    probe = Event(0, 0, BadLabels(study.bad_labels, study.conditions).relabel(event.label))
-    return probe.is_join() or probe.is_bad()
-
-
 def _recipe(study: Study) -> dict[str, Any]:
     return study.preprocessing.model_dump(exclude={"detrend", *_CLEANING})
 
 
 def _cleaning(study: Study) -> dict[str, Any]:
     steps = study.model_dump(include=_CLEANING) | study.preprocessing.model_dump(include=_CLEANING)
-    return steps | {"conditions": study.conditions}
+    return steps | {"conditions": study.labels.kept}
 
 
 def _ica_file(pattern: str, name: str, attributes: dict[str, str], folder: Path) -> Path:
@@ -94,14 +86,19 @@ def plan_files(
     probed = {name: probes.probe(path, reads[name]) for name, path in paths.items()}
     labels = [event.label for rows in events.values() for event in rows]
     labels += [label for probe in probed.values() for label in probe.labels]
-    notes += filter(None, [BadLabels(study.bad_labels).unused_note(labels)])
+    notes += filter(None, [study.labels.unused_note(labels)])
     repeated, series = repeated_recordings(paths, probed, notes), {}
     for name, path in ((name, path) for name, path in paths.items() if name not in repeated):
         read, probe = reads[name], probed[name]
         if problem := memory_problem(probe.channels, highest_order(study)):
             raise InputError(f"'{path.name}': {problem}")
         marks = sorted(
-            ([e.start, e.end, e.label] for e in events.get(name, []) if is_mark(e, study)), key=str
+            (
+                [e.start, e.end, e.label]
+                for e in events.get(name, [])
+                if study.labels.is_mark(e.label)
+            ),
+            key=str,
         )
         cleaning, ica = _cleaning(study), []
         if study.preprocessing.ica:
@@ -125,7 +122,7 @@ def plan_files(
         )
         job.recording_path = str(path)
         # These formats can only be read whole.
-        whole = path.suffix.lower() in (".mat", ".npz", ".set")
+        whole = path.suffix.lower() in (".mat", ".npz", ".set", ".xdf", ".xdfz")
         values = probe.samples * probe.channels
         job.cost = streaming_cost(2 * values, held=3 * values if whole else 0)
         series[name] = job, probe

@@ -3,20 +3,27 @@
 from pathlib import Path
 from typing import Any
 
-from gcore.errors import InputError, suggest
+from gcore.errors import InputError
 from gcore.pipeline.config.study import Study
-from gcore.pipeline.planning.catalogue import catalogue_of
+from gcore.pipeline.planning.catalogue import Catalogue, catalogue_of
 from gcore.pipeline.planning.contrasts import plan_contrasts, trials_lead
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
-from gcore.pipeline.planning.events import bids_events, events_by_recording
+from gcore.pipeline.planning.events import bids_events, events_by_recording, other_column_note
 from gcore.pipeline.planning.fits import plan_order
+from gcore.pipeline.planning.implants import (
+    IMPLANTS,
+    POOLED_KINDS,
+    has_several_implants,
+    pools_kinds,
+)
+from gcore.pipeline.planning.inventory import Inventory
 from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import file_stems
 from gcore.pipeline.planning.recording_fits import RecordingFits
-from gcore.pipeline.planning.series import is_mark, plan_files, plan_synthetic
+from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_of
+from gcore.pipeline.planning.series import plan_files, plan_synthetic
 from gcore.pipeline.planning.sources import plan_filters
-from gcore.recordings.labels import identity
 
 # Enough to hold the episodes that a report draws.
 _MOST_RECORDINGS_DRAWN = 24
@@ -33,12 +40,22 @@ def plan_study(
     else:
         events = bids_events(study, paths, notes) if study.bids else {}
     # Only these notes are stored: those on the sheets name files that are no part of the study.
-    of_the_study: list[str] = []
+    of_the_study = list(catalogue.passed_over)
     if paths:
         series = plan_files(plan, study, catalogue, events, folder, probes, of_the_study)
     else:
         series = plan_synthetic(plan, study, catalogue)
-    _check_regions(study, [probe for _, probe in series.values()])
+    inventory = Inventory(catalogue.attributes, {n: p for n, (_, p) in series.items()}, events)
+    check_regions(study, inventory.readable)
+    regions = {name: regions_of(study, paths.get(name), folder, notes) for name in series}
+    if study.regions_from:
+        of_the_study += filter(None, [few_regions_note(regions)])
+    if paths:
+        passed_over = list(of_the_study)
+        if catalogue.filtered_out:
+            passed_over.append(f"The config's filters pass over {catalogue.filtered_out} more.")
+        plan.found += inventory.describe(name, passed_over, study.labels)
+        of_the_study += _notes_on_all(study, inventory, catalogue, folder)
     # An unreadable recording must not hold up the others.
     readable = [job for job, probe in series.values() if probe.channels]
     layout = {"window": min(study.window), "detrend": study.preprocessing.detrend}
@@ -56,10 +73,10 @@ def plan_study(
             rows = (
                 [e.start, e.end, e.label, e.episode]
                 for e in events[recording]
-                if not is_mark(e, study)
+                if not study.labels.is_mark(e.label)
             )
             labels["events"] = sorted(rows, key=str)
-        shared = (widest, filters.get(recording), of_trials)
+        shared = (widest, filters.get(recording), of_trials, regions[recording])
         fits = RecordingFits(plan, study, job, probe, order, labels, *shared)
         settings = study.model_dump(include={"correction", "alpha", "bands"}) | labels
         settings |= {"name": recording, "study": name} | fits.settings
@@ -108,17 +125,17 @@ def plan_study(
     ).output
 
 
-def _check_regions(study: Study, probes: list[Probe]) -> None:
-    known = {identity(name): name for probe in probes for name in probe.names}
-    # Bipolar pairs get their names only in preprocessing.
-    for region, names in (
-        study.regions.items() if known and study.preprocessing.reference != "bipolar" else []
-    ):
-        for name in (name for name in names if identity(name) not in known):
-            raise InputError(
-                f"The region '{region}' has '{name}', which no recording has."
-                f" {suggest(name, known.values())}"
-            )
+def _notes_on_all(
+    study: Study, inventory: Inventory, catalogue: Catalogue, folder: Path
+) -> list[str]:
+    recordings = [(catalogue.attributes[name], probe) for name, probe in inventory.probes.items()]
+    lasting, instants = inventory.labels()
+    notes = [other_column_note(study, catalogue.paths, folder, lasting + instants)]
+    if pools_kinds([attributes for attributes, _ in recordings]) and not study.contrasts:
+        notes.append(POOLED_KINDS)
+    if lasting and not study.contrasts and has_several_implants(study, recordings):
+        notes.append(IMPLANTS)
+    return list(filter(None, notes))
 
 
 def _check_bands(study: Study, file: str, probe: Probe) -> None:

@@ -140,6 +140,8 @@ def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) ->
         folder.write_receipts(schedule)
         if not is_as_before:
             write_text(ledger := _LEDGER_OF_A_DRY_RUN, json.dumps(plan.published))
+    if options.get("dryrun") and plan.found:
+        print(*plan.found, sep="\n", file=sys.stderr)
     if missing:
         print(describe_work(schedule, missing), file=sys.stderr)
     is_done = is_as_before and not missing and all((RESULTS / n).exists() for n in plan.published)

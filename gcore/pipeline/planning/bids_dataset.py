@@ -1,0 +1,123 @@
+"""Find the recordings of a BIDS dataset, and what its tables say of each."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from gcore.errors import InputError, listing
+from gcore.formats.bids import datatype_of, entities
+from gcore.formats.tables.records import read_records
+from gcore.studies.units import same_value
+
+_ENTITIES = {"sub": "subject", "ses": "session", "task": "task", "run": "run", "acq": "acquisition"}
+_ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd", ".fif", ".nwb", ".xdf")
+_COMPANIONS = (".json", ".eeg", ".vmrk", ".fdt")
+_SESSION_HEADINGS = ("session_id", "session", "ses")
+# These say which row it is or when it was recorded, and describe no condition.
+_NOT_ATTRIBUTES = {"participant_id", "filename", "acq_time", "", *_SESSION_HEADINGS}
+
+Attributes = dict[str, str]
+
+
+def named_attributes(path: Path) -> Attributes:
+    """Return what a file's name says of it, if that is spelt as in BIDS."""
+    named = {_ENTITIES[key]: value for key, value in entities(path).items() if key in _ENTITIES}
+    return named | ({"datatype": datatype_of(path)} if datatype_of(path) else {})
+
+
+class Dataset:
+    def __init__(self, root: Path, encoding: str | None, notes: list[str]) -> None:
+        self._root, self._encoding, self._notes = root, encoding, notes
+        self._tables: dict[Path, list[Attributes]] = {}
+        every = {
+            file
+            for kind in ("eeg", "ieeg")
+            for level in ("sub-*", "sub-*/ses-*")
+            for file in root.glob(f"{level}/{kind}/sub-*_{kind}.*")
+        }
+        self.recordings = {file for file in every if file.suffix.lower() in _ENDINGS}
+        self.unreadable = _unreadable(every, self.recordings)
+        if not self.recordings:
+            why = (
+                describe_unreadable(self.unreadable) or "Name the folder that has the sub- folders."
+            )
+            raise InputError(
+                f"'{root}' holds no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf. {why}"
+            )
+        self._people: dict[str, list[Attributes]] = defaultdict(list)
+        for row in self._table(root / "participants.tsv", "participant_id"):
+            self._people[row["participant_id"].removeprefix("sub-")].append(row)
+
+    def subjects_without_files(self) -> list[str]:
+        known = {folder.name.removeprefix("sub-") for folder in self._root.glob("sub-*/")}
+        found = {entities(file)["sub"] for file in (*self.recordings, *self.unreadable)}
+        return sorted((known | self._people.keys()) - found - {""})
+
+    def attributes(self, recording: Path) -> Attributes:
+        """The nearer a table lies to the recording, the more its columns count."""
+        named = named_attributes(recording)
+        subject, session = named["subject"], named.get("session", "")
+        of_all = self._table(self._root / "sessions.tsv", "session_id")
+        sessions = [r for r in of_all if same_value(r.get("participant_id", subject), subject)]
+        folder = self._root / f"sub-{subject}"
+        sessions += self._table(folder / f"sub-{subject}_sessions.tsv", "session_id")
+        rows = [self._participant(subject, session)]
+        rows += [row for row in sessions if same_value(row["session_id"], session)]
+        for sheet in sorted(recording.parent.parent.glob("sub-*_scans.tsv")):
+            scans = self._table(sheet, "filename")
+            rows += [row for row in scans if Path(row["filename"]).name == recording.name]
+        columns: Attributes = {}
+        for row in rows:
+            columns |= {key: value or columns.get(key, "") for key, value in row.items()}
+        return {key: value for key, value in columns.items() if key not in _NOT_ATTRIBUTES} | named
+
+    def _participant(self, subject: str, session: str) -> Attributes:
+        """A person may have a row for each session. If none fits, what they share counts."""
+        rows = self._people.get(subject, [])
+        if len(rows) < 2:
+            return rows[0] if rows else {}
+        heading = next((key for key in _SESSION_HEADINGS if key in rows[0]), None)
+        fitting = [row for row in rows if heading and same_value(row[heading], session)]
+        first, *others = fitting or rows
+        differing = [key for key in first if any(row[key] != first[key] for row in others)]
+        if differing and (fitting or not heading):
+            raise InputError(
+                f"'participants.tsv' lists a participant twice: sub-{subject}, with different"
+                f" values of {listing(differing)}. Keep one row for each, or tell the rows apart in"
+                " a column 'session_id'."
+            )
+        return first | dict.fromkeys(differing, "")
+
+    def _table(self, path: Path, key: str) -> list[Attributes]:
+        if path not in self._tables:
+            is_there = path.exists() and path.stat().st_size
+            keys = _SESSION_HEADINGS if key == "session_id" else (key,)
+            try:
+                rows = read_records(path, keys, self._notes, self._encoding) if is_there else []
+            except InputError as error:
+                if key == "participant_id":
+                    raise
+                rows = []  # a contrast that needs its columns will say that they are missing
+                self._notes.append(f"{error} Until then, its columns are not used.")
+            self._tables[path] = rows
+        return self._tables[path]
+
+
+def _unreadable(every: set[Path], recordings: set[Path]) -> list[Path]:
+    """Return one file for each recording that has none in a known format."""
+
+    def stem(file: Path) -> Path:
+        return file.with_name(file.name.partition(".")[0])
+
+    known = set(map(stem, recordings))
+    # The data file, if there is one, comes last and so is the one that is named.
+    others = sorted(every, key=lambda file: (file.suffix.lower() not in _COMPANIONS, file))
+    return sorted({stem(file): file for file in others if stem(file) not in known}.values())
+
+
+def describe_unreadable(files: list[Path]) -> str:
+    if not files:
+        return ""
+    return (
+        f"Passed over {listing((file.name for file in files), 4)}: the recording is missing, or is"
+        " in none of BIDS' formats. Fetch it, or convert it to EDF or BrainVision."
+    )
