@@ -1,14 +1,21 @@
 """Where channels sit: as a file or a sheet says, or else as their standard names do."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.recordings.labels import electrodes, identity, short_label
+from gcore.recordings.labels import contact, electrodes, identity, short_label
 
 _HEAD_MILLIMETRES = 100.0
+WIDEST_PITCH = 0.115  # of an implant, in radii of the head; a cap's electrodes are further apart
+_UNEVEN = 0.3  # by this share, a step along an electrode may differ from the next
+# The turn from the back of the head towards its right, and the height, in degrees; plainest first.
+_VIEWS = [(0, 90), (90, 0), (0, 0)] + [
+    (turn, height) for height in (0, 30, 60, -30, -60) for turn in range(0, 180, 30)
+]
+Numbered = dict[int, int]  # from a contact's number to its channel, by rising number
 
 
 @cache
@@ -69,7 +76,10 @@ def scalp_directions(names: list[str], places: Floats) -> Floats | None:
 
 
 def head_map(names: list[str], places: Floats | None = None) -> Floats:
-    """(channels, 2) positions seen from above, nose up. Radius 1 is the line through the ears."""
+    """(channels, 2) positions seen from above, nose up. Radius 1 is the line through the ears.
+
+    Grids, strips and shafts are seen from where their contacts overlap least.
+    """
     positions = np.full((len(names), 2), np.nan)
     for index, pair in enumerate(map(electrodes, names)):
         if pair:
@@ -80,13 +90,71 @@ def head_map(names: list[str], places: Floats | None = None) -> Floats:
         return np.where(np.isfinite(rays[:, :1]), _flattened(rays), positions)
     if np.isfinite(positions).all() and len(names) < 5:
         return positions
-    # Contacts inside the head are seen straight from above, in metres or in millimetres.
+    # Other places are in metres or in millimetres. Only an implant is not seen from above.
     reach = np.nanmax(np.abs(places))
     radius = _HEAD_MILLIMETRES / (1000 if reach < 0.2 else 1)
-    return places[:, :2] / (radius if 0.1 < reach / radius < 1.1 else 1.1 * reach or 1)
+    places = places / (radius if 0.1 < reach / radius < 1.1 else 1.1 * reach or 1)
+    unnamed = np.isfinite(positions).mean() < 0.85
+    if unnamed and in_lines(numbered(names).values(), places) and pitch_of(places) < WIDEST_PITCH:
+        return _clearest_view(places)
+    return places[:, :2]
 
 
 def _flattened(rays: Floats) -> Floats:
     x, y, z = rays.T
     radius, angle = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def numbered(names: Sequence[str]) -> dict[str, Numbered]:
+    """The channels that share each prefix. A bipolar pair counts as its first contact."""
+    found: dict[str, Numbered] = {}
+    for index, name in enumerate(names):
+        if parts := contact(name) or contact(short_label(name).split("-")[0]):
+            found.setdefault(parts[0], {}).setdefault(parts[1], index)
+    return {prefix: dict(sorted(own.items())) for prefix, own in found.items()}
+
+
+def line_joins(contacts: Numbered, places: Floats) -> list[tuple[int, int]]:
+    """The successive contacts that lie evenly along a line, as on a shaft or in a grid's row."""
+    known = {number: at for number, at in contacts.items() if np.isfinite(places[at]).all()}
+    if len(channels := list(known.values())) < 3:
+        return []
+    steps = np.diff(places[channels], axis=0) / np.diff(list(known))[:, None]
+    bends = np.linalg.norm(np.diff(steps, axis=0), axis=1)
+    even = bends < _UNEVEN * np.linalg.norm(steps[1:], axis=1)
+    joined = np.r_[even, False] | np.r_[False, even]
+    return [(channels[step], channels[step + 1]) for step in np.flatnonzero(joined)]
+
+
+def in_lines(series: Iterable[Numbered], places: Floats) -> bool:
+    """Whether most of the channels lie along such lines."""
+    joined = {at for own in series for pair in line_joins(own, places) for at in pair}
+    return len(joined) > 0.6 * len(places)
+
+
+def pitch_of(places: Floats) -> float:
+    """The usual distance from a channel to its nearest neighbour, or 0 without two places."""
+    known = np.unique(places[np.isfinite(places).all(axis=1)], axis=0)
+    apart = np.sort(np.linalg.norm(known[:, None] - known, axis=2), axis=1)
+    return float(np.median(apart[:, 1])) if len(known) > 1 else 0.0
+
+
+def _clearest_view(places: Floats) -> Floats:
+    """A parallel projection, so proportions hold. The top of the head is up, or else the nose."""
+    known = places[np.isfinite(places).all(axis=1)]
+    apart = np.linalg.norm(known[:, None] - known, axis=2)
+    pitch, views, overlaps = pitch_of(places), [], []
+    for turn, height in np.radians(_VIEWS):
+        right = [np.cos(turn), np.sin(turn), 0]
+        up = [-np.sin(turn) * np.sin(height), np.cos(turn) * np.sin(height), np.cos(height)]
+        view = np.transpose([right, up]).round(12)
+        if np.cross(right, up)[0] * known[:, 0].mean() < -1e-9 and height < np.pi / 2:
+            view *= [-1, 1]  # an implant on the left is seen from the left
+        seen = known @ view
+        lost = np.minimum(apart, pitch) - np.linalg.norm(seen[:, None] - seen, axis=2)
+        views.append(view)
+        overlaps.append(np.sum(np.maximum(lost / pitch, 0) ** 2) / len(known))
+    # A plain view is easier to read than an oblique one that is hardly better.
+    chosen = np.argmax(np.array(overlaps) <= 1.2 * min(overlaps) + 0.01)
+    return np.asarray(places @ views[chosen])

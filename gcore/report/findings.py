@@ -21,6 +21,7 @@ from gcore.report.figures.contrasts import (
 from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
+from gcore.report.outflow import show_outflow_changes
 from gcore.report.verdicts import (
     EXPLANATION,
     TEST_TITLES,
@@ -103,11 +104,14 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
         if (suffix := _LEVELS.get(level := tests.level)) is not None:
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]
             label = effect_name(contrast, measure_name(contrast.measure))
-            scale = Scale.over(label, (_drawn(own) for own in alike if own), signed=True)
+            fitted = Scale.over if contrast.anatomy else Scale.of_links
+            scale = fitted(label, (_drawn(own) for own in alike if own), signed=True)
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
             _show_figures(report, name, contrast, tests, scale)
             _show_controls(report, name, contrast, tests)
+            if level == "links":
+                show_outflow_changes(report, name, contrast)
             _show_links(report, contrast, tests)
     if links:
         _show_strengths(report, contrast)

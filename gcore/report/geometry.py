@@ -1,10 +1,14 @@
 """Where a network's nodes and arrows lie, in figures and the viewer. The head has radius 1."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.recordings.labels import contact, named_reference
+from gcore.report.implant_places import contact_places, label_places
+from gcore.report.implants import Implant, Span, find_implant
 
 NOSE = ((-0.1, 0.995), (0.0, 1.1), (0.1, 0.995))
 _SIDES = np.array([[1.0, 0], [-1, 0], [0, 1], [0, -1]])
@@ -24,10 +28,20 @@ class Layout:
     nodes: Floats
     radius: float
     on_head: bool
+    implant: Implant | None = None
+    joins: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    schematic: bool = False  # whether an implant is drawn in rows, and not as it lies
 
     @classmethod
-    def of(cls, scalp: Floats) -> "Layout":
-        """On a head; or on a circle, if most places are unknown or too close for arrows."""
+    def of(cls, scalp: Floats, names: Sequence[str] = ()) -> "Layout":
+        """As an implant; on a head; or on a circle, if most places are unknown or too close."""
+        if implant := find_implant(names, scalp):
+            # Pairs have references of their own, where other contacts share one or name none.
+            references = {named_reference(name) for name in names}
+            bipolar = 2 * sum(map(bool, map(contact, references))) > len(names)
+            nodes, joins, schematic = contact_places(implant, scalp, bipolar)
+            radius = min(0.28 * _spacing(nodes), _LARGEST_NODE)
+            return cls(nodes, radius, False, implant, joins, schematic)
         known = ~np.isnan(scalp[:, 0])
         if 2 * known.sum() <= len(scalp) or _spacing(scalp[known]) < _CROWDED:
             angle = 2 * np.pi * np.arange(len(scalp)) / len(scalp)
@@ -42,8 +56,55 @@ class Layout:
                 nodes[index, 1] -= _SHIFT_OF_A_TWIN
         return cls(nodes, min(0.27 * _spacing(nodes), _LARGEST_NODE), on_head=True)
 
+    @property
+    def on_circle(self) -> bool:
+        return not (self.on_head or self.implant)
+
+    @property
+    def spans(self) -> list[Span]:
+        return self.implant.spans(len(self.nodes)) if self.implant else []
+
+    def contact_labels(
+        self,
+        names: Sequence[str],
+        wanted: Sequence[int],
+        radius: float,
+        letter: tuple[float, float],
+    ) -> list[tuple[str, Floats, int | None]]:
+        """An implant's labels, none over another: the text, its centre, and the node it is on.
+
+        A contact holds its number if that fits into ``radius``; else the wanted ones are named
+        beside them. ``letter`` is the width and the height of one.
+        """
+        assert self.implant is not None
+        electrodes, (width, height) = self.implant.electrodes, letter
+        numbers = {at: str(number) for own in electrodes.values() for number, at in own.items()}
+        fit = max(map(len, numbers.values())) * width < 2.3 * radius and height < 2.3 * radius
+        inside: list[tuple[str, Floats, int | None]] = []
+        covered = np.zeros(len(self.nodes), dtype=bool)
+        for at in dict.fromkeys([*wanted, *numbers]) if fit else ():
+            if at in numbers and not covered[at]:
+                inside.append((numbers[at], self.nodes[at], at))
+                covered |= np.hypot(*(self.nodes - self.nodes[at]).T) < 1.5 * radius
+        beside = [
+            (name, [own[min(own)], own[max(own)], *own.values()])
+            for name, own in electrodes.items()
+        ]
+        loose = [at for at in range(len(names)) if at not in numbers]
+        beside += [(names[at], [at]) for at in dict.fromkeys([*(() if fit else wanted), *loose])]
+        sizes = np.array([[len(text) * width, height] for text, _ in beside])
+        places = label_places(
+            self.nodes, radius, [anchors for _, anchors in beside], sizes, self.frame()[1]
+        )
+        placed = zip(beside, places, strict=True)
+        return inside + [
+            (text, place, None) for (text, _), place in placed if np.isfinite(place[0])
+        ]
+
     def frame(self) -> tuple[Floats, float]:
-        """On a head: the centre of the square that is shown, and half its side."""
+        """Off the circle: the centre of the square that is shown, and half its side."""
+        if self.implant:
+            return np.zeros(2), 1.16 + 2 * self.radius
         if self.radius < _LARGEST_NODE and len(self.nodes):
             low, high = self.nodes.min(axis=0), self.nodes.max(axis=0)
             if (reach := 0.62 * (high - low).max() + 2 * self.radius) < _PATCH:
@@ -62,7 +123,7 @@ class Layout:
         chords = tips - tails
         lengths = np.hypot(*chords.T)
         right = chords[:, ::-1] * [1, -1]
-        if self.on_head:
+        if not self.on_circle:
             bows = _BOWS[self._obstruction(tails, chords, lengths).argmin(axis=1)]
         else:
             # Near neighbours dip furthest into the circle, to leave room for a head.
@@ -90,7 +151,8 @@ class Layout:
         nearness = 100 * np.maximum(1.1 - radii, 0) + np.maximum(_CLEARANCES[:, None] - radii, 0)
         cuts = np.sum(between * nearness**2, axis=2)
         summits = (tails + chords / 2)[:, None] + heights[:, :, None] * right[:, None]
-        return np.asarray(cuts + 9 * np.maximum(np.linalg.norm(summits, axis=2) - 1.08, 0))
+        reach = np.linalg.norm(summits, np.inf if self.implant else 2, axis=2)
+        return np.asarray(cuts + 9 * np.maximum(reach - 1.08, 0))
 
 
 def _spacing(nodes: Floats) -> float:

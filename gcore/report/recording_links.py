@@ -87,7 +87,7 @@ def show_recording_links(report: Report, recordings: list[RecordingResult], tota
             for own in sorted(broadband, key=lambda own: own.measure != _FLOW):
                 alike = (other.values for other in tested if other.measure == own.measure)
                 name = measure_name(own.measure)
-                _show(report, own, Scale.over(capitalised(name), alike, own.measure == _FLOW))
+                _show(report, own, Scale.of_links(capitalised(name), alike, own.measure == _FLOW))
 
 
 def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, long_table, to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
+from gcore.measures.strengths import out_strength
 from gcore.report.checks import show_checks
 from gcore.report.contrast_tables import contrast_tables
 from gcore.report.event_locked import show_event_locked
@@ -20,6 +21,7 @@ from gcore.report.findings import show_contrasts, show_summary
 from gcore.report.folder import Report
 from gcore.report.geometry import strongest_links
 from gcore.report.methods import show_study_methods
+from gcore.report.outflow import show_outflows
 from gcore.report.recording_links import show_recording_links
 from gcore.report.sources import show_source_flows
 from gcore.report.study_tables import course_table, episode_table, state_tables
@@ -149,8 +151,9 @@ def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -
         headings = titles
     titles = titles[:_MOST_NETWORKS]
     report.heading("Mean networks")
-    scale = Scale.over(f"Mean {analysis.measure}", means)
-    canvas = Nodes(names, positions).grid(list(map(Network, headings, means)), scale)
+    scale = Scale.of_links(f"Mean {analysis.measure}", means)
+    nodes = Nodes(names, positions)
+    canvas = nodes.grid(list(map(Network, headings, means)), scale)
     caption = f"{model_name(analysis, study.analyses)}; the mean over {over}. It is not a test."
     axes = {"network": titles, "driver": names, "response": names}
     report.figure("networks", canvas, caption, long_table(axes, {"mean": means}))
@@ -160,6 +163,8 @@ def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -
         for i, j in strongest_links(overall, overall > 0)[::-1][:_MOST_ROWS]
     ]
     report.table(["Link", *titles], rows, caption="The strongest links.")
+    outflows = list(map(Network, titles, out_strength(means)))
+    show_outflows(report, nodes, names, outflows, analysis.measure)
 
 
 def _mean_network(stored: Floats) -> Floats:

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.measures.strengths import out_strength
 from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
+from viewer.model.grid import Grid, plain
 from viewer.model.links import describe_link, quantities, why_blank
 from viewer.model.recording import AnalysisModel
 
@@ -84,6 +86,15 @@ def across_files(
                     own = network if part is parts[0] else _reordered(network, order)
                     found.setdefault(network.state.casefold(), own)
     return list(found.values())
+
+
+def outflow_grid(names: list[str], networks: list[StateNetwork]) -> Grid:
+    """Each channel's out-strength in these networks, ranked by the last of them."""
+    strengths = out_strength(np.array([network.values for network in networks]))
+    order = np.argsort(-strengths[-1], kind="stable")
+    rows = [[rank, names[at], *strengths[:, at].tolist()] for rank, at in enumerate(order, 1)]
+    header = ["Rank", "Channel", *(network.state for network in networks)]
+    return Grid(header, [list(map(plain, row)) for row in rows])
 
 
 def _reordered(network: StateNetwork, order: list[int]) -> StateNetwork:

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gcore.base.means import known_mean
+from gcore.report.colours import top_of_links
 from gcore.report.verdicts import EXPLANATION, TEST_TITLES
 from gcore.report.wording import capitalised, effect_name
 from gcore.store.contrast import Tests
@@ -21,7 +22,6 @@ from viewer.model.contrasts import (
     standard_error,
 )
 from viewer.model.naming import spelt
-from viewer.model.recording import top_of_scale
 from viewer.pages.network import link_limiter
 from viewer.plots.brain_map import BrainMap
 from viewer.plots.changes import ChangePlot
@@ -50,6 +50,7 @@ class ContrastPanel(QWidget):
         self.control.setToolTip(as_tooltip(EXPLANATION))
         self.significant_only, self.limit = QCheckBox("Significant only"), link_limiter()
         self.significant_only.setChecked(True)
+        self.ranked = QCheckBox("Rank channels")
         self.design, self.notes = plain_label(wrap=True), QPlainTextEdit(readOnly=True)
         self.matrix, self.head = MatrixPlot(self._describe), HeadMap(self._describe)
         self.brain = BrainMap(self._describe, self.matrix.scale)
@@ -68,7 +69,13 @@ class ContrastPanel(QWidget):
         )
         self.plots = split("contrast", True, (above, 8), (below, 5))
         self._options = row(
-            self.control, self.nodes, self.strength, self.time, self.significant_only, self.limit
+            self.control,
+            self.nodes,
+            self.strength,
+            self.ranked,
+            self.time,
+            self.significant_only,
+            self.limit,
         )
         body = stack(QWidget(), self.plots)
         stack(self, row(self.name, self._options, None), self.design, body, self.notes, grows=2)
@@ -78,7 +85,7 @@ class ContrastPanel(QWidget):
             box.currentIndexChanged.connect(self._set_nodes)
         for box in (self.strength, self.time):
             box.currentIndexChanged.connect(self._draw)
-        for signal in (self.significant_only.toggled, self.limit.valueChanged):
+        for signal in (self.significant_only.toggled, self.ranked.toggled, self.limit.valueChanged):
             signal.connect(self._draw)
         for plot in (self.matrix, self.head, self.brain):
             plot.link_picked.connect(self._pick_link)
@@ -125,8 +132,8 @@ class ContrastPanel(QWidget):
         self.view = replace(self.view, control=list(TEST_TITLES)[self.control.currentIndex()])
         self._links = self._level(self._nodes[self.nodes.currentText()])
         names = spelt(self._links.names)
-        self.matrix.set_names(names)
         self.head.set_nodes(names, self._links.positions)
+        self.matrix.set_names(names, self.head.drawing.layout.spans)
         anatomy = self.view.contrast.anatomy if self._links.level == "links" else None
         if anatomy:
             self.brain.set_brain(anatomy.brain)
@@ -169,7 +176,8 @@ class ContrastPanel(QWidget):
         self._show_links(place)
         self.units.show_units(view, place, colours)
         strength = self.strength.currentText()
-        self.strengths.show_changes(view, self._level(_STRENGTHS[strength]), strength)
+        tests = self._level(_STRENGTHS[strength])
+        self.strengths.show_changes(view, tests, strength, self.ranked.isChecked())
         self.powers.show_changes(view, self._level("power"), "Power")
         if view.contrast.times is not None:
             curves = [
@@ -189,7 +197,7 @@ class ContrastPanel(QWidget):
         link = (place.at[0], place.at[1]) if len(place.at) == 2 else None
         channel = place.at[0] if len(place.at) == 1 and self._links.level == "links" else None
         self.matrix.scale.fit(
-            top_of_scale(view.at_all_times(self._links.difference), 100), label, True
+            top_of_links([view.at_all_times(self._links.difference)]), label, True
         )
         self.matrix.set_title(view.change + (", significant links" if only else ", all links"))
         nothing = "No link is significant. Untick 'Significant only' to see all differences."

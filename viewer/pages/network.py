@@ -27,8 +27,8 @@ class FitNetwork(QWidget):
         super().__init__()
         self.selection = selection
         self.matrix, self.head = MatrixPlot(self._describe), HeadMap(self._describe)
-        self.matrix.set_names(selection.recording.names)
         self.head.set_nodes(selection.recording.names, selection.recording.positions)
+        self.matrix.set_names(selection.recording.names, self.head.drawing.layout.spans)
         self.significant_only, self.limit = QCheckBox("Significant only"), link_limiter()
         self.significant_only.setChecked(True)
         on_head = stack(

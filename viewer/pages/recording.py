@@ -168,7 +168,8 @@ class RecordingPage(Page):
 
     def reset_zoom(self) -> None:
         self.strength_map.box.setXRange(*self.strength_map.extent, padding=0)
-        self.network.matrix.set_names(self.selection.recording.names)
+        spans = self.network.head.drawing.layout.spans
+        self.network.matrix.set_names(self.selection.recording.names, spans)
         self.network.head.reset_zoom()
 
     def clear_focus(self) -> None:

@@ -3,17 +3,18 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from gcore.base.arrays import Floats
+from gcore.report.colours import top_of_links
 from gcore.report.wording import capitalised
-from viewer.layout import chooser, refill, row, stack
-from viewer.model.recording import top_of_scale
-from viewer.model.states import StateNetwork
+from viewer.layout import chooser, refill, row, split, stack
+from viewer.model.states import StateNetwork, outflow_grid
 from viewer.pages.network import link_limiter
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.head_map import HeadMap, fit_colours
 from viewer.plots.matrix import MatrixPlot
+from viewer.table import Table
 from viewer.text import plain_label
 
 
@@ -28,7 +29,11 @@ class StateNetworks(QWidget):
         self.heads: list[HeadMap] = []
         self._plots = QWidget()
         captions = [plain_label(advice, wrap=True)] if advice else []
-        stack(self, row(self._choosers, self._limit, None), self._plots, *captions, grows=1)
+        self.ranked, self.outflow = QCheckBox("Rank by outflow"), Table()
+        self.outflow.hide()
+        self.ranked.toggled.connect(self.outflow.setVisible)
+        body = split("states", False, (self._plots, 3), (self.outflow, 2))
+        stack(self, row(self._choosers, self._limit, self.ranked, None), body, *captions, grows=1)
         for box in (self.first, self.second):
             box.currentIndexChanged.connect(self._draw)
         self._limit.valueChanged.connect(self._draw)
@@ -46,8 +51,8 @@ class StateNetworks(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
         for index, (matrix, head) in enumerate(zip(self.matrices, self.heads, strict=True)):
-            matrix.set_names(self._names)
             head.set_nodes(self._names, self._positions)
+            matrix.set_names(self._names, head.drawing.layout.spans)
             grid.addWidget(matrix, 0, index)
             grid.addWidget(head, 1, index)
             for plot in (matrix, head):
@@ -84,6 +89,7 @@ class StateNetworks(QWidget):
             either = a.significant | b.significant
         self._three = [a, b, StateNetwork(f"{b.state} − {a.state}", b.values - a.values, either)]
         self.shown = np.array([network.values for network in self._three])
+        self.outflow.show_grid(outflow_grid(self._names, [a] if a is b else self._three))
         for index, network in enumerate(self._three):
             matrix, head, values = self.matrices[index], self.heads[index], network.values
             matrix.set_title(network.state)
@@ -101,8 +107,8 @@ class StateNetworks(QWidget):
                 head.set_title(head.count_text("link" if either is None else "significant link"))
         label, change = capitalised(self._label), f"Difference in {self._label}"
         every = np.array([network.values for network in self._networks])
-        self.matrices[0].scale.fit(top_of_scale(every, 100), label, self._signed)
-        self.matrices[2].scale.fit(top_of_scale(self.shown[2], 100), change, signed=True)
+        self.matrices[0].scale.fit(top_of_links(every), label, self._signed)
+        self.matrices[2].scale.fit(top_of_links([self.shown[2]]), change, signed=True)
         fit_colours(self.heads[:2], self.matrices[0].scale)
         fit_colours(self.heads[2:], self.matrices[2].scale)
 

@@ -9,6 +9,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QApplication
 
+from gcore.report.implant_places import span_labels
+from gcore.report.implants import Span
 from viewer.plots.colour_scale import ColourScale
 from viewer.text import as_html
 
@@ -29,22 +31,28 @@ def write_label(axis: pg.AxisItem, html: str) -> None:
 
 
 class NameAxis(pg.AxisItem):
-    """Row or column i, from i to i + 1, has a name. If all cannot fit, every n-th is written."""
+    """Row or column i, from i to i + 1, has a name. If all cannot fit, every n-th is written.
+
+    Where the rows are grouped by electrode, the electrodes are named instead.
+    """
 
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=0)
         self.names: list[str] = []
+        self.spans: Sequence[Span] = ()
         self.turned = side == "bottom"
         self._metrics = QFontMetrics(small_font())
         self._longest = 0
         self.setStyle(showValues=False)
 
-    def set_names(self, names: Sequence[str]) -> None:
+    def set_names(self, names: Sequence[str], spans: Sequence[Span] = ()) -> None:
+        self.spans = spans
         self.setStyle(showValues=False)
         elide = Qt.TextElideMode.ElideMiddle
         room = _LONGEST_NAME * (1 if self.turned or self.orientation == "left" else 2)
         self.names = [self._metrics.elidedText(name, elide, room) for name in names]
-        self._longest = max(map(self._metrics.horizontalAdvance, self.names), default=0)
+        texts = [*self.names, *(name for name, _, _ in spans)]
+        self._longest = max(map(self._metrics.horizontalAdvance, texts), default=0)
         title = 20 if self.label.isVisible() else 0
         if self.orientation == "left":
             self.setWidth(self._longest + 8 + title)
@@ -74,10 +82,13 @@ class NameAxis(pg.AxisItem):
         painter.setFont(font)
         painter.setPen(self.textPen())
         align = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        for index in range(0, len(self.names), every):
-            if not low <= index + 0.5 <= high:
+        labels = [(index + 0.5, self.names[index]) for index in range(0, len(self.names), every)]
+        if self.spans and every > 1:
+            labels = span_labels(self.spans, self.names, 0.8 * needed / max(pixels, 1e-9))
+        for place, name in labels:
+            if not low <= place <= high:
                 continue
-            at, name = (index + 0.5 - low) * pixels, self.names[index]
+            at = (place - low) * pixels
             if vertical:
                 painter.drawText(QRectF(0, at - 10, size.width() - 4, 20), align, name)
             elif self.turned:
@@ -140,8 +151,14 @@ class ColourBar(pg.PlotItem):
         self._gradient = pg.ImageItem()
         self.addItem(self._gradient)
         beside.layout.addItem(self, 2, 3)
-        self._scale = scale
+        self._scale, self._exceeded = scale, False
         scale.changed.connect(self._draw)
+
+    def mark_exceeded(self, exceeded: bool) -> None:
+        """Say whether the top colour also holds larger values."""
+        if exceeded != self._exceeded:
+            self._exceeded = exceeded
+            self._draw()
 
     def _draw(self) -> None:
         (low, high), axis = self._scale.levels, self.getAxis("right")
@@ -149,5 +166,6 @@ class ColourBar(pg.PlotItem):
         self._gradient.setImage(colours[:, None, :], levels=(0, 255))
         self._gradient.setRect(QRectF(0, low, 1, high - low))
         self.setRange(xRange=(0, 1), yRange=(low, high), padding=0)
-        if axis.labelText != (label := as_html(self._scale.label)):
+        remark = " (clipped)" if self._exceeded else ""
+        if axis.labelText != (label := as_html(self._scale.label + remark)):
             write_label(axis, label)

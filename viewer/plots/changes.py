@@ -25,10 +25,14 @@ class ChangePlot(Plot):
         self.box.setMouseEnabled(x=True, y=False)
         self._names: list[str] = []
 
-    def show_changes(self, view: ContrastView, tests: Tests, title: str) -> None:
+    def show_changes(
+        self, view: ContrastView, tests: Tests, title: str, ranked: bool = False
+    ) -> None:
         self._view, self._tests, theme = view, tests, current_theme()
-        self._columns = {name: view.now(getattr(tests, name)) for name in _COLUMNS}
-        if (names := spelt(tests.names)) != self._names:
+        change, labels = view.now(tests.difference), spelt(tests.names)
+        self._order = np.argsort(-change, kind="stable") if ranked else np.arange(len(change))
+        self._columns = {name: view.now(getattr(tests, name))[self._order] for name in _COLUMNS}
+        if (names := [labels[at] for at in self._order]) != self._names:
             self._names = names
             self.plotItem.getAxis("bottom").set_names(names)
             self.box.setLimits(xMin=0, xMax=len(names))
@@ -62,4 +66,4 @@ class ChangePlot(Plot):
             self.place_picked.emit(self._place(x))
 
     def _place(self, x: float) -> Place:
-        return Place(self._tests, (min(max(int(x), 0), len(self._names) - 1),))
+        return Place(self._tests, (int(self._order[min(max(int(x), 0), len(self._names) - 1)]),))

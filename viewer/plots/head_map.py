@@ -1,4 +1,4 @@
-"""Links on the head, seen from above, nose up; on a circle if places are unknown."""
+"""Links on the head, seen from above, nose up; on an implant; or else on a circle."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -61,9 +61,10 @@ class HeadMap(Plot):
     def count_text(self, kind: str) -> str:
         """``kind`` is a singular, such as 'link'."""
         shown = len(self.drawing.links)
+        text = f"{shown or 'No'} {kind}{'s' * (shown != 1)}"
         if shown < self._candidates:
-            return f"Strongest {shown} of {self._candidates} {kind}s"
-        return f"{shown or 'No'} {kind}{'s' * (shown != 1)}"
+            text = f"Strongest {shown} of {self._candidates} {kind}s"
+        return f"{text} (schematic)" if self.drawing.layout.schematic else text
 
     def numbers(self) -> list[list[Any]]:
         drawing, names = self.drawing, self.drawing.names

@@ -10,6 +10,7 @@ from PySide6.QtCore import QRectF, Signal
 from PySide6.QtWidgets import QGraphicsRectItem
 
 from gcore.base.arrays import Floats
+from gcore.report.implants import Span
 from viewer.plots.axes import ColourBar, NameAxis
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.plot import WITH_NUMBERS, Plot
@@ -38,6 +39,9 @@ class MatrixPlot(Plot):
         self.box.addItem(self._grid, ignoreBounds=True)
         self.image = pg.ImageItem()
         self.addItem(self.image)
+        self._separators = pg.PlotCurveItem(pen=current_theme().faint, connect="pairs")
+        self.box.addItem(self._separators, ignoreBounds=True)
+        self._largest = 0.0
         self._bar = ColourBar(self.plotItem, self.scale)
         self.box.setBorder(pg.mkPen(current_theme().faint))
         self._outlines = [QGraphicsRectItem(), QGraphicsRectItem()]
@@ -49,24 +53,30 @@ class MatrixPlot(Plot):
         self._message.setTextWidth(190)
         self.box.addItem(self._message, ignoreBounds=True)
 
-    def set_names(self, names: Sequence[str]) -> None:
+    def set_names(self, names: Sequence[str], spans: Sequence[Span] = ()) -> None:
+        """``spans`` group the rows and columns by electrode."""
         self._names, size = names, len(names)
         for side in ("left", "bottom"):
-            self.plotItem.getAxis(side).set_names(names)
+            self.plotItem.getAxis(side).set_names(names, spans)
         self.box.setLimits(xMin=0, xMax=size, yMin=0, yMax=size)
         self.box.setRange(xRange=(0, size), yRange=(0, size), padding=0)
-        across, along = np.arange(size).repeat(2), np.tile([0, size], size)
-        self._grid.setData(np.r_[across, along], np.r_[along, across])
+        starts = [start for _, start, _ in spans[1:]]
+        for lines, places in ((self._grid, list(range(size))), (self._separators, starts)):
+            across, along = np.repeat(places, 2), np.tile([0, size], len(places))
+            lines.setData(np.r_[across, along], np.r_[along, across])
         self._message.setPos(size / 2, size / 2)
 
     def _colour(self) -> None:
         self.image.setColorMap(self.scale.colours)
         self.image.setLevels(self.scale.levels)
+        self._bar.mark_exceeded(self._largest > self.scale.levels[1])
 
     def show_matrix(self, values: Floats, message: str = "") -> None:
         """NaN is left blank, which no colour of the scale is."""
         self.image.setImage(np.asarray(values, dtype=float), levels=self.scale.levels)
         self._message.setText(message)
+        self._largest = float(np.nan_to_num(np.abs(values)).max(initial=0))
+        self._bar.mark_exceeded(self._largest > self.scale.levels[1])
 
     def numbers(self) -> list[list[Any]]:
         rows = zip(self._names, self.image.image.tolist(), strict=True)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.report.geometry import NOSE, Layout, arrow_outlines
 from viewer.plots.colour_scale import ColourScale
-from viewer.plots.node_names import paint_names, paint_spokes, spoke_length
+from viewer.plots.node_names import paint_contacts, paint_names, paint_spokes, spoke_length
 from viewer.theme import current_theme
 
 
@@ -29,7 +29,7 @@ class NetworkDrawing(pg.GraphicsObject):
         scale.changed.connect(self.update)
 
     def set_nodes(self, names: list[str], scalp: Floats) -> None:
-        self.names, self.layout = names, Layout.of(scalp)
+        self.names, self.layout = names, Layout.of(scalp, names)
         self.set_links(self.links[:0], self.values[:0])
 
     def set_links(self, links: Ints, values: Floats) -> None:
@@ -40,7 +40,7 @@ class NetworkDrawing(pg.GraphicsObject):
     def extent(self, pixels: float) -> QRectF:
         """What a view of that size must show."""
         (x, y), reach = self.layout.frame()
-        if not self.layout.on_head:
+        if self.layout.on_circle:
             x = y = 0
             reach = 1.05 / max(1 - 2 * spoke_length(self.names) / max(pixels, 1), 0.5)
         return QRectF(x - reach, y - reach, 2 * reach, 2 * reach)
@@ -60,13 +60,19 @@ class NetworkDrawing(pg.GraphicsObject):
             painter.drawEllipse(QPointF(0, 0), 1, 1)
             painter.drawPolyline([QPointF(*point) for point in NOSE])
         painter.resetTransform()
+        painter.setPen(QPen(QColor(current_theme().faint), 0.7))
+        for start, end in nodes[layout.joins]:
+            painter.drawLine(QPointF(*start), QPointF(*end))
         self._paint_nodes(painter, nodes, radius)
         if len(self.links):
             self._paint_links(painter, self.arcs * zoom + shift)
         # Linked channels come first, in case not all names fit.
         order = dict.fromkeys([*self.links[::-1].ravel().tolist(), *range(len(nodes))])
         named = [(self.names[index], nodes[index]) for index in order]
-        if layout.on_head:
+        if layout.implant:
+            linked = self.links[::-1].ravel().tolist()
+            paint_contacts(painter, layout, self.names, linked, zoom, shift)
+        elif layout.on_head:
             paint_names(painter, named, radius)
         else:
             paint_spokes(painter, named, radius, shift)

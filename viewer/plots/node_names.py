@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from gcore.base.arrays import Floats
+from gcore.report.geometry import Layout
 from viewer.plots.axes import small_font
 from viewer.theme import current_theme
 
@@ -29,6 +30,24 @@ def paint_names(painter: QPainter, nodes: list[tuple[str, Floats]], radius: floa
                     area.x(), area.y() + number * metrics.ascent(), size[0], metrics.ascent()
                 )
                 painter.drawText(row, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, line)
+
+
+def paint_contacts(
+    painter: QPainter,
+    layout: Layout,
+    names: list[str],
+    wanted: list[int],
+    zoom: Floats,
+    shift: Floats,
+) -> None:
+    """An implant's electrodes and contacts. ``zoom`` and ``shift`` turn places into pixels."""
+    pixels = max(abs(zoom[0]), 1e-9)
+    metrics = _set_font(painter, float(np.clip(0.9 * layout.radius * pixels, 6, 8)))
+    letter = metrics.horizontalAdvance("0") / pixels, metrics.ascent() / pixels
+    for text, place, _ in layout.contact_labels(names, wanted, layout.radius, letter):
+        x, y = place * zoom + shift
+        start = QPointF(x - metrics.horizontalAdvance(text) / 2, y + metrics.capHeight() / 2)
+        painter.drawText(start, text)
 
 
 def paint_spokes(

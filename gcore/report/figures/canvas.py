@@ -1,7 +1,7 @@
 """A figure whose panels are placed by hand: that is exact, and faster than a solver."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gcore.base.arrays import Floats
 from gcore.recordings.labels import short_label
+from gcore.report.colours import top_of_links
 
 COLUMN, PAGE = 88.0, 180.0
 POINT = 25.4 / 72
@@ -57,11 +58,18 @@ class Scale:
     label: str
     top: float
     signed: bool
+    largest: float  # of the values; the top colour holds those beyond the top
 
     @classmethod
     def over(cls, label: str, arrays: Iterable[Floats], signed: bool = False) -> "Scale":
         top = max((np.nan_to_num(np.abs(a)).max(initial=0) for a in arrays), default=0)
-        return cls(label, float(top) or 1.0, signed)
+        return cls(label, float(top) or 1.0, signed, float(top) or 1.0)
+
+    @classmethod
+    def of_links(cls, label: str, arrays: Iterable[Floats], signed: bool = False) -> "Scale":
+        """A scale for matrices, which a few outliers among many links do not set."""
+        matrices = list(arrays)
+        return replace(cls.over(label, matrices, signed), top=top_of_links(matrices))
 
     @property
     def low(self) -> float:
@@ -104,6 +112,17 @@ class Canvas:
         axes.yaxis.tick_right()
         axes.xaxis.set_visible(False)
         axes.spines[:].set_visible(False)
+        if scale.largest > scale.top:
+            for end, base, tip in [(scale.top, 1, 1), (scale.low, 0, -1)][: 1 + scale.signed]:
+                corners = [0, 0.5, 1], [base, base + tip * 2.2 / height, base]
+                style: dict[str, Any] = {
+                    "transform": axes.transAxes,
+                    "clip_on": False,
+                    "linewidth": 0,
+                }
+                axes.fill(*corners, color=scale.colours(np.array(end)), **style)
+            reach = f"up to {'±' * scale.signed}{scale.largest:.2g}"
+            self.text(left, top - 4, reach, size=SMALLEST)
         self.text(left + 14, top + height / 2, scale.label, rotation=90, ha="center", size=SMALL)
 
     def save(self, path: Path, **more: Any) -> None:

@@ -21,7 +21,7 @@ def draw_controls(
     top = 2 * _SIZE + 14
     canvas = Canvas(PAGE, top + _ROW * len(places))
     differences = [tests.difference[leading] for tests in level.tests.values()]
-    scale = Scale.over(effect_name(contrast, measure), differences, signed=True)
+    scale = Scale.of_links(effect_name(contrast, measure), differences, signed=True)
     for column, (control, tests) in enumerate(level.tests.items()):
         network = Network(TEST_TITLES[control], differences[column], tests.significant[leading])
         nodes.column(canvas, _COLUMN * column, 0, _SIZE, network, scale)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, PolyCollection
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 
 from gcore.base.arrays import Bools, Floats
 from gcore.report.figures.canvas import (
@@ -21,6 +21,7 @@ from gcore.report.figures.canvas import (
     text_width,
 )
 from gcore.report.geometry import NOSE, Layout, arrow_outlines, not_repeated, strongest_links
+from gcore.report.implant_places import span_labels
 
 _MOST_ARROWS = 20
 PAIR_HEIGHT = 84.0
@@ -28,6 +29,7 @@ _FADED, _FAINT = 0.4, 0.1
 _LINE = 1.1 * SMALLEST * POINT
 _COLUMNS = 3
 _FEW_NODES = 8
+_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.2}  # over dark arrows
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Nodes:
     """The channels, and what is drawn over them."""
 
     def __init__(self, names: Sequence[str], positions: Floats) -> None:
-        self.labels, self.layout = channel_labels(names), Layout.of(positions)
+        self.labels, self.layout = channel_labels(names), Layout.of(positions, names)
 
     def pair(self, canvas: Canvas, network: Network, scale: Scale, top: float = 0) -> None:
         """The matrix beside the network, across a page."""
@@ -78,12 +80,27 @@ class Nodes:
     def matrix(
         self, canvas: Canvas, left: float, top: float, size: float, network: Network, scale: Scale
     ) -> None:
-        margin = 4 + label_margin(self.labels, size - 12)
+        # Where not every contact can be named, the electrodes are.
+        spans = self.layout.spans
+        grouped = bool(spans) and _LINE * len(self.labels) > size - 16
+        titles = (
+            [text for _, text in span_labels(spans, self.labels, 0)] if grouped else self.labels
+        )
+        margin = 4 + label_margin(titles, np.inf if grouped else size - 12)
         side = size - margin
         axes = canvas.axes(left + margin, top, side, side)
         draw_cells(axes, network.values, network.significant, scale, side / len(self.labels))
-        label_cells(canvas, left + margin, top, side, self.labels)
-        label_cells(canvas, left + margin, top + side, side, self.labels, columns=True)
+        for _, start, _ in spans[1:]:
+            for line in (axes.axhline, axes.axvline):
+                line(start - 0.5, color="0.4", linewidth=0.3)
+        if grouped:
+            cell = side / len(self.labels)
+            for place, text in span_labels(spans, self.labels, _LINE / cell):
+                _label(canvas, left + margin - 0.7, top + cell * place, text, SMALLEST, False)
+                _label(canvas, left + margin + cell * place, top + side + 0.7, text, SMALLEST, True)
+        else:
+            label_cells(canvas, left + margin, top, side, self.labels)
+            label_cells(canvas, left + margin, top + side, side, self.labels, columns=True)
         canvas.text(left + 1.5, top + side / 2, "Driver", rotation=90, ha="center")
         canvas.text(left + margin + side / 2, top + size - 1.5, "Response", ha="center")
 
@@ -103,17 +120,19 @@ class Nodes:
         self._discs(axes, self.layout.radius, facecolors="white", edgecolors="0.45")
         if len(links):
             values = network.values[tuple(links.T)]
-            widths = (1 + 2.4 * np.minimum(np.abs(values) / scale.top, 1)) * min(size / 76, 1)
+            widths = (1 + 2.4 * np.minimum(np.abs(values) / scale.largest, 1)) * min(size / 76, 1)
+            widths *= 0.65 if self.layout.implant else 1  # its contacts lie close
             outlines = arrow_outlines(self.layout.arcs(links), widths, 0.22 * unit)
             style = {"edgecolors": "0.15", "linewidths": 0.2, "clip_on": False}
             axes.add_collection(
                 PolyCollection(list(outlines), facecolors=scale.colours(values), **style)  # type: ignore[arg-type]
             )
-        self._names(axes, unit, set(links.ravel().tolist()))
+        self._names(axes, unit, links[::-1].ravel().tolist())
         kind = "significant link" if tested else "link"
+        shown = f"{len(links) or 'No'} {kind}{'s' * (len(links) > 1)}"
         if len(links) < len(found):
-            return f"The {f'{len(links)} ' * (len(links) != 1)}largest of {len(found):,} {kind}s"
-        return f"{len(links) or 'No'} {kind}{'s' * (len(links) > 1)}"
+            shown = f"The {f'{len(links)} ' * (len(links) != 1)}largest of {len(found):,} {kind}s"
+        return f"{shown} (schematic)" if self.layout.schematic else shown
 
     def channel_map(
         self, canvas: Canvas, left: float, top: float, size: float, network: Network, scale: Scale
@@ -126,13 +145,13 @@ class Nodes:
         colours = scale.colours(network.values)
         self._discs(
             axes,
-            (1.75 if self.layout.on_head else 1.6) * self.layout.radius,
+            (1.6 if self.layout.on_circle else 1.75) * self.layout.radius,
             facecolors=colours,
             edgecolors=np.where(marked, "black", "0.6").tolist(),
             linewidths=np.where(marked, 0.9, 0.25),
         )
         dark = set(np.flatnonzero(colours[:, :3].mean(axis=1) < 0.45).tolist())
-        self._names(axes, unit, set(np.flatnonzero(marked).tolist()), dark, 1.75)
+        self._names(axes, unit, np.flatnonzero(marked).tolist(), dark, 1.75)
 
     def _frame(
         self, canvas: Canvas, left: float, top: float, size: float, labelled: bool
@@ -145,6 +164,10 @@ class Nodes:
             turn = np.linspace(0, 2 * np.pi, 97)
             for line in ((np.sin(turn), np.cos(turn)), np.transpose(NOSE)):
                 axes.plot(*line, color="0.6", linewidth=0.5, zorder=0)
+        elif self.layout.implant:
+            (x, y), reach = self.layout.frame()
+            wires = list(self.layout.nodes[self.layout.joins])
+            axes.add_collection(LineCollection(wires, colors="0.75", linewidths=0.5, zorder=0))
         else:
             margin = min(text_width(self.labels, SMALLEST) + 1, size / (4 if labelled else 6))
             x, y, reach = 0, 0, 1.05 / (1 - 2 * margin / size)
@@ -157,16 +180,24 @@ class Nodes:
         axes.add_collection(EllipseCollection(2 * radius, 2 * radius, 0, **style), autolim=False)
 
     def _names(
-        self, axes: Axes, unit: float, wanted: set[int], dark: Any = (), widened: float = 1
+        self, axes: Axes, unit: float, wanted: list[int], dark: Any = (), widened: float = 1
     ) -> None:
         """All where they fit or are few, or else the wanted ones."""
         layout, few = self.layout, len(self.labels) <= _FEW_NODES
+        if layout.implant:
+            letter = text_width(["0"], SMALLEST) * unit, 0.9 * _LINE * unit
+            labels = layout.contact_labels(self.labels, wanted, widened * layout.radius, letter)
+            for text, (x, y), node in labels:
+                more: dict[str, Any] = {"bbox": _BACKING} if node is None else {}
+                more["color"] = "white" if node in dark else "black"
+                axes.text(x, y, text, size=SMALLEST, ha="center", va="center_baseline", **more)
+            return
         if layout.on_head:
             room = 2 * widened * layout.radius / unit
             fits = text_width(self.labels, SMALLEST) < (1.1 if widened == 1 else 0.9) * room
         else:
             fits = 2 * np.pi / len(self.labels) / unit > _LINE
-        for index in range(len(self.labels)) if fits or few else sorted(wanted):
+        for index in range(len(self.labels)) if fits or few else sorted(set(wanted)):
             x, y = layout.nodes[index]
             style: dict[str, Any] = {"ha": "center", "va": "center_baseline"}
             if layout.on_head and few and not fits:
@@ -211,7 +242,7 @@ def draw_cells(
 
 def _tiers(labels: Sequence[str], length: float) -> tuple[int, int]:
     """In how many staggered tiers the labels stand, and every how-manyth is shown."""
-    crowding = int(np.ceil(_LINE * len(labels) / length))
+    crowding = max(int(np.ceil(_LINE * len(labels) / length)), 1)
     tiers = 2 if crowding > 1 and text_width(labels, SMALLEST) < 6.5 else 1
     return tiers, -(-crowding // tiers)
 
@@ -234,8 +265,10 @@ def label_cells(
     for count, index in enumerate(range(0, len(labels), every)):
         along = (index + 0.5) * length / len(labels)
         away = 0.7 + count % tiers * text_width(labels, SMALLEST + 0.5)
-        if columns:
-            style = {"rotation": 90, "ha": "center", "va": "top"}
-            canvas.text(left + along, top + away, labels[index], size=size, **style)
-        else:
-            canvas.text(left - away, top + along, labels[index], size=size, ha="right")
+        x, y = (left + along, top + away) if columns else (left - away, top + along)
+        _label(canvas, x, y, labels[index], size, columns)
+
+
+def _label(canvas: Canvas, left: float, top: float, text: str, size: float, turned: bool) -> None:
+    style = {"rotation": 90, "ha": "center", "va": "top"} if turned else {"ha": "right"}
+    canvas.text(left, top, text, size=size, **style)

@@ -41,7 +41,8 @@ def draw_stacked(views: dict[str, View], path: Path) -> None:
     with styled():
         canvas = Canvas(PAGE, height * len(views))
         for row, (heading, view) in enumerate(views.items()):
-            names, scale = view.axes["driver"], Scale.over(view.label, [view.values], view.signed)
+            names = view.axes["driver"]
+            scale = Scale.of_links(view.label, [view.values], view.signed)
             canvas.text(0.5, row * height + 3, heading, size=9)
             network = Network("", view.values, view.significant)
             nodes = Nodes(names, head_map(names, view.positions))
@@ -67,7 +68,7 @@ def _draw_links(view: View, make: Callable[..., Figure]) -> Canvas:
         significant = np.take_along_axis(significant, peak, 0)[0]
         title = "Each link where it is clearest"
     canvas = Canvas(PAGE, PAIR_HEIGHT + (_MAP_HEIGHT + 18) * timed, make)
-    scale = Scale.over(view.label, [values], view.signed)
+    scale = Scale.of_links(view.label, [values], view.signed)
     nodes = Nodes(names, head_map(names, view.positions))
     nodes.pair(canvas, Network(title, values, significant), scale)
     if timed:
