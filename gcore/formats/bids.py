@@ -82,18 +82,20 @@ def read_sidecars(recording: Path) -> Sidecars:
     # Unlike tables, JSON files add to those further up.
     for file in reversed(sidecars(recording, f"{datatype_of(recording)}.json")):
         found.files.append(file)
-        found.metadata |= _read_json(file)
+        found.metadata |= _read_json(file, found.notes)
     return found
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def _read_json(path: Path, notes: list[str]) -> dict[str, Any]:
     # Only numbers and keywords are used, so a stray byte in a description does no harm.
     content = path.read_bytes()
     text = content.decode(json.detect_encoding(content), errors="replace")
     try:
-        metadata = json.loads(text or "{}", strict=False)
+        metadata = json.loads(text.strip() or "{}", strict=False)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"'{path.name}', line {error.lineno}: it is not valid JSON ({error.msg}). Repair it."
-        ) from None
+        problem = f"'{path.name}', line {error.lineno}: it is not valid JSON ({error.msg})."
+        if re.search("epoched|discontinuous", text, re.IGNORECASE):
+            raise InputError(f"{problem} Repair it, since it tells of joins.") from None
+        notes.append(f"{problem} It was not used.")
+        return {}
     return metadata if isinstance(metadata, dict) else {}

@@ -1,5 +1,6 @@
 """The joins and the spoilt stretches that a BIDS recording's sidecars declare."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -52,8 +53,12 @@ def _with_marks(source: Source, path: Path) -> Source:
     source = replace(source, watched=[*source.watched, sheet])
     try:
         rows = read_sheet(sheet, None, ".", [])
-    except InputError:  # a study that uses the sheet reads it with its own options, and says why
-        return source
+    except InputError as error:
+        # A study may know better, with its own options.
+        note = (
+            f"{error} Until then, only a study that can read it sees its joins and bad stretches."
+        )
+        return replace(source, notes=[*source.notes, note]) if _may_have_marks(sheet) else source
     events = (Event(row.start, (row.end or row.start) - row.start, row.label) for row in rows)
     marks = [e for e in events if BadLabels().is_mark(e.label) and e not in source.events]
     if not marks:
@@ -61,6 +66,11 @@ def _with_marks(source: Source, path: Path) -> Source:
     bounds, onsets = split_at_joins(source.bounds, source.onsets, source.sfreq or 1, marks)
     every = sorted(source.events + marks, key=lambda event: event.onset)
     return replace(source, bounds=bounds, onsets=onsets, events=every, files=[*source.files, sheet])
+
+
+def _may_have_marks(sheet: Path) -> bool:
+    cells = re.split(r"[\t\r\n]", sheet.read_text(encoding="utf-8", errors="replace"))
+    return any(map(BadLabels().is_mark, set(cells)))
 
 
 def _cut_into_epochs(source: Source, seconds: float, notes: list[str]) -> Source:

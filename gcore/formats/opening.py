@@ -13,7 +13,7 @@ from gcore.formats.bids_joins import with_declared_joins
 from gcore.formats.electrodes import read_electrodes
 from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
-from gcore.recordings.evidence import Declared
+from gcore.recordings.evidence import Declared, scalp_beside_implant
 from gcore.recordings.source import ReadOptions, SizeCheck, Source
 
 
@@ -40,6 +40,7 @@ def open_recording(
         notes=beside.notes + source.notes,
         places=places,
         grid_contacts=beside.grid_contacts,
+        beside_implant=set(scalp_beside_implant(beside.channels)),
         references=source.references | references,
     )
 

@@ -13,8 +13,9 @@ from gcore.recordings.labels import contact, electrodes, short_label
 from gcore.recordings.positions import places_of
 from gcore.recordings.source import Source
 
-# A step this much longer than an electrode's usual one leads elsewhere, unless it goes straight on.
-_LONG_STEP, _STRAIGHT = 1.3, 0.7
+# A step leads elsewhere if it is this much longer than the electrode's usual one, and turns back.
+# If it is far longer, a lesser turn is enough.
+_LONG_STEP, _FAR_STEP, _STRAIGHT = 1.3, 2.0, 0.7
 _LONGEST_SHAFT = 18  # contacts
 _GRID = re.compile(r"[LR]?G|.*GRID.*|[LR]?GRD?")
 
@@ -32,13 +33,14 @@ def bipolar_reference(names: list[str], source: Source) -> Bipolar:
     places, unplaced = places_of(names, source.places), []
     pairs: list[Pair] = []
     apart: list[Pair] = []
-    for shaft, in_turn in _successive_contacts(names).items():
+    for shaft, in_turn in _successive_contacts(names, source.beside_implant).items():
         first, second = np.transpose(in_turn)
         steps = places[second] - places[first]
         for pair, is_far in zip(in_turn, _lead_elsewhere(steps), strict=True):
             (apart if is_far else pairs).append(pair)
         is_grid = names[first[0]] in source.grid_contacts or _GRID.fullmatch(shaft)
-        if np.isnan(steps).any() and (is_grid or len(steps) >= _LONGEST_SHAFT):
+        is_placed = (np.linalg.norm(steps, axis=1) > 0).all()  # some sheets hold only zeros
+        if not is_placed and (is_grid or len(steps) >= _LONGEST_SHAFT):
             unplaced.append(shaft)
     if not pairs:
         require_shared_reference(names, source.references)
@@ -67,14 +69,19 @@ def bipolar_reference(names: list[str], source: Source) -> Bipolar:
     return Bipolar(identity[:, first] - identity[:, second], labels(pairs), notes)
 
 
-def _successive_contacts(names: list[str]) -> dict[str, list[Pair]]:
+def _successive_contacts(names: list[str], scalp: set[str]) -> dict[str, list[Pair]]:
     """For each electrode, the channels whose numbers follow each other, in that order."""
-    channels = {found: index for index, name in enumerate(names) if (found := contact(name))}
+    channels = {
+        found: index
+        for index, name in enumerate(names)
+        if name not in scalp and (found := contact(name))
+    }
     # C3 and C4 are no neighbours, though a depth electrode may be called C as well.
     shafts = {shaft for (shaft, _), index in channels.items() if not electrodes(names[index])}
     mostly_contacts = 2 * sum(shaft in shafts for shaft, _ in channels) > len(names)
     for shaft, number in channels if mostly_contacts else ():
-        if {(shaft, number + 1), (shaft, number + 2)} <= channels.keys():
+        # The scalp has T3 to T6 too, but a shaft begins lower.
+        if number <= 2 and {(shaft, number + 1), (shaft, number + 2)} <= channels.keys():
             shafts.add(shaft)
     pairs = defaultdict(list)
     for shaft, number in sorted(channels):
@@ -88,10 +95,13 @@ def _lead_elsewhere(steps: Floats) -> Bools:
     lengths = np.linalg.norm(steps, axis=1)
     if not (lengths > 0).any():
         return np.zeros(len(steps), dtype=bool)
-    is_long = lengths > _LONG_STEP * np.quantile(lengths[lengths > 0], 0.25, method="lower")
+    usual = np.quantile(lengths[lengths > 0], 0.25, method="lower")
+    is_long, is_far = lengths > _LONG_STEP * usual, lengths > _FAR_STEP * usual
     directions = steps / np.where(lengths > 0, lengths, np.nan)[:, None]
-    turns = np.sum(directions[1:] * directions[:-1], axis=1) < _STRAIGHT
+    cosines = np.sum(directions[1:] * directions[:-1], axis=1)
     # Some depth electrodes have a wider gap between groups of contacts, which goes straight on.
-    turns_off = np.r_[turns & ~is_long[1:], False] | np.r_[False, turns & ~is_long[:-1]]
-    turns_twice = np.r_[turns, True] & np.r_[True, turns]
+    least = np.where(is_far, _STRAIGHT, 0)
+    turns_in, turns_out = cosines < least[1:], cosines < least[:-1]
+    turns_off = np.r_[False, turns_in & ~is_long[:-1]] | np.r_[turns_out & ~is_long[1:], False]
+    turns_twice = np.r_[True, turns_in] & np.r_[turns_out, True]
     return np.asarray(is_long & (turns_off | turns_twice))

@@ -10,7 +10,7 @@ from gcore.recordings.recording import Event
 BAD_PREFIX = "BAD_"
 _ARTEFACT = re.compile(r"(?i)art[eié]fa[ckt]t|(?<![a-z])artf(?![a-z])|^(\w+/)?reject(ed)?$")
 _DENIED = re.compile(r"(?i)(?<![a-z])(no|non|not|without|ohne|sans)(?![a-z])|free|frei|clean")
-_END = re.compile(r"(?P<what>.*?)[ _-]?((?P<begins>start|begin|on|onset)|end|stop|off|offset)")
+_END = re.compile(r"(?<![a-z])((?P<begins>start|begin|on|onset)|end|stop|off|offset)(?![a-z])")
 
 
 class BadLabels(NamedTuple):
@@ -41,11 +41,12 @@ class BadLabels(NamedTuple):
         begun: dict[str, int] = {}
         for place in sorted(range(len(marked)), key=lambda place: marked[place].onset):
             event = marked[place]
-            if not (event.is_bad() and (end := _END.fullmatch(event.label.casefold()))):
+            if not (event.is_bad() and (end := _END.search(event.label.casefold()))):
                 continue
+            what = _END.sub("", event.label.casefold())
             if end["begins"]:
-                begun.setdefault(end["what"], place)
-            elif (first := begun.pop(end["what"], None)) is not None:
+                begun.setdefault(what, place)
+            elif (first := begun.pop(what, None)) is not None:
                 marked[first] = marked[first]._replace(duration=event.onset - marked[first].onset)
         return marked
 

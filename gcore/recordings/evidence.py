@@ -110,13 +110,17 @@ def doubts(
         " are. If it is another sensor, leave it out with 'drop'."
     )
     notes = [note] if unknown and 2 * len(unplaced) < len(kept) else []
-    scalp = [labels[index] for index in kept if declared[index].kind == "eeg"]
-    if scalp and any(declared[index].kind in _INTRACRANIAL for index in kept):
+    if scalp := scalp_beside_implant({labels[index]: declared[index] for index in kept}):
         notes.append(
             f"The scalp channel {listing(scalp, 4)} is read beside intracranial ones. Unless the"
             " reference is 'bipolar', leave it out with 'drop'."
         )
     return notes
+
+
+def scalp_beside_implant(declared: dict[str, Declared]) -> list[str]:
+    is_implanted = any(channel.kind in _INTRACRANIAL for channel in declared.values())
+    return [label for label, channel in declared.items() if is_implanted and channel.kind == "eeg"]
 
 
 def _is_spare_input(label: str, labels: list[str]) -> bool:

@@ -1,7 +1,7 @@
 """What a channel's label says: which electrode it is, or that it is no brain signal."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _PREFIX = re.compile(r"^(EEG|POL|SEEG|ECOG|IEEG|DBS)[\s._:-]+")
@@ -118,10 +118,18 @@ def members_of(regions: Mapping[str, Sequence[str]], keys: list[str]) -> list[li
     for places, names in zip(members, regions.values(), strict=True):
         contacts = set(map(contact_key, names))
         for place in sorted(unclaimed):
-            ends = keys[place].split("-")
-            if len(ends) == 2 and set(map(contact_key, ends)) <= contacts:
+            if any(ends <= contacts for ends in pair_readings(keys[place])):
                 places.append(place)
     return [list(dict.fromkeys(places)) for places in members]
+
+
+def pair_readings(label: str) -> Iterator[set[str]]:
+    """Yield the keys of the two contacts, for each way to read 'LA-1-LA-2' or 'LA1-2' as a pair."""
+    for dash in re.finditer("-", label):
+        first, second = label[: dash.start()], label[dash.end() :]
+        if second.isdigit() and (found := contact(first)):
+            second = found[0] + second
+        yield {contact_key(first), contact_key(second)}
 
 
 def _known_key(name: str, known: Mapping[str, int]) -> str:

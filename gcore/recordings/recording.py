@@ -13,7 +13,7 @@ from gcore.recordings.times import TIME_SLACK, sample_at
 # types are numbers, a boundary is -99.
 _JOIN = re.compile(
     r"(comment/)?(edge(\b|_)|new segment|dc correction|bad_acq_skip)|(\w+/)?(bad.)?boundary"
-    r"|-99(\.0*)?$|(\w+[/ _])?discontinu"
+    r"|-99(\.0*)?$|(\w+[/ _])?discontinuit"
     r"|(recording|acquisition)[ _-](pause|resum|restart|gap|break)",
     re.IGNORECASE,
 )

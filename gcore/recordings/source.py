@@ -101,7 +101,9 @@ class Source:
     watched: list[Path] = field(default_factory=list)
     places: dict[str, Floats] = field(default_factory=dict)  # coordinates, by electrode
     references: dict[str, str] = field(default_factory=dict)  # by channel, where declared
-    grid_contacts: set[str] = field(default_factory=set)  # where declared
+    # The channels that a sidecar declares to lie on a grid, or on the scalp of an implanted head.
+    grid_contacts: set[str] = field(default_factory=set)
+    beside_implant: set[str] = field(default_factory=set)
     trials: list[Trial] = field(default_factory=list)
     # Of a table that stacks several subjects: the first sample of each. All are among `bounds`.
     subject_starts: tuple[int, ...] = ()

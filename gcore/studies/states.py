@@ -1,6 +1,6 @@
 """Turn events into episodes and states, and assign windows to them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,9 +23,14 @@ class StateRule:
     until: list[str] = field(default_factory=list)
     onset: str | None = None
 
+    @property
+    def enders(self) -> set[str]:
+        return {label.casefold() for label in self.until}
 
-def from_annotations(events: Sequence[Event]) -> list[Interval]:
-    usable = [event for event in events if not event.is_join() and not event.is_bad()]
+
+def from_annotations(events: Sequence[Event], enders: Collection[str] = ()) -> list[Interval]:
+    """Joins and bad stretches are no events, unless they are to end a state."""
+    usable = [e for e in events if e.label.casefold() in enders or not (e.is_join() or e.is_bad())]
     return [Interval(event.onset, event.onset + event.duration, event.label) for event in usable]
 
 
@@ -33,9 +38,8 @@ def derive_states(
     events: list[Interval], rule: StateRule, recording: str, end: float
 ) -> list[Interval]:
     """The recording's intervals in time order, each with its episode, cut to the recording."""
+    events = prolonged(events, rule, end)
     wanted = {label.casefold(): label for label in rule.around or rule.named}
-    if rule.until:
-        events = _prolonged(events, set(wanted), {label.casefold() for label in rule.until}, end)
     if wanted:
         events = [
             event._replace(state=wanted[event.state.casefold()])
@@ -50,21 +54,22 @@ def derive_states(
     return _merged([interval for interval in cut if interval.end > interval.start])
 
 
-def _prolonged(
-    events: list[Interval], wanted: set[str], enders: set[str], end: float
-) -> list[Interval]:
+def prolonged(events: list[Interval], rule: StateRule, end: float) -> list[Interval]:
     """Let each wanted event last until one that ends it. One that lacks its end stays as it is."""
-    prolonged, until_next = [], NEXT in enders
+    if not (enders := rule.enders):
+        return events
+    wanted = {label.casefold() for label in rule.around or rule.named}
+    lasting, until_next = [], NEXT in enders
     last_end = end if until_next else None
     # Going backwards, and at one time past the ends last, so that they end the event before.
     for event in sorted(events, key=lambda e: (-e.start, e.state.casefold() in enders)):
         label = event.state.casefold()
         if label in wanted or not wanted:
-            prolonged.append(event if last_end is None else event._replace(end=last_end))
+            lasting.append(event if last_end is None else event._replace(end=last_end))
             last_end = event.start if until_next else None
         if label in enders:
             last_end = event.start
-    return prolonged[::-1]
+    return lasting[::-1]
 
 
 def _around(events: list[Interval], rule: StateRule, recording: str) -> list[Interval]:
@@ -80,6 +85,11 @@ def _around(events: list[Interval], rule: StateRule, recording: str) -> list[Int
         if index + 1 < len(events):
             free_until = events[index + 1].start - rule.margin
             after_end = min(after_end, _meeting_point(after_start, free_until, rule))
+        # What follows a marker that lacks its end may still be a part of its event.
+        if rule.until and index and events[index - 1].end == events[index - 1].start:
+            before_start = before_end
+        if rule.until and event.end == event.start:
+            after_end = after_start
         intervals += [
             Interval(before_start, before_end, BEFORE, name),
             Interval(event.start, event.end, DURING, name),

@@ -9,6 +9,7 @@ import yaml
 
 import gcore
 from gcore.formats.tables.event_sheet import read_sheet
+from gcore.pipeline.planning.bids_dataset import Dataset
 from gcore.pipeline.planning.build import plan_module
 from gcore.recordings.intervals import Interval
 from gcore.studies.states import StateRule, derive_states
@@ -68,7 +69,7 @@ def test_json_sidecars_are_inherited_and_doubts_are_named(case, tmp_path):
         own.write_text(json.dumps(metadata))
         with pytest.warns(gcore.InputWarning, match=doubt):
             gcore.read_recording(file)
-    own.write_text("{'EpochLength': 3}")
+    own.write_text("{'RecordingType': 'epoched'}")
     with pytest.raises(gcore.InputError, match="line 1: it is not valid JSON"):
         gcore.read_recording(file)
 
@@ -215,3 +216,30 @@ def test_a_dry_run_lists_what_was_found_and_passed_over(case, tmp_path):
         "bad data: 'artefact' (22)",
     ):
         assert line in said
+
+
+def test_no_baseline_follows_an_onset_that_lacks_its_end():
+    events = [Interval(40, 40, "on"), Interval(45, 45, "on"), Interval(50, 50, "off")]
+    found = derive_states(events, StateRule(around=["on"], until=["off"]), "r", 100)
+    assert [i[:3] for i in found] == [(30, 40, "before"), (45, 50, "during"), (50, 60, "after")]
+
+
+def test_what_changes_between_sessions_is_unknown_for_one_without_a_row(case, tmp_path):
+    case("participant-rows")
+    people = pd.read_csv(sheet := tmp_path / "data/participants.tsv", sep="\t").drop(1)
+    people.assign(participant_id=people.participant_id.str.replace("-0", "-")).to_csv(
+        sheet, sep="\t", index=False
+    )
+    dataset = Dataset(tmp_path / "data", None, [])
+    first, second = map(dataset.attributes, sorted(dataset.recordings)[:2])
+    assert (first["weight"], second["weight"], second["group"]) == (
+        str(people.weight[0]),
+        "",
+        "wild",
+    )
+
+
+def test_a_mark_counts_in_any_column_of_a_row_without_a_label(tmp_path):
+    sheet = tmp_path / "sub-01_events.tsv"
+    sheet.write_text("onset\tduration\ttrial_type\tvalue\n1\t2\trest\t1\n4\t5\tn/a\tBAD_move\n")
+    assert [event.label for event in read_sheet(sheet, None, ".", [])] == ["rest", "BAD_move"]

@@ -50,3 +50,18 @@ def test_a_pair_belongs_to_the_region_that_names_it_or_both_its_contacts():
 def test_an_artefact_lasts_from_its_start_marker_to_its_end():
     events = [Event(2, 0, "Artifact start"), Event(3, 0, "go"), Event(5, 0, "artifact END")]
     assert BadLabels().marked(events)[0] == (2, 3, "BAD_Artifact start")
+
+
+def test_roughly_located_shafts_keep_their_pairs():
+    rng = np.random.default_rng(0)
+    shafts = np.outer(3.5 * np.arange(12), [1, 0, 0]) + rng.normal(0, 0.5, (50, 12, 3))
+    assert sum(bool(unpaired(places)) for places in shafts) <= 1
+
+
+def test_scalp_channels_in_a_row_are_no_shaft():
+    names = [f"LA{n}" for n in range(1, 9)] + ["T3", "T4", "T5", "T6"]
+    assert len(bipolar_reference(names, source_of(np.zeros((9, 2)), ["a", "b"])).names) == 7
+
+
+def test_pairs_of_hyphenated_contacts_find_their_region():
+    assert members_of({"a": ["LA-1", "LA-2", "LA-3"]}, ["la-1-la-2", "la2-3", "la3-4"]) == [[0, 1]]

@@ -10,6 +10,7 @@ from gcore.errors import InputError, listing, suggest
 from gcore.formats.tables.cells import Row
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
 from gcore.formats.tables.rows import read_rows
+from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.times import SECONDS_PER
 
 # Each column's accepted headings, the preferred one first.
@@ -126,6 +127,8 @@ def read_sheet(
             raise InputError(f"{where}: the label is missing. Fill it in.")
         # A join or a bad stretch counts in whichever column it is named.
         label = next((tidy(c) for c in row.cells if tidy(c).lower() in _MARKS), label)
+        if label.lower() in ("n/a", ""):
+            label = next(filter(BadLabels().is_mark, map(tidy, row.cells)), label)
         if label.lower() not in ("n/a", ""):  # how BIDS marks a row without one
             events.append(
                 SheetEvent(cell(row, "file"), start or 0.0, end, label, cell(row, "episode"))

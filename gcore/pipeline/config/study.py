@@ -117,14 +117,14 @@ class States(Section):
     named: Words = []
     """Labels to take as states, as they are."""
     until: Words = []
-    """For markers without a duration: the labels that end them, such as `sz offset`. With `next`,
-    each lasts until the next of the `named` markers, or the end of the recording."""
+    """The labels that end each event, in place of its own duration, such as `sz offset`. With
+    `next`, each lasts until the next of the `named` markers, or the end of the recording."""
     onset: str | None = None
     """The named state whose start is time zero. By default, an episode's second state."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if set(self.until) - {NEXT} and not (self.around or self.named):
+        if set(map(str.casefold, self.until)) - {NEXT} and not (self.around or self.named):
             raise ValueError("'until' needs 'around' or 'named', the markers that it ends.")
         if self.around and (self.named or self.onset):
             raise ValueError("Give either 'around', or 'named' and 'onset', not both.")

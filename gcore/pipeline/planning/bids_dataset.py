@@ -44,13 +44,22 @@ class Dataset:
                 f"'{root}' holds no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf. {why}"
             )
         self._people: dict[str, list[Attributes]] = defaultdict(list)
+        self._subjects = {folder.name.removeprefix("sub-") for folder in root.glob("sub-*/")}
         for row in self._table(root / "participants.tsv", "participant_id"):
-            self._people[row["participant_id"].removeprefix("sub-")].append(row)
+            self._people[self._subject_named(row["participant_id"].removeprefix("sub-"))].append(
+                row
+            )
+
+    def _subject_named(self, name: str) -> str:
+        """A spreadsheet may have turned '01' into '1'."""
+        if name in self._subjects:
+            return name
+        alike = [subject for subject in self._subjects if same_value(subject, name)]
+        return alike[0] if len(alike) == 1 else name
 
     def subjects_without_files(self) -> list[str]:
-        known = {folder.name.removeprefix("sub-") for folder in self._root.glob("sub-*/")}
         found = {entities(file)["sub"] for file in (*self.recordings, *self.unreadable)}
-        return sorted((known | self._people.keys()) - found - {""})
+        return sorted((self._subjects | self._people.keys()) - found - {""})
 
     def attributes(self, recording: Path) -> Attributes:
         """The nearer a table lies to the recording, the more its columns count."""
@@ -72,9 +81,8 @@ class Dataset:
 
     def _participant(self, subject: str, session: str) -> Attributes:
         """A person may have a row for each session. If none fits, what they share counts."""
-        rows = self._people.get(subject, [])
-        if len(rows) < 2:
-            return rows[0] if rows else {}
+        if not (rows := self._people.get(subject)):
+            return {}
         heading = next((key for key in _SESSION_HEADINGS if key in rows[0]), None)
         fitting = [row for row in rows if heading and same_value(row[heading], session)]
         first, *others = fitting or rows
@@ -85,6 +93,9 @@ class Dataset:
                 f" values of {listing(differing)}. Keep one row for each, or tell the rows apart in"
                 " a column 'session_id'."
             )
+        if heading and not fitting:  # what changes in other people is unknown for this session
+            for own in self._people.values():
+                differing += [key for key in first if len({row[key] for row in own}) > 1]
         return first | dict.fromkeys(differing, "")
 
     def _table(self, path: Path, key: str) -> list[Attributes]:

@@ -10,30 +10,36 @@ from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
-from gcore.recordings.labels import contact_key
+from gcore.recordings.labels import contact_key, pair_readings
 
 Regions = dict[str, list[str]]
 _NO_REGION = ("unknown", "none", "out", "outside")
 
 
-def regions_of(study: Study, recording: Path | None, folder: Path, notes: list[str]) -> Regions:
-    if not (study.regions_from and recording):
-        return study.regions
+def regions_by_recording(
+    study: Study, recordings: dict[str, Path | None], folder: Path, notes: list[str]
+) -> dict[str, Regions]:
+    """A recording whose sheets lack the columns has no regions, unless that is so of all."""
+    if not study.regions_from:
+        return dict.fromkeys(recordings, study.regions)
     columns = [column.casefold() for column in study.regions_from]
-    sheets = sorted(find_files([study.positions], folder)) if study.positions else []
-    sheets += sidecars(recording, "electrodes.tsv") + sidecars(recording, "channels.tsv")
-    known: dict[str, None] = {}
-    for sheet in sheets:
-        rows = read_records(sheet, NAME_HEADINGS, notes, study.encoding)
-        if rows and set(columns) <= rows[0].keys():
-            return _grouped(rows, columns)
-        known |= dict.fromkeys(rows[0] if rows else ())
-    absent = next((column for column in columns if column not in known), columns[0])
-    hint = suggest(absent, known) if known else "Give it an electrodes.tsv, or set 'positions'."
-    raise InputError(
-        f"'regions_from' names the column '{absent}', which '{recording.name}' has in no sheet of"
-        f" electrodes. {hint}"
-    )
+    shared = sorted(find_files([study.positions], folder)) if study.positions else []
+    found, known = {}, dict[str, None]()
+    for name, path in recordings.items():
+        own = [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")] if path else []
+        for sheet in shared + own:
+            rows = read_records(sheet, NAME_HEADINGS, notes, study.encoding)
+            known |= dict.fromkeys(rows[0] if rows else ())
+            if rows and set(columns) <= rows[0].keys():
+                found[name] = _grouped(rows, columns)
+                break
+    if not found:
+        absent = next((column for column in columns if column not in known), columns[0])
+        hint = suggest(absent, known) if known else "Add an electrodes.tsv, or set 'positions'."
+        raise InputError(
+            f"'regions_from' names '{absent}', which no sheet of electrodes has. {hint}"
+        )
+    return {name: found.get(name, {}) for name in recordings}
 
 
 def _grouped(rows: list[dict[str, str]], columns: list[str]) -> Regions:
@@ -49,12 +55,12 @@ def _grouped(rows: list[dict[str, str]], columns: list[str]) -> Regions:
 def check_regions(study: Study, probes: list[Probe]) -> None:
     """A region may also list bipolar pairs, which get their names only in preprocessing."""
     known = {contact_key(name): name for probe in probes for name in probe.names}
-    contacts = {contact_key(part) for name in known.values() for part in name.split("-")}
+    contacts = set(known).union(*(ends for name in known.values() for ends in pair_readings(name)))
     is_bipolar = study.preprocessing.reference == "bipolar"
     for region, names in study.regions.items() if known else []:
         for name in names:
-            parts = name.split("-") if is_bipolar else [name]
-            if contact_key(name) not in known and not set(map(contact_key, parts)) <= contacts:
+            is_pair = is_bipolar and any(ends <= contacts for ends in pair_readings(name))
+            if contact_key(name) not in contacts and not is_pair:
                 raise InputError(
                     f"The region '{region}' has '{name}', which no recording has."
                     f" {suggest(name, known.values())}"
@@ -64,4 +70,4 @@ def check_regions(study: Study, probes: list[Probe]) -> None:
 def few_regions_note(regions: dict[str, Regions]) -> str:
     if not (few := [recording for recording, own in regions.items() if len(own) < 2]):
         return ""
-    return f"The sheet gives {listing(few, 4)} under two regions, so no link between regions."
+    return f"No sheet gives {listing(few, 4)} two regions, so it is in no test between regions."

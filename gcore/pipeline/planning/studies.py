@@ -21,7 +21,7 @@ from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import file_stems
 from gcore.pipeline.planning.recording_fits import RecordingFits
-from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_of
+from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
 from gcore.pipeline.planning.series import plan_files, plan_synthetic
 from gcore.pipeline.planning.sources import plan_filters
 
@@ -47,7 +47,7 @@ def plan_study(
         series = plan_synthetic(plan, study, catalogue)
     inventory = Inventory(catalogue.attributes, {n: p for n, (_, p) in series.items()}, events)
     check_regions(study, inventory.readable)
-    regions = {name: regions_of(study, paths.get(name), folder, notes) for name in series}
+    regions = regions_by_recording(study, {name: paths.get(name) for name in series}, folder, notes)
     if study.regions_from:
         of_the_study += filter(None, [few_regions_note(regions)])
     if paths:
@@ -65,6 +65,7 @@ def plan_study(
     notes += of_the_study
 
     of_trials = trials_lead(study, catalogue)
+    enders = {label.casefold() for label in study.states.until}
     stems, gathered = file_stems(list(series)), {}
     for recording, (job, probe) in series.items():
         _check_bands(study, job.title, probe)
@@ -73,7 +74,7 @@ def plan_study(
             rows = (
                 [e.start, e.end, e.label, e.episode]
                 for e in events[recording]
-                if not study.labels.is_mark(e.label)
+                if e.label.casefold() in enders or not study.labels.is_mark(e.label)
             )
             labels["events"] = sorted(rows, key=str)
         shared = (widest, filters.get(recording), of_trials, regions[recording])
