@@ -117,6 +117,7 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--embedding", type=int, help="lags of each channel in pte (default pmax)")
     add("--sweeps", type=int, help="length of each chain of bayes (default 60 to 300)")
+    add("--threads", type=int, help="for a long fit of robust, pmime or pte (default all cores)")
     add("--health", action="store_true", help="report the model's health on standard error")
     add("--time-reversal", action="store_true", help="add columns that flag possible mixing")
     add("--net-flow", action="store_true", help="test directions even if no mixing is noticed")

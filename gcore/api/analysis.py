@@ -11,13 +11,14 @@ from gcore.api.missing import missing_rows_note
 from gcore.api.orientation import transposition
 from gcore.api.regions import members_by_name
 from gcore.base.means import known_mean
+from gcore.base.parallel import available_threads, threads_within_fit
 from gcore.errors import InputError, InputWarning
 from gcore.fitting.origin import Origin
 from gcore.fitting.regions import estimate_regions
 from gcore.fitting.single import estimate, size_problem
 from gcore.inference.decisions import check_rule, rule_notes
 from gcore.results import GrangerResult, result_fields
-from gcore.selectors.options import Options
+from gcore.selectors.options import Options, require_count
 
 
 def granger(
@@ -42,6 +43,7 @@ def granger(
     exog: Any = None,
     season: float | Sequence[float] | None = None,
     missing: float | Sequence[float] | None = None,
+    threads: int | None = None,
 ) -> GrangerResult:
     """Estimate which channels drive which.
 
@@ -76,6 +78,8 @@ def granger(
     missing : codes that stand for a missing value, such as -9999, or NaN itself
         Every row that lacks a value is then left out. A row that lacks all is left out anyway.
         An empty list says that there are no codes, so that none is warned of.
+    threads : how many a long fit of "robust" or a nonlinear selector may use; by default one per
+        core. The result is the same for any number.
 
     Raises
     ------
@@ -95,6 +99,8 @@ def granger(
         time_reversal,
     )
     check_rule(selector, correction, alpha)
+    if threads is not None:
+        require_count("threads", threads)
     taking = Taking(names, difference, remove_evoked, exog, season, missing)
     series, trials, read_notes = as_one_series(x, taking)
     notes: list[Note] = [*read_notes]
@@ -103,7 +109,8 @@ def granger(
         raise InputError(problem, remedy=remedy)
     options, curve = settle_order(pmax, [series], options, notes)
     groups = [] if regions is None else members_by_name(regions, series.names)
-    found = estimate_regions(series, options, groups) if groups else estimate(series, options)
+    with threads_within_fit(threads or available_threads()):
+        found = estimate_regions(series, options, groups) if groups else estimate(series, options)
     if remedy and found.notes and len(series.bounds) == 2:
         notes.append(InputWarning(found.notes.pop(0), remedy=remedy))
     notes += [missing_rows_note(trials, options.pmax), *found.notes]

@@ -10,7 +10,8 @@ from gcore.errors import InputWarning, Remedy
 from gcore.fitting.order import best_order, mean_curve, order_caveats
 from gcore.measures.cycles import cycle_note, shared_cycles
 from gcore.measures.levels import levels_note
-from gcore.measures.signals import oversampling_note, wandering_note
+from gcore.measures.signals import oversampling_note
+from gcore.measures.wandering import wandering_note
 from gcore.selectors.options import AUTO, Options
 
 Note = str | InputWarning

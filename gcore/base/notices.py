@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 COMPILING_NOTICE = "Compiling kernels for this machine. It takes some seconds, and only once."
 _BAR = 24
 _SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_FRAMES = 30.0, 0.2
@@ -15,13 +17,53 @@ _SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_FRAMES = 30.0, 0.2
 on_compiling: Callable[[], None] = lambda: print(COMPILING_NOTICE, file=sys.stderr)  # noqa: E731
 
 
+class Steps:
+    """How far the current stage of a fit has come. ``done`` is an array, so kernels can count."""
+
+    def __init__(self) -> None:
+        self.stages, self.total, self.things, self.done = 0, 0, "", np.zeros(1, dtype=np.int64)
+
+    def begin(self, total: int, things: str) -> None:
+        self.stages, self.total, self.things, self.done[0] = self.stages + 1, total, things, 0
+
+
+# Only `cgci analyse` reads it, which runs one fit at a time.
+steps_of_fit = Steps()
+
+
+class StatusLine:
+    """One bar on standard error; without a terminal, a line now and then."""
+
+    def __init__(self, between_lines: float, first_after: float | None = None) -> None:
+        self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._pause = _SECONDS_BETWEEN_FRAMES if self._live else between_lines
+        self._due, self._is_drawn = time.monotonic() + (first_after or self._pause), False
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def show(self, text: str, share: float, last: bool = False) -> None:
+        self._due, self._is_drawn = time.monotonic() + self._pause, self._live and not last
+        if self._live:
+            self._overwrite(f"[{'#' * int(_BAR * share):.<{_BAR}}] {text}", "\n" if last else "")
+        else:
+            print(text, file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._is_drawn:
+            self._overwrite("", "\r")
+
+    def _overwrite(self, text: str, end: str) -> None:
+        width = min(shutil.get_terminal_size().columns - 1, 99)
+        print(f"\r{text[:width]:<{width}}", end=end, file=sys.stderr, flush=True)
+
+
 class Progress:
-    """One bar with the time left on standard error; without a terminal, a line now and then."""
+    """Counts things on a `StatusLine`, with the time left."""
 
     def __init__(self, total: int, things: str) -> None:
         self._total, self._things = total, things
-        self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
-        self._began = self._shown = time.monotonic()
+        self._line, self._began = StatusLine(_SECONDS_BETWEEN_LINES), time.monotonic()
         self._done, self._lock = 0, threading.Lock()
 
     def advance(self) -> None:
@@ -31,29 +73,19 @@ class Progress:
 
     def show(self, done: int, share: float, last: bool = False) -> None:
         """``share`` is that of the work, which the things need not divide equally."""
-        now, last = time.monotonic(), last or done == self._total
-        pause = _SECONDS_BETWEEN_FRAMES if self._live else _SECONDS_BETWEEN_LINES
-        if now - self._shown < pause and not last:
+        spent, last = time.monotonic() - self._began, last or done == self._total
+        if not (last or self._line.is_due()):
             return
-        self._shown, spent = now, now - self._began
         text = f"{done:,} of {self._total:,} {self._things}"
         if last:
             text += f" in {duration(spent)}"
         elif share > 0.02:
             text += f", about {duration(spent * (1 - share) / share)} left"
-        if self._live:
-            self._overwrite(f"[{'#' * int(_BAR * share):.<{_BAR}}] {text}", "\n" * last)
-        else:
-            print(text, file=sys.stderr, flush=True)
+        self._line.show(text, share, last)
 
     def say(self, text: str) -> None:
-        if self._live:
-            self._overwrite("", "\r")
+        self._line.clear()
         print(text, file=sys.stderr, flush=True)
-
-    def _overwrite(self, text: str, end: str) -> None:
-        width = min(shutil.get_terminal_size().columns - 1, 79)
-        print(f"\r{text[:width]:<{width}}", end=end, file=sys.stderr, flush=True)
 
 
 def duration(seconds: float) -> str:

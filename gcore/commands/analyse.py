@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from gcore.base.columns import write_csv
 from gcore.base.notices import duration
 from gcore.commands.analyse_sources import analyse_sources
 from gcore.commands.one_file import read_file
+from gcore.commands.waiting import with_progress
 from gcore.errors import InputError, InputWarning
 from gcore.measures.signals import is_mixed, lag_span, oversampling_note
 from gcore.pipeline.planning.costs import fitting_cost
@@ -53,15 +55,12 @@ def analyse(file: Path, **arguments: Any) -> int:
     given["missing"] = []  # the file has been searched for codes already
     for note in filter(None, read_notes):
         _warn(note)
-    _announce_a_long_wait(recording, vars(options) | given)
+    seconds = _expected_seconds(recording, vars(options) | given)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
-            result = granger(recording, **given)
-            if SELECTORS[given["selector"]].linear:
-                result.instantaneous  # noqa: B018  (it warns of mixing)
-            mixed = is_mixed(str(warning.message) for warning in caught)
-            flow = _net_flow(recording, result.pmax, given, asked) if asked or mixed else None
+            fit = partial(_fit, recording, given, asked, caught)
+            result, flow = with_progress(f"Fitting '{given['selector']}'", fit, seconds)
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
     notes = [_worded(warning.message) for warning in caught]
@@ -78,7 +77,7 @@ def analyse(file: Path, **arguments: Any) -> int:
             f" {health.explained_variance.mean():.1%}.",
             file=sys.stderr,
         )
-    if mixed:
+    if is_mixed(notes):
         print(_summary(given["selector"], result, flow), file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, names must survive
@@ -88,7 +87,7 @@ def analyse(file: Path, **arguments: Any) -> int:
     return 0
 
 
-def _announce_a_long_wait(recording: Recording, options: dict[str, Any]) -> None:
+def _expected_seconds(recording: Recording, options: dict[str, Any]) -> float:
     samples, channels = recording.data.shape
     seconds = fitting_cost(1, samples, channels, options).seconds
     if seconds > _LONG_WAIT:
@@ -96,6 +95,18 @@ def _announce_a_long_wait(recording: Recording, options: dict[str, Any]) -> None
             f"This may take about {duration(seconds)}. Fewer --channels or a lower rate"
             " (--resample) would be faster."
         )
+    return seconds
+
+
+def _fit(
+    recording: Recording, given: dict[str, Any], asked: bool, caught: list[warnings.WarningMessage]
+) -> tuple[GrangerResult, NetFlowResult | None]:
+    """Net flow is estimated if it was asked for, or if the channels turn out to be mixed."""
+    result = granger(recording, **given)
+    if SELECTORS[given["selector"]].linear:
+        result.instantaneous  # noqa: B018  (it warns of mixing)
+    mixed = is_mixed(str(warning.message) for warning in caught)
+    return result, _net_flow(recording, result.pmax, given, asked) if asked or mixed else None
 
 
 def _net_flow(

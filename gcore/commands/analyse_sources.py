@@ -3,12 +3,14 @@
 import io
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gcore.api.reading import read_recording
 from gcore.api.sources import source_flow
 from gcore.base.columns import write_csv
+from gcore.commands.waiting import with_progress
 from gcore.errors import InputError, InputWarning
 from gcore.recordings.channels import describe_left_out
 from gcore.results import SourceFlowResult
@@ -29,7 +31,8 @@ def analyse_sources(
         warnings.simplefilter("always", InputWarning)
         recording = read_recording(file, **read)
         try:
-            result = source_flow(recording, (band[0], band[1]), **settings)
+            estimate = partial(source_flow, recording, (band[0], band[1]), **settings)
+            result = with_progress("Estimating source flow", estimate)
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
     notes = [describe_left_out(recording.left_out), *(str(own.message) for own in caught)]

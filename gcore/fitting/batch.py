@@ -10,7 +10,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.notices import Progress
-from gcore.base.parallel import map_in_threads
+from gcore.base.parallel import map_in_threads, threads_within_fit
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.fitting.single import estimate, instantaneous_of
@@ -56,11 +56,15 @@ def estimate_batch(
         arrays["instantaneous"] = np.empty(arrays["cgci"].shape, dtype=np.float32)
     batch = Batch(arrays, np.full(count, np.nan), list(skipped) or [""] * count, Counter())
 
+    # The threads that too few fits would leave idle work within each.
+    within_fit = max(threads // max(batch.skipped.count(""), 1), 1)
+
     def fit(index: int) -> list[str]:
         if not batch.skipped[index]:
             began = thread_time()
             try:
-                found = estimate(inputs[index], options)
+                with threads_within_fit(within_fit):
+                    found = estimate(inputs[index], options)
             except InputError as error:
                 batch.skipped[index] = str(error)
             else:

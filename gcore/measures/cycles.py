@@ -3,10 +3,14 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
 
 from gcore.base.arrays import Floats
+from gcore.base.compiled import helper, inner, kernel
 from gcore.base.exog import regressed_out, without
 from gcore.base.series import Series
+from gcore.base.vectors import subtract_multiple
 from gcore.errors import listing
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 24, 8192
@@ -77,25 +81,64 @@ def _longest_part(series: Series) -> Series:
 
 def _shared_peaks(data: Floats) -> list[float]:
     """Return the frequencies of narrow peaks in two or more channels, the slowest first."""
-    time = np.linspace(-1, 1, len(data))
-    level = data - np.outer(time, time @ data / (time @ time))
-    spectrum = np.fft.rfft(level, axis=0)[1:]
-    power = spectrum.real**2 + spectrum.imag**2
-    # A peak may fall between two frequencies.
-    pairs = power[:-1] + power[1:]
-    strong = pairs > _PEAK_SHARE * power[_FEWEST_CYCLES - 2 :].sum(axis=0)
-    strong[: _FEWEST_CYCLES - 2] = False
-    heights = {}
-    for place in np.flatnonzero(strong.sum(axis=1) > 1).tolist():
-        near = np.sort(power[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 2], axis=0)
-        ratios = pairs[place] / np.maximum(2 * near[len(near) // 2], 1e-300) * strong[place]
-        if (second_highest := np.sort(ratios)[-2]) > _PEAK_RATIO:
-            heights[place] = second_highest
+    heights = _peak_heights(np.ascontiguousarray(fft.rfft(data, axis=0)), len(data))
+    places = np.flatnonzero(heights > _PEAK_RATIO)
     peaks: list[int] = []
-    for place in sorted(heights, key=heights.__getitem__, reverse=True):
+    for place in places[np.argsort(-heights[places])].tolist():
         if all(abs(place - other) > 2 for other in peaks):
             peaks.append(place)
     return [(place + 1.5) / len(data) for place in sorted(peaks[:_MOST_PEAKS])]
+
+
+@kernel
+def _peak_heights(spectrum: NDArray[np.complex128], samples: int) -> Floats:
+    """For each two adjacent frequencies: how far they stand out, in the channel that is second."""
+    power = _power_without_trend(spectrum, samples)
+    frequencies, channels = power.shape
+    least = np.zeros(channels)
+    for place in range(_FEWEST_CYCLES - 2, frequencies):
+        subtract_multiple(least, -_PEAK_SHARE, power[place])
+    heights = np.zeros(frequencies - 1)
+    for place in range(_FEWEST_CYCLES - 2, frequencies - 1):
+        near, highest = power[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 2], 0.0
+        for channel in range(channels):
+            # A peak may fall between two frequencies.
+            peak = (power[place, channel] + power[place + 1, channel]) / 2
+            if 2 * peak > least[channel]:
+                height = peak / max(_median(near[:, channel]), 1e-300)
+                heights[place] = max(heights[place], min(height, highest))
+                highest = max(highest, height)
+    return heights
+
+
+@helper
+def _power_without_trend(spectrum: NDArray[np.complex128], samples: int) -> Floats:
+    """From one cycle up. Each channel's best straight line is taken out."""
+    power = np.empty((len(spectrum) - 1, spectrum.shape[1]))
+    ramp = np.empty(len(power), dtype=np.complex128)
+    slopes, size = np.zeros(spectrum.shape[1]), 0.0
+    for place in range(len(power)):
+        ramp[place] = complex(1, -1 / np.tan(np.pi * (place + 1) / samples))
+        size += abs(ramp[place]) ** 2
+        for channel in range(len(slopes)):
+            slopes[channel] += (spectrum[place + 1, channel] * ramp[place].conjugate()).real
+    for place in range(len(power)):
+        for channel in range(len(slopes)):
+            left = spectrum[place + 1, channel] - slopes[channel] / size * ramp[place]
+            power[place, channel] = left.real**2 + left.imag**2
+    return power
+
+
+@inner
+def _median(values: Floats) -> float:
+    """Of a dozen values, for which counting is quicker than sorting. It is the upper of two."""
+    for value in values:
+        below = equal = 0
+        for other in values:
+            below, equal = below + (other < value), equal + (other == value)
+        if below <= len(values) // 2 < below + equal:
+            return value
+    return np.nan
 
 
 def _likely_period(data: Floats, frequency: float) -> float:

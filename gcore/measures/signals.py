@@ -5,12 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gcore.base.arrays import Bools, Floats
+from gcore.base.arrays import Floats
 from gcore.base.series import Series, evenly_picked
-from gcore.errors import listing
 
-# Nineteen of twenty random walks stay below this ratio of their steps to their spread.
-_WALK_RATIO = 26.0
 _SPECTRUM_SAMPLES = 128
 _MOST_SPECTRA = 64
 _DWARFS = 3
@@ -22,43 +19,6 @@ _FEWEST_SKEWED, _SKEW_FIT = 8, 0.7
 # Each note holds one of these, by which a study counts the recordings that it concerns.
 WANDERS, OVERSAMPLED = "wanders like a random walk", "data is oversampled"
 MIXED, SKEWED = "channels are mixed, as by volume conduction", "sampled one after another"
-
-
-def wandering_note(inputs: Sequence[Series]) -> str:
-    """Name the channels that wander in most of the inputs. The caller adds the remedy."""
-    if not inputs:
-        return ""
-    mostly = 2 * np.sum([wanders(series) for series in inputs], axis=0) > len(inputs)
-    if not mostly.any():
-        return ""
-    names = [inputs[0].names[channel] for channel in np.flatnonzero(mostly)]
-    return (
-        f"Channel {listing(names)} {WANDERS} or a trend"
-        f"{' in most windows' if len(inputs) > 1 else ''}. It is not stationary, and such"
-        " series fake links."
-    )
-
-
-def wanders(series: Series) -> Bools:
-    """Whether, over any span, a channel's steps are no larger than a random walk of its spread has.
-
-    At a span of one sample this is the test of Sargan and Bhargava. The longer spans acquit a
-    rhythm, which moves little from one sample to the next but soon comes back.
-    """
-    data, samples = series.data, len(series.data)
-    # In a short series ordinary persistence looks the same, as one of many channels does by chance.
-    limit = min(_WALK_RATIO * min(5 / data.shape[1], 1) ** 0.5, samples / 8) / samples
-    with np.errstate(all="ignore"):
-        centred = data - data.mean(axis=0)
-        power = np.einsum("tk,tk->k", centred, centred) / samples
-        suspect, span = power > 0, 1
-        while suspect.any() and span <= max(series.typical_length // 16, 1):
-            steps = centred[span:] - centred[:-span]
-            if len(series.bounds) > 2:
-                steps = steps[series.times_with_past(span) - span]
-            suspect &= np.einsum("tk,tk->k", steps, steps) / len(steps) / span < limit * power
-            span *= 2
-    return suspect
 
 
 def oversampling_note(inputs: Sequence[Series]) -> str:

@@ -50,9 +50,13 @@ def _suspects(data: Floats, customary: Floats) -> Bools:
             next_high[c] = value if (next_high[c] < value) & (value < high[c]) else next_high[c]
     suspect = np.empty(channels, dtype=np.bool_)
     for c in range(channels):
-        odd = low[c] == -1 or _is_among(low[c], customary) or _is_among(high[c], customary)
+        span = next_high[c] - next_low[c]
         gap = max(next_low[c] - low[c], high[c] - next_high[c])
-        suspect[c] = odd or (extremes[c] > 2 and gap > next_high[c] - next_low[c] > 0)
+        # An amplitude in whole microvolts may reach 99 too, but then its next value is near.
+        lone = gap > 0.3 * span or low[c] < 0 <= next_low[c]
+        odd_low = _is_among(low[c], customary) and (lone or _is_among(next_low[c], customary))
+        odd_high = _is_among(high[c], customary) and (lone or _is_among(next_high[c], customary))
+        suspect[c] = low[c] == -1 or odd_low or odd_high or (extremes[c] > 2 and gap > span > 0)
     return suspect
 
 

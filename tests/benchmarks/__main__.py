@@ -14,6 +14,7 @@ NAMES += [
     "outside",
     "sources",
     "source_groups",
+    "robust",
     "exog",
     "artefacts",
 ]

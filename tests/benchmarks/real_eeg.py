@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import gcore
 from gcore.base.series import Series
 from gcore.inference.decisions import decide
-from gcore.measures.signals import wanders
+from gcore.measures.wandering import wanders
 from gcore.simulation.realisations import realise
 from gcore.simulation.systems import PRINTED_SYSTEMS, System
 from tests.data import SHARED, bench_module
@@ -119,6 +119,7 @@ def main():
         table("further backgrounds", links, [("robust", name, 100) for name in FURTHER])
         table("ECoG", links, [("robust", name, 100) for name in INTRACRANIAL])
         table("N 4000", links, [("robust", name, 30, 12, 4000) for name in DESIGN])
-        table("K 64", links, [("robust", "Siena, both states", 20, 64)])
+        table("K 20", links, [("robust", "Siena, both states", 200, 20)])
+        table("K 64", links, [("robust", "Siena, both states", 100, 64)])
         table("wandering: whole, sliding, lone window", wandering, [(n,) for n in DESIGN + FURTHER])
     synthetic()

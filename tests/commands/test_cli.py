@@ -1,5 +1,7 @@
 import io
 import re
+import signal
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from gcore.cli import main
 from gcore.formats.tables.event_sheet import read_sheet
 from gcore.pipeline.planning.config_file import load_config
 from tests.data import coupled, off_diagonal, shared
+from tests.pipeline.running import CGCI
 
 
 @pytest.fixture
@@ -91,3 +94,16 @@ def test_analyse_warns_of_oversampling_and_mixing_and_can_resample(capsys):
     for rate in ("0", "-5", "nan", "1e-9", "600"):
         assert main([*command, "--resample", rate]) == 2
         assert "'resample'" in capsys.readouterr().err
+
+
+def test_a_long_fit_shows_its_progress_and_stops_within_a_kernel(tmp_path):
+    """One chain is one call of a kernel, which would run for hours."""
+    np.save(tmp_path / "x.npy", coupled(0, 300, 12))
+    command = [*CGCI, "analyse", tmp_path / "x.npy", "--selector", "bayes", "--sweeps", "100000000"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("of 250,000,000 sweeps, about" in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(60), process.stderr.read()) == (130, "Stopped.\n")
+        finally:
+            process.kill()

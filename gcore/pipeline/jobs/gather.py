@@ -13,8 +13,9 @@ import numpy as np
 from gcore.errors import InputError, listing, summarise_notes
 from gcore.inference.decisions import decide_directions, rule_notes
 from gcore.measures.cycles import cycle_note, shared_cycles
-from gcore.measures.signals import mixing_note, oversampling_note, skew_note, wandering_note
+from gcore.measures.signals import mixing_note, oversampling_note, skew_note
 from gcore.measures.spectral import resolution_note
+from gcore.measures.wandering import wandering_note
 from gcore.pipeline.jobs.flows import unasked_flows
 from gcore.pipeline.jobs.networks import Reading, by_window_and_state, network_fields
 from gcore.pipeline.jobs.task import Task

@@ -42,28 +42,29 @@ def planned_order(pmax: int | str) -> int:
 
 def fitting_cost(fits: float, samples: float, channels: int, options: dict[str, Any]) -> Cost:
     pmax = planned_order(options["pmax"])
-    terms = channels * pmax
+    terms, selector = channels * pmax, SELECTORS[options["selector"]]
     candidates = quadratic_candidates(channels, pmax)
     cross_products = 2e-10 * samples * channels * (terms + channels)
     work = {
         "search": 2e-9 * channels * terms * min(terms, samples),
         "sampling": 2e-6 * channels * terms * (options.get("sweeps") or 150) * (1 + terms / 500),
-        # A long series gets larger models, and outgrows the processor's cache.
-        "decoys": 2e-3 * channels + min(2e-7 + 1e-10 * samples, 2e-6) * samples * channels * terms,
+        "decoys": channels * (1.5e-3 + samples * (6e-6 + 6e-8 * terms + 1e-10 * terms**2)),
         "products": (2e-8 + 3e-11 * samples) * candidates**2,
         "path": 6e-10 * channels * terms**3 if terms < samples else 0,
         "neighbours": 3e-9
         * samples**2
         * channels
         * (terms + channels * options.get("surrogates", 0) / 20),
-    }[SELECTORS[options["selector"]].work]
+    }[selector.work]
     work = (work + cross_products) * (2 if options.get("time_reversal") else 1)
     seconds = fits * (3e-4 + work + (3e-9 * terms**3 if options.get("health") else 0))
     copies = 6 + pmax * (options["selector"] == "mbts-matlab")
     per_thread = 8e-6 * copies * (terms + channels) * (terms + channels + min(samples, 8192))
-    if SELECTORS[options["selector"]].has_products:
+    if selector.has_products:
         per_thread = 16e-6 * candidates * (candidates + min(samples, 2048))
-    return _threaded(seconds, fits, per_thread + 32e-6 * samples * channels)
+    # Some selectors share one fit's channels out among the threads.
+    parts = fits * (channels if selector.work in ("decoys", "neighbours") else 1)
+    return _threaded(seconds, parts, per_thread + 32e-6 * samples * channels)
 
 
 def bands_cost(fits: float, samples: float, channels: int, pmax: int | str, bands: int) -> Cost:

@@ -45,9 +45,12 @@ class Work(NamedTuple):
 
 @kernel
 def run_chain(
-    problem: Problem, start: Floats, burn_in: int, sweeps: int, rng: np.random.Generator
+    problem: Problem, start: Floats, burn_in: int, sweeps: int, rng: np.random.Generator, done: Ints
 ) -> tuple[Floats, Floats]:
-    """Start from signs as in `Work`. Return the probabilities of links and terms, by response."""
+    """Start from signs as in `Work`. Return the probabilities of links and terms, by response.
+
+    ``done`` counts the sweeps, for a progress bar.
+    """
     channels, terms = start.shape
     prior = starting_prior(channels, terms // channels)
     model, signs = new_swept(terms, problem.most_terms), start.copy()
@@ -66,6 +69,7 @@ def run_chain(
                 _flip_terms(problem, prior, work, j, flips, weight, of_link[j], of_term[j])
             _draw_coefficients(problem, prior, work, j, rng, moments)
         update_prior(prior, signs, moments, rng)
+        done[0] += 1
     return of_link, of_term
 
 

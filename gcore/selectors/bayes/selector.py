@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.base.notices import steps_of_fit
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.selectors.bayes.chain import Problem, run_chain
@@ -27,12 +28,11 @@ def bayes(series: Series, options: Options) -> Estimate:
     """The index, terms and coefficients are those of the likely links, by least squares."""
     problem, start = _pose(series, options)
     sweeps = options.sweeps or int(np.clip(_VISITS // start.size, _FEWEST_SWEEPS, _MOST_SWEEPS))
-    chains = [
-        run_chain(
-            problem, first, sweeps // 4, int(sweeps), np.random.default_rng([options.seed, n])
-        )
-        for n, first in enumerate((start, np.zeros_like(start)))
-    ]
+    burn_in, chains = int(sweeps // 4), []
+    steps_of_fit.begin(2 * (burn_in + sweeps), "sweeps")
+    for number, first in enumerate((start, np.zeros_like(start))):
+        rng = np.random.default_rng([options.seed, number])
+        chains.append(run_chain(problem, first, burn_in, int(sweeps), rng, steps_of_fit.done))
     (one, one_terms), (other, other_terms) = chains
     of_link = np.minimum((one + other) / 2, 1)
     if not np.isfinite(of_link).all():

@@ -5,6 +5,7 @@ from scipy.special import fdtrc
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.compiled import kernel
+from gcore.base.notices import steps_of_fit
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.selectors.estimate import Estimate
@@ -39,7 +40,9 @@ def _select(design: Design, basis: Basis, responses: Ints, selection: Selection)
     vectors[:size] = triangle[1:, 1 : size + 1].T
     vectors[:size] /= np.linalg.norm(vectors[:size], axis=1, keepdims=True)
     freedom = basis.rows - size - basis.intercept
+    steps_of_fit.begin(len(responses), "responses")
     for index, response in enumerate(responses):
+        steps_of_fit.done[0] = index
         vectors[size] = triangle[1:, size + 1 + index]
         terms, _, gains, finished = entry_tests(vectors)
         if not finished or np.isnan(gains).any():

@@ -4,7 +4,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.compiled import helper, inner
-from gcore.base.vectors import copy_into, subtract_multiple
+from gcore.base.vectors import copy_into
 from gcore.selectors.linear.criteria import score
 from gcore.selectors.linear.design import (
     Basis,
@@ -13,7 +13,7 @@ from gcore.selectors.linear.design import (
     response_column,
     term_column,
 )
-from gcore.selectors.linear.triangle import absorb_row, invert, regressors_trusted, triangulate
+from gcore.selectors.linear.triangle import invert, regressors_trusted, triangulate
 
 
 @helper
@@ -24,7 +24,7 @@ def prune(
     columns, size = _in_order(basis, terms[responses[0]], by_lag, responses)
     triangle, sse, unresolved = triangulate(basis, columns, size)
     solved = unresolved < 0 and regressors_trusted(basis, invert(triangle))
-    kept = np.empty((size, size + 1))
+    kept = np.empty((2, size, size + 1))
     work = np.empty((2, size + 1))
     sources = np.empty(size + 1, dtype=np.int64)
     for index in range(len(responses)):
@@ -67,34 +67,42 @@ def _pass(
 ) -> None:
     """The untried terms come first in the triangle, so they absorb its rows above the tried one.
 
-    What remains is a small regression on the terms kept so far, ``kept[first:, first:]``, whose
+    What remains is a small regression on the terms kept so far, ``current[first:, first:]``, whose
     columns are the triangle's ``sources[first:]``. Dropping a term hands its row to that regression
     as one more observation; keeping it puts its row on top.
     """
     size = first = len(triangle)
     terms = size - basis.intercept
-    row = work[0]
+    row, current, if_dropped = work[0], kept[0], kept[1]
     for tried in range(size - 1, basis.intercept - 1, -1):
         for i in range(first, size + 1):
             row[i] = triangle[tried, sources[i]]
-        without = sse + _sse_increase(kept, row, first, work[1])
+        without = sse + _with_row(current, row, first, work[1], if_dropped)
         if score(without, basis.rows, penalty[terms - 1]) < score(sse, basis.rows, penalty[terms]):
-            absorb_row(kept, row, first)
+            current, if_dropped = if_dropped, current
             chosen[columns[tried]] = False
             sse, terms = without, terms - 1
         else:
             first -= 1
             sources[first], row[first] = tried, triangle[tried, tried]
-            copy_into(kept[first, first:], row[first:])
+            copy_into(current[first, first:], row[first:])
 
 
 @inner
-def _sse_increase(kept: Floats, row: Floats, first: int, rest: Floats) -> float:
-    """The squared recursive residual of a new observation."""
+def _with_row(triangle: Floats, row: Floats, first: int, rest: Floats, updated: Floats) -> float:
+    """Write the triangle with one more observation into ``updated``, and return the SSE's rise.
+
+    These are Givens rotations, arranged so that no step waits for a square root.
+    """
     copy_into(rest[first:], row[first:])
-    leverage = 0.0
-    for i in range(first, len(kept)):
-        weight = rest[i] / kept[i, i]
-        leverage += weight**2
-        subtract_multiple(rest[i + 1 :], weight, kept[i, i + 1 :])
-    return rest[-1] ** 2 / (1 + leverage)
+    inflation = 1.0
+    for i in range(first, len(triangle)):
+        old, new, left = triangle[i, i:], updated[i, i:], rest[i:]
+        weight = left[0] / old[0]
+        before, inflation = inflation, inflation + weight**2
+        inverse = 1 / np.sqrt(before * inflation)
+        of_old, of_left = before * inverse, weight * inverse
+        for j in range(len(old)):
+            new[j] = of_old * old[j] + of_left * left[j]
+            left[j] -= weight * old[j]
+    return rest[-1] ** 2 / inflation

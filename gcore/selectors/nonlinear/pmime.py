@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.parallel import map_within_fit
 from gcore.base.series import Series
 from gcore.errors import listing
 from gcore.selectors.estimate import Estimate
@@ -38,19 +39,22 @@ def _estimate(series: Series, options: Options, surrogates: int) -> Estimate:
     candidates = np.ascontiguousarray(terms.T)[None]
     found = Estimate.without_model(channels, pmax, embedding.notes)
     shifts = time_shifts(points, pmax, surrogates, rng)
-    unexplained = []
-    for response in range(channels):
+
+    def explain(response: int) -> float:
+        """Fill in the response's links, and return all the information on it."""
         y = embedding.present[response : response + 1]
         chosen, total = _mixed_embedding(y, terms, candidates, shifts)
-        if not surrogates and total < _CHANCE / np.sqrt(points):
-            unexplained.append(series.names[response])
         drivers, lag_indices = np.divmod(np.array(chosen, dtype=int), pmax)
         found.selected[drivers, response, lag_indices] = True
         for driver in set(drivers) - {response}:
             own = information(y, terms[chosen][drivers == driver], terms[chosen][drivers != driver])
             # Estimates of no information scatter around zero.
             found.cgci[driver, response] = np.clip(own / total, 0, 1) if total > 0 else 0
-    if unexplained:
+        return total
+
+    totals = map_within_fit(explain, range(channels), "responses")
+    unexplained = np.compress(np.less(totals, _CHANCE / np.sqrt(points)), series.names).tolist()
+    if unexplained and not surrogates:
         found.notes.append(
             f"The past tells no more about {listing(unexplained)} than chance would. PMIME still"
             " names drivers there, with large values: disregard them, or use 'pmime-sig'."

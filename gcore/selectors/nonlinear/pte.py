@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gcore.base.parallel import map_within_fit
 from gcore.base.series import Series
 from gcore.selectors.estimate import Estimate
 from gcore.selectors.nonlinear.embedding import embed, time_shifts
@@ -19,10 +20,12 @@ def pte(series: Series, options: Options) -> Estimate:
     channels, _, points = embedding.past.shape
     found = Estimate.without_model(channels, options.pmax, embedding.notes)
     found.selected[:, :, :lags] = True
-    for driver in range(channels):
+    drawn = [time_shifts(points, lags, options.surrogates, rng) for _ in range(channels)]
+
+    def measure(driver: int) -> None:
         others = np.arange(channels) != driver
         rest = embedding.past[others].reshape(-1, points)
-        shifts = np.r_[0, time_shifts(points, lags, options.surrogates, rng)]
+        shifts = np.r_[0, drawn[driver]]
         estimates = []
         for first in range(0, len(shifts), _BATCH):
             rows = (np.arange(points)[:, None] + shifts[first : first + _BATCH]) % points
@@ -31,4 +34,6 @@ def pte(series: Series, options: Options) -> Estimate:
         values = np.hstack(estimates)
         found.cgci[driver, others] = values[:, 0]
         found.pvalue[driver, others] = np.mean(values >= values[:, :1], axis=1)
+
+    map_within_fit(measure, range(channels), "drivers")
     return found

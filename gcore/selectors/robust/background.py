@@ -1,108 +1,134 @@
 """What a response does by itself: its long past, its hum, and its bursts of noise."""
 
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, linalg
-from scipy.special import chdtri
 
-from gcore.base.arrays import Floats, Ints
+from gcore.base.arrays import Floats
+from gcore.base.compiled import inner, kernel
 from gcore.base.exog import exog_basis
+from gcore.base.parallel import map_within_fit
 from gcore.base.series import Series
+from gcore.base.vectors import copy_into
+from gcore.selectors.robust.columns import Columns, Rows, Singles, factor
+from gcore.selectors.robust.lines import line_gains, own_line, shared_lines, spectrum_length, waves
 
 _LONGEST_PAST = 30
-# The harmonics of mains hum, folded down by sampling, can make a dozen lines.
-_MOST_OWN_LINES, _MOST_SHARED_LINES = 3, 24
-_FINER = 5  # steps of the search for lines, to one cycle more or less in the series
-_SLOWEST_SHARED = 10  # cycles in the series
-_SHARED_GAIN = 12.0
-# Beside 2 ln n for the search over frequencies. Noise passes it in about one channel of fifty.
-_LINE_MARGIN = 8.0
+_MOST_OWN_LINES = 3
 # Time constants, in samples, over which the noise's variance may be averaged.
 _BURST_SPANS = (4, 12, 36)
 
 
-@dataclass(frozen=True)
-class Background:
-    times: Ints  # the samples that are predicted
-    weights: Floats  # of those rows: one over the local spread of the noise
-    basis: Floats  # (regressors, rows): weighted and orthonormal
-    residual: Floats  # weighted
-    own: Floats  # the coefficients of the response's own lags
-    fixed: Floats  # (rows, regressors): the constant, the lines and any outside inputs
-
-
-def shared_lines(series: Series, channels: Floats, pmax: int) -> list[float]:
-    """The cycles per sample of hums that are too weak to see in any one of the (K, N) channels."""
-    spectra, residuals = [], np.zeros(channels.shape)
-    for values, own in zip(channels, residuals, strict=True):
-        _, times, regressors = _own_model(series, values, [], pmax)
-        basis, residual, _ = _regress(regressors, values[times])
-        spectra.append(_line_gains(basis, residual, times, _spectrum_length(series)))
-        own[times] = residual / np.linalg.norm(residual)
-    # One channel's strong line is no shared one.
-    total = np.minimum(spectra, _SHARED_GAIN).sum(axis=0)
-    # Mixed channels repeat each other's chance peaks: about so many of them count as one.
-    alike = float(np.sum((residuals @ residuals.T) ** 2)) / len(channels)
-    alike = max(alike - (len(channels) - 1) / len(times), 1)
-    least = alike * chdtri(2 * len(channels) / alike, 0.02 / len(times))
-    lines: list[float] = []
-    # A short series cannot tell a line from a rhythm, nor spare the degrees of freedom.
-    while len(lines) < min(_MOST_SHARED_LINES, (len(times) - 100) // 12):
-        total[: _FINER * _SLOWEST_SHARED] = 0
-        if total[peak := int(total.argmax())] < least:
-            break
-        lines.append(peak / _spectrum_length(series))
-        total[peak - _FINER : peak + _FINER + 1] = 0
-    return lines
-
-
-def fit_background(series: Series, response: Floats, lines: list[float], pmax: int) -> Background:
+class Background(NamedTuple):
     """There is no trend among the regressors: beside a unit root, trends inflate every test."""
-    for found in range(_MOST_OWN_LINES + 1):
-        order, times, regressors = _own_model(series, response, lines, pmax)
-        basis, residual, _ = _regress(regressors, response[times])
-        if found == _MOST_OWN_LINES or len(times) <= 4 * len(basis):
-            break
-        gains = _line_gains(basis, residual, times, _spectrum_length(series))
-        if gains.max() < 2 * np.log(len(times)) + _LINE_MARGIN:
-            break
-        lines = [*lines, int(gains.argmax()) / _spectrum_length(series)]
-    weights = _local_variance(residual) ** -0.5
-    basis, residual, triangle = _regress(regressors * weights[:, None], response[times] * weights)
-    coefficients = linalg.solve_triangular(triangle, basis @ (response[times] * weights))
-    return Background(times, weights, basis, residual, coefficients[:order], regressors[:, order:])
+
+    rows: Rows  # weighted by one over the local spread of the noise
+    fixed: list[Columns]  # the constant, the lines and any outside inputs
+    past: Columns  # the response's own lags
+    now: Columns
+    own: Floats  # the coefficients of the own lags
+
+    @property
+    def regressors(self) -> list[Columns]:
+        return [*self.fixed, self.past]
+
+    def filter_without(self, rest: Floats, driving: Columns) -> Floats:
+        """Fit the own lags once more, to what is left of the response without the drivers that
+        were added to it. A strong one distorts the first estimate."""
+        past = Columns.of_lags(rest[None], 0, 1, len(self.own))
+        groups = [past, *self.fixed, driving, Columns.unshifted(rest[None])]
+        return _coefficients(self.rows, groups)[: len(self.own)]
 
 
-def filter_without(background: Background, rest: Floats, driving: list[Floats]) -> Floats:
-    """The own lags' coefficients once more, for what is left of the response without the drivers
-    that were added to it. A strong one distorts the first estimate."""
-    times, order, weights = background.times, len(background.own), background.weights
-    regressors = np.column_stack([_past(rest, times, order), background.fixed, *driving])
-    fit = linalg.lstsq(regressors * weights[:, None], rest[times] * weights, lapack_driver="gelsy")
-    return np.array(fit[0][:order])
+class _OwnFit(NamedTuple):
+    order: int
+    coefficients: Floats  # of the fixed regressors, and then of the own lags
+    line: float | None  # the strongest that is left
+    products: Floats  # of the fixed regressors, all own lags and the response
 
 
-def _own_model(
-    series: Series, response: Floats, lines: list[float], pmax: int
-) -> tuple[int, Ints, Floats]:
-    """The own order, the rows that it allows, and on them the own lags and the fixed ones."""
-    longest = _longest_past(series, pmax)
-    phases = 2 * np.pi * np.outer(np.arange(len(response)), lines)
-    waves = np.column_stack([np.ones(len(response)), np.cos(phases), np.sin(phases)])
+class Backgrounds:
+    """Finds the lines that the (K, N) signals share, and then fits each one's background."""
 
-    if series.exog is None:
-        times = series.times_with_past(longest)
-        order = _own_order(response, times, waves[times], longest)
-        times = series.times_with_past(max(order, pmax))
-        fixed = waves[times]
-    else:
-        # An input echoes in the response's own lags, and in every driver's.
-        times = series.times_with_past(longest + pmax)
-        inputs = exog_basis(series, times, pmax, True, longest, len(times) // 4)
-        fixed = np.hstack([waves[times], inputs])
-        order = _own_order(response, times, fixed, longest)
-    return order, times, np.column_stack([_past(response, times, order), fixed])
+    def __init__(self, series: Series, signals: Floats, pmax: int) -> None:
+        self._series, self._signals, self._pmax = series, signals, pmax
+        self._longest = _longest_past(series, pmax)
+        samples, self._length = len(series.data), spectrum_length(len(series.data))
+        fixed = np.ones((1, samples))
+        if series.exog is None:
+            self._times = series.times_with_past(self._longest)
+        else:
+            # An input echoes in the response's own lags, and in every driver's.
+            self._times = times = series.times_with_past(self._longest + pmax)
+            inputs = exog_basis(series, times, pmax, True, self._longest, len(times) // 4)
+            fixed = np.pad(fixed, ((0, inputs.shape[1]), (0, 0)))
+            fixed[1:, times] = inputs.T
+        self._rows, self._fixed = Rows(self._times), [Columns.unshifted(fixed)]
+        fit_plainly = partial(self._fit_own, fixed=self._fixed)
+        first = map_within_fit(fit_plainly, range(len(signals)), "channels searched for hum")
+        self._first_fits, gains, residuals = zip(*first, strict=True)
+        self.lines = shared_lines(list(gains), np.array(residuals), self._rows.count, self._length)
+        if self.lines:
+            self._fixed = [Columns.unshifted(np.vstack([waves(self.lines, samples), fixed]))]
+
+    def of(self, response: int) -> Background:
+        fixed, samples = self._fixed, len(self._series.data)
+        fit = self._first_fits[response]
+        if self.lines:
+            fit = self._fit_own(response, fixed, fit.products)[0]
+        for found in range(1, _MOST_OWN_LINES + 1):
+            if fit.line is None or self._rows.count <= 4 * len(fit.coefficients):
+                break
+            fixed = [Columns.unshifted(waves([fit.line], samples)), *fixed]
+            fit = self._fit_own(response, fixed, fit.products, found < _MOST_OWN_LINES)[0]
+        times = self._times
+        if self._series.exog is None:
+            times = self._series.times_with_past(max(fit.order, self._pmax))
+        past, now = self._own_columns(response, fit.order)
+        plain, groups = Rows(times), [*fixed, past, now]
+        residual = plain.combined(np.append(-fit.coefficients, 1)[None], groups)[0, plain.places]
+        rows = Rows(times, _local_variance(residual) ** -0.5)
+        coefficients = _coefficients(rows, groups)
+        return Background(rows, fixed, past, now, coefficients[len(coefficients) - fit.order :])
+
+    def _own_columns(self, response: int, order: int) -> tuple[Columns, Columns]:
+        columns = Columns.of_lags(self._signals, response, 0, order)
+        return columns.picked(slice(1, None)), columns.picked(slice(1))
+
+    def _fit_own(
+        self,
+        response: int,
+        fixed: list[Columns],
+        known: Floats | None = None,
+        seek_line: bool = True,
+    ) -> tuple[_OwnFit, Singles | None, Singles | None]:
+        """Return the fit, and if a line is sought, the lines' gains and the unit residual.
+
+        ``known`` are the products of a fit that lacked the first of the fixed regressors.
+        """
+        rows, (past, now) = self._rows, self._own_columns(response, self._longest)
+        products = rows.cross_products([*fixed, past, now], known)
+        lower, inverse = factor(products)
+        before_lags = len(lower) - self._longest - 1
+        order = _own_order(lower[-1], before_lags, rows.count)
+        size = before_lags + order
+        coefficients = lower[-1, :size] @ inverse[:size, :size]
+        if not seek_line:
+            return _OwnFit(order, coefficients, None, products), None, None
+        weights = np.zeros((order + 1, size + 1))
+        weights[:-1, :-1], weights[-1] = inverse[before_lags:size, :size], [*-coefficients, 1]
+        vectors = rows.combined(weights, [*fixed, past.picked(slice(order)), now])
+        gains = line_gains(vectors[:-1], vectors[-1], rows.count, rows.count - size, self._length)
+        residual = (vectors[-1] / np.linalg.norm(vectors[-1])).astype(np.float32)
+        line = own_line(gains, rows.count, self._length)
+        return _OwnFit(order, coefficients, line, products), gains, residual
+
+
+def _coefficients(rows: Rows, groups: list[Columns]) -> Floats:
+    """Regress the last column on the others."""
+    lower, inverse = factor(rows.cross_products(groups))
+    return np.asarray(lower[-1, :-1] @ inverse[:-1, :-1])
 
 
 def _longest_past(series: Series, pmax: int) -> int:
@@ -111,67 +137,44 @@ def _longest_past(series: Series, pmax: int) -> int:
     return min(max(longest, pmax), len(series.times_with_past(pmax)) // 3)
 
 
-def _past(values: Floats, times: Ints, order: int) -> Floats:
-    return values[times[:, None] - np.arange(1, order + 1)]
+def _own_order(response: Floats, before_lags: int, rows: int) -> int:
+    """Choose by the corrected AIC. The response's coordinates hold the SSE of every order."""
+    sse = np.cumsum(response[::-1] ** 2)[::-1][before_lags:]
+    size = before_lags + np.arange(len(sse))
+    return int(np.argmin(np.log(sse) + 2 * size / np.maximum(rows - size - 1, 1e-9)))
 
 
-def _regress(regressors: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
-    vectors, triangle = linalg.qr(regressors, mode="economic", check_finite=False)
-    return np.ascontiguousarray(vectors.T), target - vectors @ (target @ vectors), triangle
-
-
-def _own_order(response: Floats, times: Ints, fixed: Floats, longest: int) -> int:
-    """By the corrected AIC. The last column of one triangle holds the SSE of every order."""
-    columns = np.column_stack([fixed, _past(response, times, longest), response[times]])
-    triangle = linalg.qr(columns, mode="r", check_finite=False)[0][: columns.shape[1]]
-    sse = np.cumsum(triangle[::-1, -1] ** 2)[::-1][fixed.shape[1] :]
-    rows, size = len(times), fixed.shape[1] + np.arange(len(sse))
-    # What is left of an exact fit is rounding, and must not buy further lags.
-    fit = rows * np.log(np.maximum(sse, 1e-20 * sse[0]))
-    return int(np.argmin(fit + 2 * size * rows / np.maximum(rows - size - 1, 1e-9)))
-
-
-def _spectrum_length(series: Series) -> int:
-    return int(fft.next_fast_len(_FINER * len(series.data), real=True))
-
-
-def _line_gains(basis: Floats, residual: Floats, times: Ints, length: int) -> Floats:
-    """What a sinusoid of each frequency would add to the model, as χ² with two degrees.
-
-    The own past predicts hum imperfectly, so any other channel with that hum passes for a driver.
-    """
-    rows, spread = len(times), np.zeros((len(basis) + 1, times[-1] + 1))
-    spread[:-1, times], spread[-1, times] = basis, residual
-    power = np.abs(fft.rfft(spread[-1], length)) ** 2
-    # The basis is needed only as the sum of its powers, which its lagged products give cheaply.
-    short = fft.next_fast_len(2 * spread.shape[1], real=True)
-    spectra = fft.rfft(spread[:-1], short)
-    products = fft.irfft((spectra.real**2 + spectra.imag**2).sum(axis=0), short)[: spread.shape[1]]
-    explained = 2 * fft.rfft(products, length).real - products[0]
-    share = 2 * power / np.maximum(rows - explained, 1e-6 * rows) / (residual @ residual)
-    # Under two cycles are drift; at half the rate, the sine vanishes.
-    share[: 2 * _FINER] = share[-_FINER:] = 0
-    return -(rows - len(basis)) * np.log1p(-np.minimum(share, 0.999))
-
-
+@kernel
 def _local_variance(residual: Floats) -> Floats:
     """Constant, or a moving average of the neighbours' squares if that predicts them better."""
-    squares = residual**2 / np.mean(residual**2)
-
-    def misfit(variance: Floats) -> float:
-        """Under Student's t with 4 degrees of freedom, so that no single spike decides."""
-        return float(np.sum(np.log(variance) + 5 * np.log1p(squares / variance / 4)))
-
-    best = np.ones(len(squares))
-    least = misfit(best) - 2
+    rows, mean_square = len(residual), 0.0
+    for value in residual:
+        mean_square += value * value / rows
+    squares, best, variance, count = np.empty(rows), np.ones(rows), np.empty(rows), np.empty(rows)
+    for row in range(rows):
+        squares[row] = residual[row] ** 2 / mean_square
+    least = _misfit(squares, best) - 2
     for span in _BURST_SPANS:
-        taps = np.exp(-np.abs(np.arange(-3 * span, 3 * span + 1)) / span)
-        taps[3 * span] = 0
-        total, count = (
-            np.convolve(v, taps)[3 * span : -3 * span] for v in (squares, np.ones(len(squares)))
-        )
-        # Two imagined neighbours of the average size keep it away from zero.
-        variance = (total + 2) / (count + 2)
-        if misfit(variance) < least:
-            best, least = variance, misfit(variance)
+        decay, total, weight = np.exp(-1 / span), 0.0, 0.0
+        for row in range(rows):
+            variance[row], count[row] = total, weight
+            total, weight = decay * (total + squares[row]), decay * (weight + 1)
+        total = weight = 0.0
+        for row in range(rows - 1, -1, -1):
+            # Two imagined neighbours of the average size keep it away from zero.
+            variance[row] = (variance[row] + total + 2) / (count[row] + weight + 2)
+            total, weight = decay * (total + squares[row]), decay * (weight + 1)
+        misfit = _misfit(squares, variance)
+        if misfit < least:
+            copy_into(best, variance)
+            least = misfit
     return best
+
+
+@inner
+def _misfit(squares: Floats, variance: Floats) -> float:
+    """Under Student's t with 4 degrees of freedom, so that no single spike decides."""
+    misfit = 0.0
+    for row in range(len(squares)):
+        misfit += np.log(variance[row] * (1 + squares[row] / variance[row] / 4) ** 5)
+    return misfit

@@ -3,22 +3,18 @@
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
-from gcore.base.parallel import one_blas_thread
+from gcore.base.parallel import map_within_fit, one_blas_thread, threads_within_fit
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.selectors.estimate import Estimate
 from gcore.selectors.linear.least_squares import fit_terms
 from gcore.selectors.options import Options
-from gcore.selectors.robust.background import (
-    Background,
-    filter_without,
-    fit_background,
-    shared_lines,
-)
+from gcore.selectors.robust.background import Background, Backgrounds
 from gcore.selectors.robust.calibration import calibrate
+from gcore.selectors.robust.columns import Columns
 from gcore.selectors.robust.search import Search
-from gcore.selectors.robust.support import support
-from gcore.selectors.robust.tapes import WHITENED, decoy_offsets, record_tapes
+from gcore.selectors.robust.support import Support, measure_support
+from gcore.selectors.robust.tapes import RAW, WHITENED, decoy_offsets, record_tapes, whitened
 
 # A pair with a larger p-value gets no term, and so index 0 and p-value 1.
 KEPT_UP_TO = 0.1
@@ -27,6 +23,8 @@ _NOTABLE_WEIGHT = 0.2
 # Chance never reaches this, so unrelated channels and their decoys are still treated alike.
 _DISTORTING_GAIN = 60.0
 _MOST_ROUNDS = 3
+# A smaller series is mostly Python, which threads slow down. Each thread holds some copies of it.
+_FEWEST_THREADED, _MOST_IN_THREADS = 30_000, 16_000_000  # values
 
 
 def robust(series: Series, options: Options) -> Estimate:
@@ -36,20 +34,17 @@ def robust(series: Series, options: Options) -> Estimate:
     most = len(series.times_with_past(pmax)) // 2
     # This fit names a channel that is dependent or has no noise, before it can spoil the others.
     fit_terms(series, options, own[:, :, None] & (np.arange(pmax) < min(most, 2)))
-    data, _ = standardise(series)
-    signals = np.ascontiguousarray(data.T)
-    segment_start = np.repeat(series.bounds[:-1], np.diff(series.bounds))
-    offsets = np.r_[0, decoy_offsets(len(data), np.random.default_rng(options.seed))]
-    found = np.zeros((channels, channels, len(offsets)))
-    lags = np.zeros((channels, channels, pmax), dtype=bool)
-    with one_blas_thread():
-        lines = shared_lines(series, signals, pmax)
-        for j in range(channels):
-            background = fit_background(series, signals[j], lines, pmax)
-            found[:, j], lags[:, j] = _examine(background, j, signals, segment_start, offsets, pmax)
+    size = series.data.size
+    threads = 1 if size < _FEWEST_THREADED else max(_MOST_IN_THREADS // size, 2)
+    with one_blas_thread(), threads_within_fit(at_most=threads):
+        examiner = _Examiner(series, pmax, options.seed)
+        found = map_within_fit(examiner.examine, range(channels), "responses")
+    real = np.column_stack([support.real for support, _ in found])
+    decoys = np.stack([support.decoys for support, _ in found], axis=1)
+    lags = np.stack([lags for _, lags in found], axis=1)
 
     pvalue = np.zeros((channels, channels))
-    pvalue[~own] = calibrate(found[~own][:, 0], found[~own][:, 1:], pmax)
+    pvalue[~own] = calibrate(real[~own], decoys[~own], pmax)
     lags &= (pvalue <= KEPT_UP_TO)[:, :, None]
     _limit_terms(lags, np.where(own, -1, pvalue), most)
     estimate = fit_terms(series, options, lags)
@@ -57,62 +52,72 @@ def robust(series: Series, options: Options) -> Estimate:
     return estimate
 
 
-def _examine(
-    background: Background,
-    response: int,
-    signals: Floats,
-    segment_start: Ints,
-    offsets: Ints,
-    pmax: int,
-) -> tuple[Floats, Bools]:
-    """Each driver's support at each offset, and the lags that it would have."""
-    tapes, search = _settle(background, response, signals, segment_start, pmax)
-    whole = search.model(search.chosen)
-    drivers = [search.driver_of(term) for term in search.chosen]
-    found, lags = np.zeros((len(signals), len(offsets))), np.zeros((len(signals), pmax), dtype=bool)
-    lags[response, : len(background.own)] = True
-    echoes = np.flatnonzero(np.abs(np.r_[1, background.own]) > _NOTABLE_WEIGHT)
-    for driver in np.flatnonzero(np.arange(len(signals)) != response).tolist():
-        own = [term for term in search.chosen if search.driver_of(term) == driver]
-        model = search.model([t for t in search.chosen if t not in own]) if own else whole
-        gains = support(model, tapes[driver], offsets, pmax).reshape(len(offsets), -1)
-        found[driver] = gains.max(axis=1)
-        if own:
-            # Later terms were chosen to suit this driver, and would flatter it beside its decoys.
-            earlier = search.model(search.chosen[: drivers.index(driver)])
-            at_entry = support(earlier, tapes[driver], offsets[:1], pmax).max()
-            found[driver, 0] = min(found[driver, 0], at_entry)
-        for term in own or [int(gains[0].argmax())]:
-            kind, lag_index = divmod(term % (2 * pmax), pmax)
-            reached = lag_index + (echoes if kind == WHITENED else echoes[:1])
-            lags[driver, reached[reached < pmax]] = True
-    return found, lags
+class _Examiner:
+    """Holds what all responses share."""
 
+    def __init__(self, series: Series, pmax: int, seed: int) -> None:
+        self._signals = np.ascontiguousarray(standardise(series)[0].T)
+        self._bounds, self._pmax = series.bounds, pmax
+        channels, samples = self._signals.shape
+        pairs = channels * (channels - 1)
+        self._offsets = decoy_offsets(samples, pairs, np.random.default_rng(seed))
+        self._backgrounds = Backgrounds(series, self._signals, pmax)
+        self._raw_tapes = record_tapes(self._signals, series.bounds, 0)
 
-def _settle(
-    background: Background, response: int, signals: Floats, segment_start: Ints, pmax: int
-) -> tuple[Floats, Search]:
-    """Search, and search again with a better filter if a whitened driver is strong."""
-    own, places = background.own, np.arange(background.times[-1] + 1)
-    for _ in range(_MOST_ROUNDS):
-        tapes = record_tapes(signals, segment_start, own)
-        search = Search(background, tapes, response, pmax)
-        drivers, kind, lag_indices = np.unravel_index(
-            np.array(search.chosen, int), (len(signals), 2, pmax)
-        )
-        if WHITENED not in kind:
-            break
-        effects, gains = search.effects()
-        # A filter that was fitted beside a chance term would flatter that term.
-        strong = gains >= _DISTORTING_GAIN
-        added, driving = strong & (kind == WHITENED), strong & (kind != WHITENED)
-        if not added.any():
-            break
-        past = np.maximum(places - lag_indices[:, None] - 1, segment_start[places])
-        terms = signals[drivers[:, None], past]
-        rest = signals[response, places] - effects[added] @ terms[added]
-        own = filter_without(background, rest, list(terms[driving][:, background.times]))
-    return tapes, search
+    def examine(self, response: int) -> tuple[Support, Bools]:
+        """Return the support of each driver and its decoys, and the lags that it would have."""
+        background = self._backgrounds.of(response)
+        search = self._settle(background, response)
+        white = search.terms[WHITENED].signals
+        tapes = [record_tapes(white, self._bounds, len(background.own) + 1), self._raw_tapes]
+        support = measure_support(background, search, tapes, self._offsets, response)
+        lags = self._lags(search, support, background.own)
+        lags[response] = np.arange(self._pmax) < len(background.own)
+        return support, lags
+
+    def _settle(self, background: Background, response: int) -> Search:
+        """Search, and search again with a better filter if a whitened driver is strong."""
+        signals, own, unfiltered = self._signals, background.own, None
+        for rounds in range(1, _MOST_ROUNDS + 1):
+            kinds = [whitened(signals, self._bounds, own), signals]
+            search = Search(background, kinds, response, self._pmax, unfiltered)
+            kind, drivers, lag_indices = self._parts_of(search)
+            # A filter that was fitted beside a chance term would flatter that term.
+            strong = search.gains >= _DISTORTING_GAIN
+            added, driving = strong & (kind == WHITENED), strong & (kind != WHITENED)
+            if rounds == _MOST_ROUNDS or not added.any():
+                break
+            rest = signals[response].copy()
+            for term in np.flatnonzero(added):
+                past = self._delayed(signals[drivers[term]], lag_indices[term] + 1)
+                rest -= search.effects[term] * past
+            of_driving = Columns(signals, drivers[driving], -1 - lag_indices[driving])
+            own, unfiltered = background.filter_without(rest, of_driving), search.unfiltered
+        return search
+
+    def _delayed(self, values: Floats, lag: int) -> Floats:
+        """Before a segment's start, its first value stands in."""
+        delayed = np.roll(values, lag)
+        starts, ends = self._bounds[:-1], self._bounds[1:]
+        for place in range(lag):
+            inside = starts[starts + place < ends]
+            delayed[inside + place] = values[inside]
+        return delayed
+
+    def _parts_of(self, search: Search) -> tuple[Ints, ...]:
+        """Return the kinds, the drivers and the lags less one of the chosen terms."""
+        return np.unravel_index(search.chosen, (2, len(self._signals), self._pmax))
+
+    def _lags(self, search: Search, support: Support, own: Floats) -> Bools:
+        """Mark each driver's chosen terms, or else its best one."""
+        terms = np.zeros((2, len(self._signals), self._pmax), dtype=bool)
+        terms[self._parts_of(search)] = True
+        unchosen = np.flatnonzero(~terms.any(axis=(0, 2)))
+        terms[support.best_kind[unchosen], unchosen, support.best_lag[unchosen] - 1] = True
+        lags = terms[RAW] | terms[WHITENED]
+        for echo in 1 + np.flatnonzero(np.abs(own[: self._pmax - 1]) > _NOTABLE_WEIGHT):
+            lags[:, echo:] |= terms[WHITENED, :, :-echo]
+        return lags
 
 
 def _limit_terms(lags: Bools, doubt: Floats, most: int) -> None:

@@ -1,4 +1,8 @@
-"""How strongly the data supports adding a term to a model, on the scale of χ² with one degree."""
+"""How strongly the data supports each driver of one response, and each of its decoys.
+
+The support is the likelihood ratio of the best lag, on the scale of χ² with one degree. It is cut
+down where a few moments supply it, as when two channels blink together by chance.
+"""
 
 from typing import NamedTuple
 
@@ -6,99 +10,157 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.compiled import inner, kernel
-from gcore.base.vectors import dot, subtract_multiple
+from gcore.selectors.robust.background import Background
+from gcore.selectors.robust.columns import Columns, Singles
+from gcore.selectors.robust.jackknife import cut_by_jackknife
+from gcore.selectors.robust.models import Additions, Models
+from gcore.selectors.robust.search import Search
+from gcore.selectors.robust.tapes import Tapes
 
-# Below this share of a term, what the model leaves of it may be rounding.
-RESOLVED_SHARE = 1e-10
-_ROUGH_SHARE = 1e-2  # the same in single precision, with room to spare
-# A lesser gain decides nothing, and is not worth its jackknife.
-_CHECKED_FROM = 6.0
-# The jackknife's variance scatters about this far above the true one by chance.
-_JACKKNIFE_SLACK = 1.5
+# A decoy with a lesser gain is in the bulk of the pool, which decides no link.
+_DECISIVE_GAIN = 4.0
 
 
-class Model(NamedTuple):
-    vectors: Floats  # (regressors + 1, rows): an orthonormal basis, then the residual
-    times: Ints
-    weights: Floats
+class Support(NamedTuple):
+    real: Floats  # (drivers,)
+    decoys: Floats  # (drivers, offsets)
+    best_kind: Ints  # (drivers,)
+    best_lag: Ints
+
+
+def measure_support(
+    background: Background, search: Search, tapes: list[Tapes], offsets: Ints, response: int
+) -> Support:
+    channels = len(tapes[0].values)
+    pmax = len(search.terms[0].channels) // channels
+    models = Models(background, search, channels, pmax)
+    drivers = np.append(np.arange(channels), models.linked)
+    real, lags = _best_lags(search, models, drivers, pmax)
+    of_real = [Columns(terms.signals, drivers, -lags[k]) for k, terms in enumerate(search.terms)]
+    rough, of_decoys, picked = _screened_decoys(
+        background, search, models, tapes, offsets, response
+    )
+    decoys = _added_exactly(background, models, of_decoys)
+    both = Additions._make(map(np.concatenate, zip(real, decoys, strict=True)))
+    gains = cut_by_jackknife(background.rows, models, [*of_real, *of_decoys], both)
+    rough[picked] = gains[len(real.gain) :]
+    by_kind = gains[: len(real.gain)].reshape(2, -1)
+    found, best_kind = by_kind.max(axis=0), by_kind[:, :channels].argmax(axis=0)
+    # Later terms were chosen to suit a driver, and would flatter it beside its decoys.
+    found[models.linked] = np.minimum(found[models.linked], found[channels:])
+    return Support(
+        found[:channels], rough.max(axis=0), best_kind, lags[best_kind, drivers[:channels]]
+    )
+
+
+def _best_lags(search: Search, models: Models, drivers: Ints, pmax: int) -> tuple[Additions, Ints]:
+    """Try each driver without its own terms, and each linked one as it entered, in both kinds."""
+    model = np.append(models.without, models.at_entry)
+    terms = np.arange(len(models.of_terms)).reshape(2, -1, pmax)[:, drivers].ravel()
+    sums = (search.wholes[terms], search.with_response[terms])
+    tried = models.add(models.of_terms[terms], *sums, np.tile(model.repeat(pmax), 2))
+    lag_indices = tried.gain.reshape(-1, pmax).argmax(axis=1)
+    best = np.arange(0, len(terms), pmax) + lag_indices
+    return Additions(*(values[best] for values in tried)), lag_indices.reshape(2, -1) + 1
+
+
+def _screened_decoys(
+    background: Background,
+    search: Search,
+    models: Models,
+    tapes: list[Tapes],
+    offsets: Ints,
+    response: int,
+) -> tuple[Floats, list[Columns], tuple[Ints, ...]]:
+    """Score all decoys as if the model explained nothing of them, which takes a few products.
+
+    Returns these gains as (kinds, drivers, offsets), and the decoys whose true gain may matter:
+    as columns, and as places in the gains.
+    """
+    rows, channels = background.rows, len(models.without)
+    pmax, weights = len(search.terms[0].channels) // channels, rows.weights.astype(np.float32)
+    scored = [
+        _screen(kind.values, offsets + rows.first, pmax, weights, models.residuals, models.without)
+        for kind in tapes
+    ]
+    rough = np.array([explained for explained, _ in scored])
+    rough *= (models.freedom / models.sse)[models.without, None]
+    rough[:, response] = 0
+    least = _DECISIVE_GAIN * _least_share_left(background, search, models, tapes)
+    picked = kinds, drivers, places = np.nonzero(rough > least[:, :, None])
+    shifts = offsets[places] - np.array([lags for _, lags in scored])[picked]
+    columns = [
+        Columns(kind.values, drivers[kinds == k], shifts[kinds == k])
+        for k, kind in enumerate(tapes)
+    ]
+    return rough, columns, picked
+
+
+def _least_share_left(
+    background: Background, search: Search, models: Models, tapes: list[Tapes]
+) -> Floats:
+    """Estimate how little of a decoy the model may leave, as (kinds, drivers).
+
+    The constant and the lines take as much of it as of its driver. The other regressors take more
+    by chance, the more slowly it moves.
+    """
+    in_fixed = search.coordinates[: len(search.inverse) - len(background.own), :-1]
+    others = len(models.inverse) - len(in_fixed)
+    explained = np.einsum("ij,ij->j", in_fixed, in_fixed) / np.maximum(search.wholes[:-1], 1e-300)
+    squared = np.array([kind.persistence for kind in tapes]) ** 2
+    independent = background.rows.count * (1 - squared) / (1 + squared)
+    beside_fixed = np.maximum(1 - explained.reshape(*squared.shape, -1)[:, :, 0], 0)
+    return np.asarray(beside_fixed * independent / (independent + others + 1))
+
+
+def _added_exactly(background: Background, models: Models, decoys: list[Columns]) -> Additions:
+    rows = background.rows
+    drivers = np.concatenate([kind.channels for kind in decoys])
+    products, wholes = np.zeros((len(drivers), len(models.inverse) + 1)), np.zeros(len(drivers))
+    for span, given in rows.spans([*models.regressors, background.now]):
+        columns = rows.take(decoys, span)
+        products += columns @ given.T
+        wholes += np.vecdot(columns, columns)
+    coordinates = products[:, :-1] @ models.inverse.T
+    return models.add(coordinates, wholes, products[:, -1], models.without[drivers])
 
 
 @kernel
-def support(model: Model, kinds: Floats, offsets: Ints, pmax: int) -> Floats:
-    """For the stretch of one driver's tape at each offset: (offsets, kind, lag - 1).
-
-    It is the likelihood ratio, cut down where a few moments supply it, as when two channels blink
-    together by chance. Leaving out one block of rows at a time shows that.
-    """
-    regressors, rows = len(model.vectors) - 1, len(model.times)
-    rough = np.empty((len(offsets) * 2 * pmax, rows), dtype=np.float32)
-    wholes, term = np.empty(len(rough)), np.empty(rows)
-    # Single precision is twice as fast, and enough to pass over the terms that do not matter.
-    for index in range(len(rough)):
-        tape, shift = kinds[index // pmax % 2], _shift(offsets, index, pmax)
-        wholes[index] = _take(rough[index], tape, shift, model)
-    overlaps = np.dot(rough, model.vectors.astype(np.float32).T)
-    residual, freedom = model.vectors[-1], rows - regressors - 1
-    sse = dot(residual, residual)
-    blocks = np.empty((2, max(int(0.8 * np.sqrt(rows)), 2)))
-    gains = np.zeros(len(rough))
-    for index in range(len(rough)):
-        left = wholes[index] - dot(overlaps[index, :regressors], overlaps[index, :regressors])
-        gains[index] = _gain(overlaps[index, -1] ** 2 / left / sse, freedom)
-        if left > _ROUGH_SHARE * wholes[index] and gains[index] < _CHECKED_FROM:
-            continue
-        _take(term, kinds[index // pmax % 2], _shift(offsets, index, pmax), model)
-        for vector in model.vectors[:regressors]:
-            subtract_multiple(term, dot(term, vector), vector)
-        left, gains[index] = dot(term, term), 0.0
-        if left > RESOLVED_SHARE * wholes[index]:
-            share = dot(term, residual) ** 2 / left / sse
-            gains[index] = _gain(share, freedom)
-            if gains[index] > _CHECKED_FROM:
-                variance = sse * max(1 - share, 1e-15) / freedom / left
-                excess = _jackknife_variance(term, residual, blocks) / variance / _JACKKNIFE_SLACK
-                gains[index] /= max(excess, 1.0)
-    return gains.reshape(len(offsets), 2, pmax)
+def _screen(
+    tapes: Singles, starts: Ints, pmax: int, weights: Singles, residuals: Singles, model: Ints
+) -> tuple[Floats, Ints]:
+    """For each tape and start: how much of the residual its best lag explains, and that lag."""
+    explained = np.zeros((len(tapes), len(starts)))
+    lags = np.ones((len(tapes), len(starts)), dtype=np.int64)
+    weighted = np.empty(len(weights), dtype=np.float32)
+    for driver in range(len(tapes)):
+        residual = residuals[model[driver]]
+        for row in range(len(weights)):
+            weighted[row] = residual[row] * weights[row]
+        for place, start in enumerate(starts):
+            most = 0.0
+            for lag in range(1, pmax + 1):
+                overlap = float(abs(_single_dot(weighted, tapes[driver, start - lag :])))
+                if overlap > most:
+                    most, lags[driver, place] = overlap, lag
+            whole = _weighted_squares(weights, tapes[driver, start - lags[driver, place] :])
+            explained[driver, place] = most**2 / whole if most else 0.0
+    return explained, lags
 
 
 @inner
-def _shift(offsets: Ints, index: int, pmax: int) -> int:
-    return offsets[index // (2 * pmax)] - index % pmax - 1
+def _single_dot(a: Singles, b: Singles) -> np.float32:
+    """Single precision is twice as fast, and enough to pass over what does not matter."""
+    total = np.float32(0)
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
 
 
 @inner
-def _gain(share: float, freedom: int) -> float:
-    return -(freedom - 0.5) * np.log1p(-min(share, 1 - 1e-15))
-
-
-@inner
-def _take(term: Floats, tape: Floats, shift: int, model: Model) -> float:
-    """Fill ``term`` with the weighted stretch, and return its sum of squares."""
-    times, weights, size = model.times, model.weights, 0.0
-    if times[-1] - times[0] < len(times):  # one segment: a slice is several times faster
-        stretch = tape[times[0] + shift :]
-        for row in range(len(term)):
-            term[row] = value = stretch[row] * weights[row]
-            size += value * value
-    else:
-        for row in range(len(term)):
-            term[row] = value = tape[times[row] + shift] * weights[row]
-            size += value * value
-    return size
-
-
-@inner
-def _jackknife_variance(term: Floats, residual: Floats, blocks: Floats) -> float:
-    """Of the term's coefficient."""
-    overlap, size, count = blocks[0], blocks[1], blocks.shape[1]
-    all_overlap = all_size = 0.0
-    for block in range(count):
-        first, stop = block * len(term) // count, (block + 1) * len(term) // count
-        overlap[block] = dot(term[first:stop], residual[first:stop])
-        size[block] = dot(term[first:stop], term[first:stop])
-        all_overlap, all_size = all_overlap + overlap[block], all_size + size[block]
-    scatter = 0.0
-    for block in range(count):
-        rest = max(all_size - size[block], RESOLVED_SHARE * all_size)
-        scatter += ((all_overlap - overlap[block]) / rest - all_overlap / all_size) ** 2
-    return scatter * (count - 1) / count
+def _weighted_squares(weights: Singles, values: Singles) -> np.float32:
+    total = np.float32(0)
+    for i in range(len(weights)):
+        weighted = weights[i] * values[i]
+        total += weighted * weighted
+    return total

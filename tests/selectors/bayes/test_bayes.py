@@ -79,7 +79,8 @@ def test_the_chain_matches_enumerating_every_model():
         )
 
     problem = Problem(design.fast.matrix, 28, 4, noise)
-    of_link, of_term = run_chain(problem, np.zeros((2, 4)), 100, 40_000, np.random.default_rng(0))
+    rng, done = np.random.default_rng(0), np.zeros(1, dtype=np.int64)
+    of_link, of_term = run_chain(problem, np.zeros((2, 4)), 100, 40_000, rng, done)
     for response, driver in ((0, 1), (1, 0)):
         joint = logsumexp(weights[response] + logsumexp(weights[driver], axis=0), axis=1)
         posterior = np.exp(joint - logsumexp(joint))

@@ -10,10 +10,13 @@ from scipy.signal import butter, lfilter, sosfilt
 
 import gcore
 from gcore.base.series import Series
-from gcore.selectors.robust.background import shared_lines
+from gcore.base.standardise import standardise
+from gcore.selectors.robust.background import Backgrounds
 from gcore.selectors.robust.calibration import calibrate
-from gcore.selectors.robust.support import Model, support
-from gcore.selectors.robust.tapes import WHITENED, record_tapes
+from gcore.selectors.robust.columns import Columns
+from gcore.selectors.robust.search import Search
+from gcore.selectors.robust.support import measure_support
+from gcore.selectors.robust.tapes import record_tapes, whitened
 from tests.data import bench_module, coupled
 
 pytestmark = pytest.mark.filterwarnings("ignore:Channel .* wanders")
@@ -24,29 +27,80 @@ def robust(x, pmax=3, **keywords):
     return gcore.granger(x, pmax, "robust", **keywords)
 
 
-def test_support_is_the_likelihood_ratio_cut_by_an_obvious_jackknife():
-    rng = np.random.default_rng(0)
-    kinds, own = rng.standard_normal((2, 130)), rng.standard_normal((100, 2))
-    kinds[0, 50:56] += 6  # a blink, which the response shares by chance
-    times, weights = np.r_[3:53, 60:110], rng.uniform(0.5, 1.5, 100)
-    y = rng.standard_normal(100) + 0.6 * weights * kinds[1, times - 2] + 6 * (abs(times - 52) < 2)
-    basis = np.linalg.qr(own)[0]
-    residual = y - basis @ (y @ basis)
-    found = support(
-        Model(np.vstack([basis.T, residual]).copy(), times, weights), kinds, np.r_[0, 9], 2
+class Obvious:
+    """One response's support, by a regression for each term."""
+
+    def __init__(self, background, search):
+        self.rows, self.search = background.rows, search
+        self.given, self.y = (
+            self.columns(background.regressors),
+            self.columns([background.now])[:, 0],
+        )
+        self.terms = self.columns(search.terms)
+
+    def columns(self, groups):
+        times = self.rows.first + self.rows.places
+        stacked = [g.signals[k, times + s] for g in groups for k, s in zip(g[1], g[2], strict=True)]
+        return (np.array(stacked, dtype=float) * self.rows.weights[self.rows.places]).T
+
+    def best(self, lags, chosen):
+        """The gain of the best of these columns, and the same after the jackknife."""
+        given = np.c_[self.given, self.terms[:, chosen]]
+        residual = sm.OLS(self.y, given).fit().resid
+        fits = [sm.OLS(self.y, np.c_[lag, given]).fit() for lag in lags.T]
+        place = np.argmin([fit.ssr for fit in fits])
+        fit, term = fits[place], sm.OLS(lags[:, place], given).fit().resid
+        gain = (fit.df_resid - 0.5) * np.log(residual @ residual / fit.ssr)
+        count = int(0.8 * np.sqrt(rows := len(term)))
+        kept = [np.r_[: b * rows // count, (b + 1) * rows // count : rows] for b in range(count)]
+        slopes = np.array([sm.OLS(residual[r], term[r]).fit().params[0] for r in kept])
+        excess = np.sum((slopes - fit.params[0]) ** 2) * (1 - 1 / count) / fit.bse[0] ** 2 / 1.5
+        return gain, gain / max(excess, 1) if gain > 6 else gain
+
+
+@pytest.mark.parametrize("samples", [90, 1300])
+def test_the_search_and_the_support_agree_with_obvious_regressions(samples):
+    """Both ways of finding products, with a join, and a blink that two channels share."""
+    x = coupled(2, samples, 6)
+    x[:, 4] += 0.5 * np.roll(x[:, 0], 1) + 0.3 * np.roll(x[:, 1], 2)
+    x[50:54, 4:] += 9
+    series = Series(x, list("abcdef"), np.array([0, 42, samples]))
+    signals, offsets = np.ascontiguousarray(standardise(series)[0].T), np.arange(20, 150, 9)
+    background = Backgrounds(series, signals, 2).of(4)
+    kinds = [whitened(signals, series.bounds, background.own), signals]
+    search = Search(background, kinds, 4, 2)
+    tapes = [record_tapes(kind, series.bounds, 0) for kind in kinds]
+    found, obvious = (
+        measure_support(background, search, tapes, offsets, 4),
+        Obvious(background, search),
     )
-    cut = 0
-    for (place, kind, lag), value in np.ndenumerate(found):
-        term = sm.OLS(kinds[kind, times + 9 * place - lag - 1] * weights, own).fit().resid
-        fit = sm.OLS(y, np.c_[term, own]).fit()
-        expected = 96.5 * np.log(residual @ residual / fit.ssr)
-        if expected > 6:
-            kept = [np.r_[: b * 100 // 8, (b + 1) * 100 // 8 : 100] for b in range(8)]
-            slopes = np.array([sm.OLS(residual[r], term[r]).fit().params[0] for r in kept])
-            excess = np.sum((slopes - fit.params[0]) ** 2) * 7 / 8 / fit.bse[0] ** 2 / 1.5
-            expected, cut = expected / max(excess, 1), cut + (excess > 1)
-        assert value == pytest.approx(expected, rel=1e-6, abs=1e-5)
-    assert cut
+    chosen, drivers = search.chosen, search.chosen // 2 % 6
+    whole = sm.OLS(obvious.y, np.c_[obvious.terms[:, chosen], obvious.given]).fit()
+    assert_allclose(search.effects, whole.params[: len(chosen)], rtol=1e-6)
+    assert search.gains.min() > np.log(background.rows.count * 12)
+    cut = decisive = 0
+    for driver in (0, 1, 2, 3, 5):
+        others, lags = chosen[drivers != driver], obvious.terms.reshape(-1, 2, 6, 2)[:, :, driver]
+        models = [others] + [
+            chosen[: drivers.tolist().index(driver)] for _ in {driver} & {*drivers}
+        ]
+        gains = np.array([[obvious.best(lags[:, k], model) for k in (0, 1)] for model in models])
+        assert found.real[driver] == pytest.approx(gains[..., 1].max(axis=1).min(), rel=1e-4)
+        cut += (gains[..., 1] < gains[..., 0]).any()
+        for place in np.flatnonzero(found.decoys[driver] > 4):
+            shifted = (Columns(t.values, [driver] * 2, offsets[place] - np.r_[1, 2]) for t in tapes)
+            expected = max(obvious.best(obvious.columns([kind]), others)[1] for kind in shifted)
+            # The lag is picked before the model is taken out of it.
+            assert found.decoys[driver, place] == pytest.approx(expected, rel=0.1)
+            decisive += 1
+    assert decisive and (cut or samples < 100)
+
+
+def test_any_number_of_threads_gives_the_same_numbers():
+    x = coupled(0, 6000, 6)
+    one, two = robust(x, threads=1), robust(x, threads=2)
+    assert_array_equal(one.pvalue, two.pvalue)
+    assert_array_equal(one.cgci, two.cgci)
 
 
 def test_pvalues_follow_a_heavy_tailed_null():
@@ -115,7 +169,7 @@ def test_unrelated_channels_seldom_have_a_link(kind):
 
 def lines_in(x):
     series = Series.continuous(x, list(map(str, range(x.shape[1]))))
-    return np.sort(shared_lines(series, np.ascontiguousarray(x.T), 3))
+    return np.sort(Backgrounds(series, np.ascontiguousarray(x.T), 3).lines)
 
 
 def test_every_harmonic_of_a_weak_hum_is_found():
@@ -134,7 +188,15 @@ def test_the_chance_peaks_of_mixed_channels_are_no_hum():
 def test_whitened_decoys_of_an_oversampled_signal_have_no_spikes():
     x = sosfilt(butter(6, 0.1, output="sos"), np.random.default_rng(0).standard_normal(600))[200:]
     own = sm.tsa.AutoReg(x, 12, trend="n").fit().params
-    whitened = record_tapes(x[None], np.zeros(400, np.int64), own)[0, WHITENED]
-    assert_allclose(whitened[12:400], lfilter(np.r_[1, -own], 1, x)[12:], atol=1e-12)
-    assert np.abs(whitened[400:]).max() < 1.2 * np.abs(whitened[12:400]).max()
-    assert whitened[400:].std() == pytest.approx(whitened[12:400].std(), rel=0.1)
+    white = whitened(x[None], bounds := np.array([0, 400]), own)
+    assert_allclose(white[0, 12:], lfilter(np.r_[1, -own], 1, x)[12:], atol=1e-12)
+    tape = record_tapes(white, bounds, 13).values[0]
+    assert np.abs(tape[400:]).max() < 1.2 * np.abs(tape[12:400]).max()
+    assert tape[400:].std() == pytest.approx(tape[12:400].std(), rel=0.1)
+
+
+def test_whitening_starts_afresh_in_each_segment_however_long():
+    x, own = np.random.default_rng(0).standard_normal(2500), np.array([0.5, -0.2, 0.1, 0.3, -0.1])
+    padded = (np.r_[[part[0]] * 5, part] for part in np.split(x, [3, 2300]))
+    expected = np.concatenate([lfilter(np.r_[1, -own], 1, part)[5:] for part in padded])
+    assert_allclose(whitened(x[None], np.array([0, 3, 2300, 2500]), own)[0], expected, atol=1e-12)
