@@ -11,7 +11,7 @@ from gcore.base.exog import exog_basis
 from gcore.base.parallel import map_within_fit
 from gcore.base.series import Series
 from gcore.base.vectors import copy_into
-from gcore.selectors.robust.columns import Columns, Rows, Singles, factor
+from gcore.selectors.robust.columns import Columns, Rows, Singles
 from gcore.selectors.robust.lines import line_gains, own_line, shared_lines, spectrum_length, waves
 
 _LONGEST_PAST = 30
@@ -25,8 +25,8 @@ class Background(NamedTuple):
 
     rows: Rows  # weighted by one over the local spread of the noise
     fixed: list[Columns]  # the constant, the lines and any outside inputs
-    past: Columns  # the response's own lags
-    now: Columns
+    past: Columns  # the response's own lags, or a basis of them
+    now: Columns  # the response, or what the regressors leave of it
     own: Floats  # the coefficients of the own lags
 
     @property
@@ -38,7 +38,8 @@ class Background(NamedTuple):
         were added to it. A strong one distorts the first estimate."""
         past = Columns.of_lags(rest[None], 0, 1, len(self.own))
         groups = [past, *self.fixed, driving, Columns.unshifted(rest[None])]
-        return _coefficients(self.rows, groups)[: len(self.own)]
+        triangle = self.rows.triangle(groups)
+        return triangle.coefficients(len(triangle.lower) - 1)[: len(self.own)]
 
 
 class _OwnFit(NamedTuple):
@@ -89,8 +90,14 @@ class Backgrounds:
         plain, groups = Rows(times), [*fixed, past, now]
         residual = plain.combined(np.append(-fit.coefficients, 1)[None], groups)[0, plain.places]
         rows = Rows(times, _local_variance(residual) ** -0.5)
-        coefficients = _coefficients(rows, groups)
-        return Background(rows, fixed, past, now, coefficients[len(coefficients) - fit.order :])
+        triangle, size = rows.triangle(groups), len(fit.coefficients)
+        if not triangle.from_products:
+            # The search works on products, so it gets columns whose products can be trusted.
+            weights = triangle.inverse[size - fit.order :].copy()
+            weights[-1] *= triangle.lower[-1, -1]
+            basis = np.pad(plain.combined(weights, groups), ((0, 0), (plain.first, 0)))
+            past, now = Columns.unshifted(basis[:-1]), Columns.unshifted(basis[-1:])
+        return Background(rows, fixed, past, now, triangle.coefficients(size)[size - fit.order :])
 
     def _own_columns(self, response: int, order: int) -> tuple[Columns, Columns]:
         columns = Columns.of_lags(self._signals, response, 0, order)
@@ -109,11 +116,11 @@ class Backgrounds:
         """
         rows, (past, now) = self._rows, self._own_columns(response, self._longest)
         products = rows.cross_products([*fixed, past, now], known)
-        lower, inverse = factor(products)
+        lower, inverse, _ = triangle = rows.triangle([*fixed, past, now], products)
         before_lags = len(lower) - self._longest - 1
         order = _own_order(lower[-1], before_lags, rows.count)
         size = before_lags + order
-        coefficients = lower[-1, :size] @ inverse[:size, :size]
+        coefficients = triangle.coefficients(size)
         if not seek_line:
             return _OwnFit(order, coefficients, None, products), None, None
         weights = np.zeros((order + 1, size + 1))
@@ -125,23 +132,23 @@ class Backgrounds:
         return _OwnFit(order, coefficients, line, products), gains, residual
 
 
-def _coefficients(rows: Rows, groups: list[Columns]) -> Floats:
-    """Regress the last column on the others."""
-    lower, inverse = factor(rows.cross_products(groups))
-    return np.asarray(lower[-1, :-1] @ inverse[:-1, :-1])
-
-
 def _longest_past(series: Series, pmax: int) -> int:
     """It costs each segment that many rows, and the model that many degrees of freedom."""
     longest = min(_LONGEST_PAST, len(series.data) // 10, series.typical_length // 4)
-    return min(max(longest, pmax), len(series.times_with_past(pmax)) // 3)
+    third = len(series.times_with_past(pmax)) // 3
+    longest = min(max(longest, pmax), third)
+    while series.exog is not None and len(series.times_with_past(longest + pmax)) < third:
+        longest -= 1
+    return longest
 
 
 def _own_order(response: Floats, before_lags: int, rows: int) -> int:
     """Choose by the corrected AIC. The response's coordinates hold the SSE of every order."""
     sse = np.cumsum(response[::-1] ** 2)[::-1][before_lags:]
     size = before_lags + np.arange(len(sse))
-    return int(np.argmin(np.log(sse) + 2 * size / np.maximum(rows - size - 1, 1e-9)))
+    # What is left of an exact fit is rounding, and must not buy further lags.
+    misfit = np.log(np.maximum(sse, 1e-20 * sse[0]))
+    return int(np.argmin(misfit + 2 * size / np.maximum(rows - size - 1, 1e-9)))
 
 
 @kernel

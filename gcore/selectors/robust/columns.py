@@ -18,9 +18,13 @@ from gcore.base.compiled import inner, kernel
 Singles = NDArray[np.float32]
 
 _SPAN_ROWS = 512
-# Cross-products cannot resolve less than this share of a column, as after a strong low-pass.
-# Adding it is like adding white noise 120 dB below the signal.
+# Cross-products cannot resolve less than this share of a column. Adding it to them is like adding
+# white noise 120 dB below the signal.
 _RIDGE = 1e-12
+# After a strong low-pass that noise is a notable share of what a channel's past leaves unexplained.
+# Any channel with a common source then seems to drive it.
+_MOST_FROM_RIDGE = 1e-4
+_ROUNDING = 1e-14
 
 
 class Columns(NamedTuple):
@@ -41,6 +45,18 @@ class Columns(NamedTuple):
 
     def picked(self, which: Any) -> "Columns":
         return Columns(self.signals, self.channels[which], self.shifts[which])
+
+
+class Triangle(NamedTuple):
+    """The lower Cholesky factor of some columns, and its inverse, which makes them orthonormal."""
+
+    lower: Floats
+    inverse: Floats
+    from_products: bool
+
+    def coefficients(self, size: int) -> Floats:
+        """Regress the last column on the first ``size`` ones."""
+        return np.asarray(self.lower[-1, :size] @ self.inverse[:size, :size])
 
 
 class Rows:
@@ -86,6 +102,17 @@ class Rows:
             products[:new] += columns[:new] @ columns.T
         products[new:, :new], products[new:, new:] = products[:new, new:].T, of_last
         return products
+
+    def triangle(self, groups: Sequence[Columns], products: Floats | None = None) -> Triangle:
+        """Use the columns' cross-products if they can be trusted, and else QR, span by span."""
+        products = self.cross_products(groups) if products is None else products
+        lower, inverse = factor(products)
+        if _RIDGE * np.max(inverse**2 @ products.diagonal()) < _MOST_FROM_RIDGE:
+            return Triangle(lower, inverse, True)
+        upper = np.diag(_ROUNDING * np.sqrt(np.maximum(products.diagonal(), _RIDGE)))
+        for _, columns in self.spans(groups):
+            upper = np.asarray(np.linalg.qr(np.vstack([upper, columns.T]), mode="r"))
+        return Triangle(upper.T, dtrtri(upper.T, lower=True)[0], False)
 
     def combined(self, weights: Floats, groups: Sequence[Columns], dtype: Any = float) -> Any:
         """Return ``weights @ columns``."""

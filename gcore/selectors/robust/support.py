@@ -86,7 +86,7 @@ def _screened_decoys(
     rough = np.array([explained for explained, _ in scored])
     rough *= (models.freedom / models.sse)[models.without, None]
     rough[:, response] = 0
-    least = _DECISIVE_GAIN * _least_share_left(background, search, models, tapes)
+    least = _DECISIVE_GAIN * _least_share_left(background, search, tapes)
     picked = kinds, drivers, places = np.nonzero(rough > least[:, :, None])
     shifts = offsets[places] - np.array([lags for _, lags in scored])[picked]
     columns = [
@@ -96,21 +96,19 @@ def _screened_decoys(
     return rough, columns, picked
 
 
-def _least_share_left(
-    background: Background, search: Search, models: Models, tapes: list[Tapes]
-) -> Floats:
+def _least_share_left(background: Background, search: Search, tapes: list[Tapes]) -> Floats:
     """Estimate how little of a decoy the model may leave, as (kinds, drivers).
 
-    The constant and the lines take as much of it as of its driver. The other regressors take more
-    by chance, the more slowly it moves.
+    The background may take as much of it as of its driver, as when both have a trend or a hum.
+    The own lags and the chosen terms take more by chance, the more slowly it moves.
     """
-    in_fixed = search.coordinates[: len(search.inverse) - len(background.own), :-1]
-    others = len(models.inverse) - len(in_fixed)
-    explained = np.einsum("ij,ij->j", in_fixed, in_fixed) / np.maximum(search.wholes[:-1], 1e-300)
+    taken = search.coordinates[:, :-1]
+    others = len(background.own) + len(search.chosen)
+    explained = np.einsum("ij,ij->j", taken, taken) / np.maximum(search.wholes[:-1], 1e-300)
     squared = np.array([kind.persistence for kind in tapes]) ** 2
     independent = background.rows.count * (1 - squared) / (1 + squared)
-    beside_fixed = np.maximum(1 - explained.reshape(*squared.shape, -1)[:, :, 0], 0)
-    return np.asarray(beside_fixed * independent / (independent + others + 1))
+    left = np.maximum(1 - explained.reshape(*squared.shape, -1)[:, :, 0], 0)
+    return np.asarray(left * independent / (independent + others + 1))
 
 
 def _added_exactly(background: Background, models: Models, decoys: list[Columns]) -> Additions:

@@ -172,6 +172,28 @@ def lines_in(x):
     return np.sort(Backgrounds(series, np.ascontiguousarray(x.T), 3).lines)
 
 
+def low_passed_with_a_common_source(rng):
+    """One filter serves all, so no channel's past helps to predict another."""
+    sources = sosfilt(butter(6, 0.12, output="sos"), rng.standard_normal((2000, 9)), axis=0)[1000:]
+    return sources[:, :8] + 2 * sources[:, 8:]
+
+
+def walks_with_drift(rng):
+    return (rng.standard_normal((500, 8)) + 0.5 * rng.standard_normal(8)).cumsum(axis=0)
+
+
+@pytest.mark.filterwarnings("ignore::gcore.DataWarning")
+@pytest.mark.parametrize("make", [low_passed_with_a_common_source, walks_with_drift])
+def test_channels_that_their_own_past_all_but_explains_get_no_more_links_than_chance(make):
+    pvalues = np.array([robust(make(np.random.default_rng(seed))).pvalue for seed in range(10)])
+    assert np.mean(pvalues[:, ~np.eye(8, dtype=bool)] <= 0.05) < 0.09
+
+
+def test_trials_too_short_for_a_long_past_can_have_outside_inputs():
+    fit = robust(np.random.default_rng(0).standard_normal((20, 10, 3)), 5, season=4)
+    assert not fit.significant().any()
+
+
 def test_every_harmonic_of_a_weak_hum_is_found():
     rng, harmonics = np.random.default_rng(0), np.arange(1, 13) * 0.039
     phases = 2 * np.pi * (np.arange(400)[:, None, None] * harmonics + rng.random((24, 12)))
