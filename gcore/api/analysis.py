@@ -1,11 +1,20 @@
 """One series in, one network out."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Note, lowest_order, settle_order, shared_causes, wandering, warn
+from gcore.api.caveats import (
+    Caveat,
+    lowest_order,
+    notes_of_fits,
+    settle_order,
+    shared_causes,
+    wandering,
+    warn,
+)
 from gcore.api.inputs import Taking, as_one_series
 from gcore.api.missing import missing_rows_note
 from gcore.api.orientation import transposition
@@ -103,7 +112,7 @@ def granger(
         require_count("threads", threads)
     taking = Taking(names, difference, remove_evoked, exog, season, missing)
     series, trials, read_notes = as_one_series(x, taking)
-    notes: list[Note] = [*read_notes]
+    notes: list[Caveat] = [*read_notes]
     remedy = transposition(series)
     if problem := size_problem(series, options):
         raise InputError(problem, remedy=remedy)
@@ -113,7 +122,8 @@ def granger(
         found = estimate_regions(series, options, groups) if groups else estimate(series, options)
     if remedy and found.notes and len(series.bounds) == 2:
         notes.append(InputWarning(found.notes.pop(0), remedy=remedy))
-    notes += [missing_rows_note(trials, options.pmax), *found.notes]
+    notes += [missing_rows_note(trials, options.pmax)]
+    notes += notes_of_fits(Counter(found.notes), 1, [series], options)
     notes += [wandering([series], difference), *shared_causes(series, selector)]
     warn([*notes, *rule_notes(vars(options), len(series.names), correction, alpha)])
     shared = result_fields(vars(found), selector, correction, alpha)

@@ -1,20 +1,23 @@
 """What the public functions do before and after a fit: settle the order, and warn."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from gcore.base.arrays import Floats
+from gcore.base.notes import reworded
 from gcore.base.series import Series
 from gcore.errors import InputWarning, Remedy
 from gcore.fitting.order import best_order, mean_curve, order_caveats
+from gcore.fitting.whitening_order import fails_whiteness, whiteness_remedy, with_remedy
 from gcore.measures.cycles import cycle_note, shared_cycles
 from gcore.measures.levels import levels_note
 from gcore.measures.signals import oversampling_note
 from gcore.measures.wandering import wandering_note
 from gcore.selectors.options import AUTO, Options
 
-Note = str | InputWarning
+Caveat = str | InputWarning
 
 _DIFFERENCE = Remedy(
     "To fit its changes instead, pass difference=True.",
@@ -35,7 +38,7 @@ def lowest_order(pmax: int | str, embedding: int | None = None) -> int:
 
 
 def settle_order(
-    pmax: int | str, inputs: Sequence[Series], options: Options, notes: list[Note]
+    pmax: int | str, inputs: Sequence[Series], options: Options, notes: list[Caveat]
 ) -> tuple[Options, Floats | None]:
     """Return the options with the order that is to be used, and its curve if it was chosen."""
     if not is_auto(pmax):
@@ -45,16 +48,26 @@ def settle_order(
     return replace(options, pmax=max(best_order(curve), options.pmax)), curve
 
 
-def wandering(inputs: Sequence[Series], differenced: bool) -> Note:
+def wandering(inputs: Sequence[Series], differenced: bool) -> Caveat:
     note = wandering_note(inputs)
     if note and differenced:
-        return f"{note} That is so even after first differences: remove its trend or its season."
+        remedy = "That is so even after first differences: remove its trend or its season."
+        return reworded(note, f"{note} {remedy}")
     return note and InputWarning(note, remedy=_DIFFERENCE)
 
 
-def shared_causes(series: Series, selector: str) -> list[Note]:
+def notes_of_fits(
+    notes: Counter[str], fits: int, sample: Sequence[Series], options: Options
+) -> Counter[str]:
+    """Where too many fits are not white, add to that note whether a higher order would be."""
+    if not fails_whiteness(notes, fits):
+        return notes
+    return with_remedy(notes, whiteness_remedy(sample, options))
+
+
+def shared_causes(series: Series, selector: str) -> list[Caveat]:
     """Warn of a cycle or of levels that the channels share. 'robust' models cycles itself."""
-    notes: list[Note] = []
+    notes: list[Caveat] = []
     if cycles := ({} if selector == "robust" else shared_cycles(series)):
         periods = [f"{period:g}" for period in cycles]
         argument = periods[0] if len(periods) == 1 else f"[{', '.join(periods)}]"
@@ -68,7 +81,7 @@ def shared_causes(series: Series, selector: str) -> list[Note]:
     return notes
 
 
-def warn(notes: Sequence[Note]) -> None:
+def warn(notes: Sequence[Caveat]) -> None:
     for note in notes:
         if note:
             warnings.warn(InputWarning(note) if isinstance(note, str) else note, stacklevel=3)

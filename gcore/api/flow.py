@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Note, lowest_order, settle_order, warn
+from gcore.api.caveats import Caveat, lowest_order, settle_order, warn
 from gcore.api.inputs import Taking, as_one_series
 from gcore.api.missing import missing_rows_note
 from gcore.api.orientation import transposition
@@ -66,7 +66,7 @@ def net_flow(
     check_alpha(alpha)
     taking = Taking(names, difference, remove_evoked, exog, missing=missing)
     series, trials, read_notes = as_one_series(x, taking)
-    notes: list[Note] = [*read_notes]
+    notes: list[Caveat] = [*read_notes]
     groups = None if regions is None else members_by_name(regions, series.names)
     if groups == []:
         raise InputError("regions is empty. Give at least two, or leave it out.")

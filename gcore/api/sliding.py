@@ -5,14 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Note, lowest_order, settle_order, shared_causes, wandering, warn
+from gcore.api.caveats import (
+    Caveat,
+    lowest_order,
+    notes_of_fits,
+    settle_order,
+    shared_causes,
+    wandering,
+    warn,
+)
 from gcore.api.inputs import Taking, as_trials
 from gcore.api.orientation import transposition
 from gcore.base.arrays import Floats, Ints
+from gcore.base.notes import summarise_notes
 from gcore.base.notices import Progress
 from gcore.base.parallel import available_threads
 from gcore.base.series import Series, evenly_picked, window_starts
-from gcore.errors import InputError, summarise_notes
+from gcore.errors import InputError
 from gcore.fitting.batch import estimate_batch
 from gcore.fitting.order import SAMPLED_FITS
 from gcore.fitting.origin import Origin, WindowsOfTrials
@@ -95,7 +104,7 @@ def sliding_granger(
     trials = [trial.with_columns(trial.columns.copy()) for trial in trials]  # the result keeps them
     if trials[0].exog is not None and not SELECTORS[selector].linear:
         raise InputError(exog_problem(selector))
-    notes: list[Note] = [*read_notes]
+    notes: list[Caveat] = [*read_notes]
     starts, channel_names = _lay_windows(trials, window, step, options), trials[0].names
 
     windows, defects = (
@@ -107,9 +116,10 @@ def sliding_granger(
     options, curve = settle_order(pmax, sample, options, notes)
     bar = Progress(len(starts), "windows") if progress else None
     batch = estimate_batch(windows, channel_names, options, threads, defects, bar)
+    of_fits = notes_of_fits(batch.notes, len(starts), sample, options)
     notes.append(wandering(sample, difference))
     notes += shared_causes(sample[0], selector) if sample else []
-    notes += summarise_notes(batch.notes, len(starts), "windows")
+    notes += summarise_notes(of_fits, len(starts), "windows")
     if failed := [index for index, reason in enumerate(batch.skipped) if reason]:
         example = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
         if len(failed) == len(starts):

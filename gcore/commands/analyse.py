@@ -14,12 +14,13 @@ from gcore.api.caveats import lowest_order
 from gcore.api.flow import net_flow
 from gcore.api.inputs import Taking, as_one_series
 from gcore.base.columns import write_csv
+from gcore.base.notes import is_mixed
 from gcore.base.notices import duration
 from gcore.commands.analyse_sources import analyse_sources
 from gcore.commands.one_file import read_file
 from gcore.commands.waiting import with_progress
 from gcore.errors import InputError, InputWarning
-from gcore.measures.signals import is_mixed, lag_span, oversampling_note
+from gcore.measures.signals import lag_span, oversampling_note
 from gcore.pipeline.planning.costs import fitting_cost
 from gcore.preprocessing.cleaning_steps import Cleaning
 from gcore.preprocessing.prepared import Recipe
@@ -77,7 +78,7 @@ def analyse(file: Path, **arguments: Any) -> int:
             f" {health.explained_variance.mean():.1%}.",
             file=sys.stderr,
         )
-    if is_mixed(notes):
+    if is_mixed(warning.message for warning in caught):
         print(_summary(given["selector"], result, flow), file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, names must survive
@@ -105,7 +106,7 @@ def _fit(
     result = granger(recording, **given)
     if SELECTORS[given["selector"]].linear:
         result.instantaneous  # noqa: B018  (it warns of mixing)
-    mixed = is_mixed(str(warning.message) for warning in caught)
+    mixed = is_mixed(warning.message for warning in caught)
     return result, _net_flow(recording, result.pmax, given, asked) if asked or mixed else None
 
 

@@ -9,6 +9,7 @@ from scipy import fft
 from gcore.base.arrays import Floats
 from gcore.base.compiled import helper, inner, kernel
 from gcore.base.exog import regressed_out, without
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.base.vectors import subtract_multiple
 from gcore.errors import listing
@@ -67,9 +68,10 @@ def cycle_note(cycles: dict[float, list[str]], sfreq: float | None) -> str:
         return ""
     period, names = next(iter(cycles.items()))
     rate = f" ({sfreq / period:.3g} Hz)" if sfreq else ""
-    return (
+    return Note(
         f"The channels {listing(names, 4)} share a cycle of {period:g} samples{rate}, such as a"
-        " season or mains hum. A shared cycle fakes links between all that follow it."
+        " season or mains hum. A shared cycle fakes links between all that follow it.",
+        Kind.CYCLE,
     )
 
 

@@ -5,6 +5,7 @@ from scipy.special import chdtrc
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.exog import without_exog
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.measures.joint import fit_jointly
@@ -19,37 +20,61 @@ _ROWS_PER_TERM = 20
 
 
 def add_health(found: Estimate, series: Series, intercept: bool) -> None:
-    data, spread = standardise(series)
     pmax = found.selected.shape[2]
-    times, units = series.times_with_past(pmax), (spread[:, None] / spread)[:, :, None]
-
-    def residuals_of(weights: Floats) -> Floats:
-        fitted = sum(data[times - lag - 1] @ weights[:, :, lag] for lag in range(pmax))
-        return without_exog(data[times] - fitted, series, pmax, intercept)
-
-    alone = residuals_of(found.coefficients * units)
+    model = _Standardised(series, pmax, intercept)
+    alone = model.residuals(found.coefficients)
     errors = alone.var(axis=0) if intercept else np.mean(alone**2, axis=0)
-    coefficients = fit_jointly(series, found.selected, intercept).coefficients * units
-    residuals = residuals_of(coefficients)
+    joint = fit_jointly(series, found.selected, intercept).coefficients
     by_lag = found.selected.sum(axis=(0, 1))
-    segments = np.searchsorted(series.bounds, times, side="right")
 
-    found.spectral_radius = spectral_radius(coefficients)
-    found.explained_variance = 1 - errors / data[times].var(axis=0)
-    found.whiteness_pvalue = _portmanteau(residuals, segments, pmax + EXTRA_LAGS, by_lag.sum())
+    found.spectral_radius = spectral_radius(joint * model.units)
+    found.explained_variance = 1 - errors / model.data[model.times].var(axis=0)
+    found.whiteness_pvalue = model.whiteness_pvalue(joint, by_lag.sum())
     found.pmax_share = float(by_lag[-1] / max(by_lag.sum(), 1))
     if found.spectral_radius >= 1:
         found.notes.append(UNSTABLE)
-    dependable = by_lag.sum() * _ROWS_PER_TERM <= residuals.size
+    dependable = by_lag.sum() * _ROWS_PER_TERM <= alone.size
     if dependable and found.whiteness_pvalue < WHITENESS_LEVEL:
         found.notes.append(
-            f"The residuals are not white (p < {WHITENESS_LEVEL}), so the model misses some"
-            " dependence and the tests are unreliable. Raise pmax, or filter less."
+            Note(
+                f"The residuals are not white (p < {WHITENESS_LEVEL}), that is, still predictable,"
+                " so the model's own p-values are unreliable.",
+                Kind.NOT_WHITE,
+            )
         )
     if _piles_up(found.selected):
         found.notes.append(
-            f"Selected lags pile up at pmax ({pmax}), so longer ones may matter. Raise pmax."
+            Note(
+                f"Selected lags pile up at pmax ({pmax}), so longer ones may matter. Raise pmax.",
+                Kind.LAGS_AT_PMAX,
+            )
         )
+
+
+def whiteness_pvalue(found: Estimate, series: Series, intercept: bool) -> float:
+    """Compute the one number, without the cost of the other checks."""
+    joint = fit_jointly(series, found.selected, intercept).coefficients
+    model = _Standardised(series, found.selected.shape[2], intercept)
+    return model.whiteness_pvalue(joint, found.selected.sum())
+
+
+class _Standardised:
+    """A series at unit variance. Its methods take coefficients in the data's own units."""
+
+    def __init__(self, series: Series, pmax: int, intercept: bool) -> None:
+        self._series, self._pmax, self._intercept = series, pmax, intercept
+        self.data, spread = standardise(series)
+        self.times = series.times_with_past(pmax)
+        self.units = (spread[:, None] / spread)[:, :, None]
+
+    def residuals(self, coefficients: Floats) -> Floats:
+        weights, data, times = coefficients * self.units, self.data, self.times
+        fitted = sum(data[times - lag - 1] @ weights[:, :, lag] for lag in range(self._pmax))
+        return without_exog(data[times] - fitted, self._series, self._pmax, self._intercept)
+
+    def whiteness_pvalue(self, coefficients: Floats, terms: int) -> float:
+        segments = np.searchsorted(self._series.bounds, self.times, side="right")
+        return _portmanteau(self.residuals(coefficients), segments, self._pmax + EXTRA_LAGS, terms)
 
 
 def _portmanteau(residuals: Floats, segments: Ints, lags: int, terms: int) -> float:

@@ -1,11 +1,12 @@
 """Traits of the series themselves that make any fit misleading."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gcore.base.arrays import Floats
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series, evenly_picked
 
 _SPECTRUM_SAMPLES = 128
@@ -16,9 +17,6 @@ _MIXED_SHARE = 0.4
 # In cycles per sample: above the brain's travelling rhythms, and below the anti-alias filter.
 _SKEW_BAND = (0.15, 0.4)
 _FEWEST_SKEWED, _SKEW_FIT = 8, 0.7
-# Each note holds one of these, by which a study counts the recordings that it concerns.
-WANDERS, OVERSAMPLED = "wanders like a random walk", "data is oversampled"
-MIXED, SKEWED = "channels are mixed, as by volume conduction", "sampled one after another"
 
 
 def oversampling_note(inputs: Sequence[Series]) -> str:
@@ -39,9 +37,10 @@ def oversampling_note(inputs: Sequence[Series]) -> str:
         if sfreq
         else (f"{edge:.2g} cycles per sample", f"{2.5 * edge:.2g} of its rate")
     )
-    return (
-        f"The {OVERSAMPLED}: it holds next to nothing above {limit}, so lags are spent on"
-        f" the shape of a filter. Resample it to about {rate}."
+    return Note(
+        f"The data is oversampled: it holds next to nothing above {limit}, so lags are spent on"
+        f" the shape of a filter. Resample it to about {rate}.",
+        Kind.OVERSAMPLED,
     )
 
 
@@ -68,10 +67,11 @@ def skew_note(inputs: Sequence[Series]) -> str:
     explained = np.sum((skew * of_one_sample) ** 2)
     if not (0.2 < abs(skew) < 1.5 and explained > _SKEW_FIT * np.sum(shared.imag**2)):
         return ""
-    return (
-        f"The channels seem to have been {SKEWED}: their delay grows with their place in the file."
-        " That fakes directions, also in net flow. Shift the channels to common sampling times"
-        " before the analysis."
+    return Note(
+        "The channels seem to have been sampled one after another: their delay grows with their"
+        " place in the file. That fakes directions, also in net flow. Shift the channels to common"
+        " sampling times before the analysis.",
+        Kind.SKEWED,
     )
 
 
@@ -100,14 +100,12 @@ def mixing_note(instantaneous: Floats, cgci: Floats, rows: int) -> str:
         sign = "explains much of what is new in each sample"
     else:
         return ""
-    return (
-        f"Instantaneous coupling {sign}. The {MIXED}, or interact faster than they are sampled, so"
-        " directions may be wrong. Check them with net flow, or sample faster."
+    return Note(
+        f"Instantaneous coupling {sign}. The channels are mixed, as by volume conduction, or"
+        " interact faster than they are sampled, so single links may point the wrong way. Take"
+        " directions from net flow, and claim only differences that are beyond mixing.",
+        Kind.MIXED,
     )
-
-
-def is_mixed(notes: Iterable[str]) -> bool:
-    return any(MIXED in note for note in notes)
 
 
 def _dwarfs(instantaneous: Floats, cgci: Floats, rows: int) -> bool:

@@ -8,15 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gcore.base.arrays import Floats
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series, evenly_picked, window_starts
 from gcore.errors import InputError
 from gcore.measures.stability import spectral_radius
 from gcore.measures.state_space import from_drivers
 
-UNSTABLE = (
+UNSTABLE = Note(
     "The joint model is unstable, so any spectrum is that of a damped copy. The data is not"
     " stationary there, or too short for so many terms: use a high-pass filter, longer windows or a"
-    " lower pmax."
+    " lower pmax.",
+    Kind.UNSTABLE,
 )
 _DAMPED_RADIUS = 0.99
 _BAND_POINTS = 32
@@ -120,10 +122,11 @@ def resolution_note(bands: Bands, pmax: int, sfreq: float) -> str:
     lower = (
         f", or resample to {rate} Hz and use {math.ceil(rate / 2 / gap)}" if rate < sfreq else ""
     )
-    return (
+    return Note(
         f"At pmax {pmax} and {sfreq:g} Hz, the model blurs frequencies that are under"
         f" {sfreq / 2 / pmax:.3g} Hz apart, so it cannot tell {what}."
-        f" Use a pmax of {needed} or more{lower}."
+        f" Use a pmax of {needed} or more{lower}.",
+        Kind.BLURRED_BANDS,
     )
 
 

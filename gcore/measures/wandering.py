@@ -6,10 +6,10 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.compiled import inner, kernel
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.base.vectors import subtract_multiple
 from gcore.errors import listing
-from gcore.measures.signals import WANDERS
 
 # Nineteen of twenty random walks stay below this ratio of their steps to their spread.
 _WALK_RATIO = 26.0
@@ -23,10 +23,11 @@ def wandering_note(inputs: Sequence[Series]) -> str:
     if not mostly.any():
         return ""
     names = [inputs[0].names[channel] for channel in np.flatnonzero(mostly)]
-    return (
-        f"Channel {listing(names)} {WANDERS} or a trend"
+    return Note(
+        f"Channel {listing(names)} wanders like a random walk or a trend"
         f"{' in most windows' if len(inputs) > 1 else ''}. It is not stationary, and such"
-        " series fake links."
+        " series fake links.",
+        Kind.WANDERING,
     )
 
 

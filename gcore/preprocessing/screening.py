@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gcore.base.arrays import Bools
+from gcore.base.notes import Kind, Note
 from gcore.errors import InputError, listing
 from gcore.preprocessing.artefacts import beyond_limit, find_artefacts
 from gcore.recordings.bad_labels import BAD_PREFIX
 from gcore.recordings.labels import looks_like_eeg
 from gcore.recordings.recording import Event, spoilt_runs
 from gcore.recordings.source import Source
-from gcore.recordings.spoilt import ARTEFACTS_KEPT, AUTO, NOISY, Stretch, describe_kinds
+from gcore.recordings.spoilt import AUTO, Stretch, describe_kinds
 from gcore.recordings.times import time_of
 
 _LOWEST_RATE = 50.0
@@ -56,8 +57,11 @@ def screen(source: Source, reject: float | str | None) -> Screening:
     notes = [_kept_note(kept, left_out), _rejected_note(rejected, len(left_out))]
     if found.noisy:
         notes.append(
-            f"Channel {listing(found.noisy)} {NOISY}. Look at it, and leave it out with 'drop' if"
-            " it is broken."
+            Note(
+                f"Channel {listing(found.noisy)} is much noisier than the others. Look at it,"
+                " and leave it out with 'drop' if it is broken.",
+                Kind.NOISY,
+            )
         )
     stretches = _in_seconds(source, sorted({*found.stretches, *rejected}))
     marks = [
@@ -86,10 +90,12 @@ def _kept_note(kept: list[tuple[int, int, str]], left_out: Bools) -> str:
     share = np.mean(_covered(kept, len(left_out)) & ~left_out)
     if share < _NOTABLE_SHARE:
         return ""
-    return (
-        f"{ARTEFACTS_KEPT} {share:.1%} of the recording: {describe_kinds(run[2] for run in kept)}."
+    return Note(
+        f"Artefacts that were kept take {share:.1%} of the recording:"
+        f" {describe_kinds(run[2] for run in kept)}."
         " They reach many channels at once, and can fake links. Set 'reject' to auto to leave them"
-        " out, or clean the data with 'eog' or 'ica'. A seizure is large too, so look first."
+        " out, or clean the data with 'eog' or 'ica'. A seizure is large too, so look first.",
+        Kind.ARTEFACTS_KEPT,
     )
 
 
@@ -97,4 +103,5 @@ def _rejected_note(rejected: list[tuple[int, int, str]], samples: int) -> str:
     if not rejected:
         return ""
     kinds = describe_kinds(run[2] for run in rejected)
-    return f"'reject' left out {_covered(rejected, samples).mean():.1%} of the recording: {kinds}."
+    share = _covered(rejected, samples).mean()
+    return Note(f"'reject' left out {share:.1%} of the recording: {kinds}.", Kind.REJECTED)

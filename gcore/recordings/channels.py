@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from gcore.base.notes import Kind, Note
 from gcore.base.text import tidy
 from gcore.errors import InputError, listing, suggest
 from gcore.recordings.labels import identity
@@ -37,7 +38,7 @@ def describe_left_out(left_out: dict[str, str]) -> str:
         if reason != NOT_PICKED:
             by_reason.setdefault(reason, []).append(name)
     parts = [f"{listing(names)} ({reason})" for reason, names in by_reason.items()]
-    return f"Left out: {'; '.join(parts)}." if parts else ""
+    return Note(f"Left out: {'; '.join(parts)}.", Kind.LEFT_OUT) if parts else ""
 
 
 def find_channels(wanted: Iterable[str], names: list[str], file: str) -> set[int]:

@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 BLINK, MUSCLE, AMPLITUDE = "blink", "muscle", "amplitude"
 KINDS = {BLINK: "blink", MUSCLE: "fast or muscle burst", AMPLITUDE: "large excursion"}
 AUTO = "auto"
-# A study counts the recordings whose notes hold these words.
-ARTEFACTS_KEPT, NOISY = "Artefacts that were kept take", "is much noisier than the others"
 
 
 class Stretch(NamedTuple):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gcore.base.columns import to_rows
-from gcore.errors import group_notes, listing
+from gcore.base.notes import Kind, Note, group_notes, kind_of
+from gcore.errors import listing
 from gcore.report.artefacts import show_artefacts
 from gcore.report.folder import Report
 from gcore.report.wording import counted, model_name
@@ -52,14 +53,17 @@ def show_checks(report: Report, study: StudyResult) -> None:
     report.table(
         ["Model", "Lags", "They span", "Windows", "Unstable", "Residuals not white"],
         health,
-        caption="'health: true' makes these checks. About 1% fail the test of whiteness by chance.",
+        caption="'health: true' makes these checks. About 1% fail the test of whiteness by chance,"
+        " and many more with under 20 samples for each term, as under 'full' in short windows.",
     )
 
     _show_power(report, study)
-    kinds = group_notes((row["recording"], row["note"]) for row in to_rows(notes))
+    kinds = group_notes(
+        (row["recording"], Note(row["note"], row["kind"])) for row in to_rows(notes)
+    )
     if kinds or study.notes:
         report.heading("Notes")
-        report.caveats(note for note in study.notes if not note.startswith("Contrast '"))
+        report.caveats(note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST)
         report.caveats(f"{listing(own, most=3)}: {note}" for own, note in kinds[:_MOST_ROWS])
         report.text("notes.csv has every note of every recording.")
 

@@ -1,6 +1,5 @@
 """What happens around each kind of event, and how the trials were fitted."""
 
-from collections import Counter
 from itertools import groupby
 from typing import Any
 
@@ -18,7 +17,7 @@ from gcore.selectors.registry import SELECTORS
 from gcore.store.contrast import Contrast
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.study import StudyResult
-from gcore.studies.caveats import count_troubles, describe_troubles
+from gcore.studies.caveats import Troubles
 from gcore.studies.event_locked import EventLocked
 
 _LEADING_LINKS, _MOST_CONDITIONS = 3, 12
@@ -128,10 +127,9 @@ def describe_trials(study: StudyResult, recordings: list[RecordingResult], total
         " fitted by itself.",
         *(_baseline(c.baseline, unit) for c in study.contrasts if c.baseline and c.levels),
     ]
-    troubles, every = Counter[str](), [own for r in recordings for own in r.event_locked]
-    for own in every:
-        troubles += count_troubles(own, np.arange(len(own.skipped)))
-    sentences += describe_troubles(troubles, "of trials")
+    every = [analysis for recording in recordings for analysis in recording.event_locked]
+    troubles = (Troubles.of(analysis, np.arange(len(analysis.skipped))) for analysis in every)
+    sentences += sum(troubles, Troubles()).notes("of trials")
     skipped = sum(bool(reason) for own in every for reason in own.skipped)
     damped = sum(int(np.sum(own.damping[()] < 1)) for own in every if own.damping is not None)
     sentences += [f"{counted(skipped, 'fit')} of trials failed."] * bool(skipped)

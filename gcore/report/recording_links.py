@@ -8,14 +8,14 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.measures.signals import SKEWED, is_mixed
+from gcore.base.notes import Kind, is_mixed, of_kind
 from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
 from gcore.report.wording import capitalised, counted, measure_name
 from gcore.store.recording import RecordingResult
-from gcore.studies.caveats import count_troubles, describe_traits, describe_troubles
+from gcore.studies.caveats import Troubles, describe_traits
 
 _MOST_DRAWN, _MOST_STATES = 5, 6
 _FLOW = "net_flow"
@@ -55,15 +55,14 @@ def _tested_in(recording: RecordingResult) -> Iterator[_Tested]:
     for own in recording.pooled:
         model = (own.selector, own.measure, own.pmax, "", own.states, own.skipped)
         caveats = [] if own.selector == "robust" else [_UNCALIBRATED]
-        caveats += describe_troubles(count_troubles(own, np.arange(len(own.states))))
+        caveats += Troubles.of(own, np.arange(len(own.states))).notes()
         caveats += describe_traits([recording.notes])
         numbers = (own.cgci[()], own.pvalue[()], own.significant[()])
         yield _Tested(recording, *model, *numbers, " ".join(caveats))
     for flows in recording.flows:
         model = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
         numbers = (flows.flow, flows.pvalue, np.asarray(flows.significant))
-        skewed = (note for note in recording.notes if SKEWED in note)
-        yield _Tested(recording, *model, *numbers, next(skewed, ""))
+        yield _Tested(recording, *model, *numbers, " ".join(of_kind(recording.notes, Kind.SKEWED)))
 
 
 def show_recording_links(report: Report, recordings: list[RecordingResult], total: int) -> None:

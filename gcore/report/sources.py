@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.measures.signals import SKEWED
+from gcore.base.notes import Kind, of_kind
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.folder import Report
@@ -34,7 +34,7 @@ def show_source_flows(report: Report, recordings: list[RecordingResult], total: 
         f"{COARSE} source_lobes.csv and source_links.csv have every pair of"
         f" {first}{counted(len(recordings), 'recording')}."
     )
-    report.caveats(dict.fromkeys(n for r in recordings for n in r.notes if SKEWED in n))
+    report.caveats(dict.fromkeys(n for r in recordings for n in of_kind(r.notes, Kind.SKEWED)))
     rows = [[r.name, sources.states[s], lobe_flows(sources, s)] for r, sources, s in tested]
     report.table(["Recording", "State", "Between lobes"], rows[:_MOST_ROWS])
     drawn = list(islice((each for each in tested if not each[1].skipped[each[2]]), _MOST_DRAWN))

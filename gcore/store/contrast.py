@@ -9,9 +9,8 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
 from gcore.store.nodes import SOURCE_FLOW, StoredBrain
-from gcore.store.schema import Lazy, array, as_json, children, nested
+from gcore.store.schema import Lazy, array, as_json, as_notes, children, nested
 
-NO_TEST = "No test."
 # In these measures a link is minus its reverse.
 BALANCED = ("net_flow", "reversal_contrast", SOURCE_FLOW)
 
@@ -49,7 +48,7 @@ class Tests:
     exact: bool
     threshold: float | None = None
     spread_ratio: float | None = None
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
 
     @property
     def key(self) -> str:
@@ -98,7 +97,7 @@ class Contrast:
     artefact_shares: dict[str, float] | None = as_json(optional=True)  # by side
     anatomy: StoredBrain | None = nested(StoredBrain)  # if the nodes are cortical regions
     levels: list[Level] = children(Level)
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
 
     @property
     def key(self) -> str:

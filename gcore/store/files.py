@@ -1,7 +1,6 @@
 """Create and open result files."""
 
 import io
-import json
 import os
 import sys
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ import h5py
 
 from gcore.base.atomic import staged
 from gcore.errors import InputError
-from gcore.store.schema import Record, read_record, write_record
+from gcore.store.schema import Record, read_record, stored_notes, write_record
 
 FORMAT = "cgci"
 FORMAT_VERSION = 1
@@ -98,17 +97,7 @@ def open_file(path: Path) -> h5py.File:
 
 def read_notes(path: Path) -> list[str]:
     with open_file(path) as file:
-        return list(json.loads(file.attrs["notes"]))
-
-
-def read_untested(path: Path) -> dict[str, str]:
-    """A study's contrasts that have no test, each with its last note, which says why."""
-    with open_file(path) as file:
-        return {
-            group.attrs["name"]: json.loads(group.attrs["notes"])[-1]
-            for group in file.get("contrasts", {}).values()
-            if not len(group["levels"])
-        }
+        return stored_notes(file)
 
 
 def save(path: Path, record: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.brain import Brain
 from gcore.store.parts import PAIR
-from gcore.store.schema import Lazy, array, as_json, nested
+from gcore.store.schema import Lazy, array, as_json, as_notes, nested
 
 MULTIVARIATE, SOURCE_FLOW = NODE_MEASURES = ("multivariate", "source_flow")
 _LOBE_PAIR = ("driver_lobe", "response_lobe")
@@ -46,7 +46,7 @@ class NodeNetworks(NodeRows):
     pmax: int
     names: list[str] = array("channel")
     positions: Floats = array("channel", "xy")
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
 
     @property
     def key(self) -> str:

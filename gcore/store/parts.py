@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.notes import Note, kind_of
 from gcore.store.files import create_file, open_file
 from gcore.store.schema import (
     Lazy,
@@ -17,6 +19,7 @@ from gcore.store.schema import (
     append_record,
     array,
     as_json,
+    as_notes,
     row_blocks,
 )
 
@@ -56,7 +59,7 @@ class PreparedSeries:
     noisy: list[str] | None = as_json(optional=True)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()
 
 
@@ -69,7 +72,7 @@ class OrderCurve:
     pmax: int
     curve: Floats = array("order")
     rates: list[float | None] = as_json()
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
 
 
 @dataclass(kw_only=True)
@@ -136,10 +139,10 @@ def write_controls(path: Path, batches: Iterable[dict[str, Floats]]) -> None:
 def write_bands(path: Path, batches: Iterable[tuple[dict[str, Any], Counter[str]]]) -> None:
     notes: Counter[str] = Counter()
     with create_file(path, "bands") as file:
-        for arrays, own_notes in batches:
-            notes += own_notes
+        for arrays, of_batch in batches:
+            notes += of_batch
             append_record(file, BandRows(**arrays))
-        file.attrs["notes"] = json.dumps(notes)
+        file.attrs["notes"] = _counted_as_json(notes)
 
 
 def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -> None:
@@ -151,7 +154,15 @@ def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -
             append_record(
                 file, FitRows(**batch.arrays, seconds=batch.seconds, skipped=batch.skipped)
             )
-        file.attrs.update(notes=json.dumps(notes), provenance=json.dumps(provenance))
+        file.attrs.update(notes=_counted_as_json(notes), provenance=json.dumps(provenance))
+
+
+def _counted_as_json(notes: Counter[str]) -> str:
+    return json.dumps([(note, kind_of(note), count) for note, count in notes.items()])
+
+
+def _counted_notes(file: h5py.File) -> dict[str, int]:
+    return {Note(text, kind): count for text, kind, count in json.loads(file.attrs["notes"])}
 
 
 class Fits:
@@ -171,13 +182,13 @@ class Fits:
                 self._files_with |= dict.fromkeys(file, self._paths)
                 seconds.append(file["seconds"][()])
                 self.skipped += file["skipped"].asstr()[()].tolist()
-                self.notes.update(json.loads(file.attrs["notes"]))
+                self.notes.update(_counted_notes(file))
                 records.append(json.loads(file.attrs["provenance"]))
         for path in bands:
             with open_file(path) as file:
                 self._files_with |= dict.fromkeys(file, bands)
                 # Health reports an unstable model too, and the two count the same fits.
-                band_notes.update(json.loads(file.attrs["notes"]))
+                band_notes.update(_counted_notes(file))
         for path in controls[:1]:
             with open_file(path) as file:
                 self._files_with |= dict.fromkeys(file, controls)

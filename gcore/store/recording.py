@@ -8,7 +8,7 @@ from gcore.base.arrays import Bools, Floats, Ints
 from gcore.recordings.intervals import AFTER, DURING
 from gcore.store.nodes import NodeNetworks, SourceStates
 from gcore.store.parts import PAIR, BandRows, ControlRows, Estimates
-from gcore.store.schema import Lazy, Table, array, as_json, children, nested, table
+from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, nested, table
 
 ALL_TRIALS = -1  # the pack that holds all of a condition's trials
 
@@ -24,6 +24,7 @@ class Networks(Estimates, BandRows, ControlRows):
     significant: Lazy = array("*", *PAIR, lazy=True)
     reversal_suspect: Lazy = array("*", *PAIR, lazy=True, optional=True)
     nodes: list[NodeNetworks] = children(NodeNetworks, optional=True)
+    whiteness_remedy: str | None = None  # if more fits failed that test than chance explains
     provenance: dict[str, Any] = as_json()
 
 
@@ -141,7 +142,7 @@ class RecordingResult:
     noisy: list[str] | None = as_json(optional=True)
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()
 
     @property

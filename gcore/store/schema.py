@@ -12,6 +12,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from gcore.base.notes import kind_of
+from gcore.store.note_kinds import with_kinds
+
 Record = TypeVar("Record")
 Table = dict[str, NDArray[Any]]
 # When written: an array, Blocks or a Stack. When read: an h5py dataset, which loads what is sliced.
@@ -57,6 +60,16 @@ def as_json(optional: bool = False) -> Any:
     return field(default=None, metadata=metadata) if optional else field(metadata=metadata)
 
 
+def as_notes() -> Any:
+    """The field ``notes``: their texts as JSON, with their kinds beside them in ``note_kinds``."""
+    return field(metadata={"as": "notes"})
+
+
+def stored_notes(group: h5py.Group) -> list[str]:
+    kinds = json.loads(group.attrs.get("note_kinds", "null"))
+    return with_kinds(json.loads(group.attrs["notes"]), kinds)
+
+
 def children(record_type: type, optional: bool = False) -> Any:
     """A group of records, each in a subgroup named by its ``key``."""
     metadata = {"as": "children", "type": record_type}
@@ -77,6 +90,9 @@ def write_record(group: h5py.Group, record: Any) -> None:
             group.attrs[spec.name] = value
         elif form == "json":
             group.attrs[spec.name] = json.dumps(value)
+        elif form == "notes":
+            kinds = list(map(kind_of, value))
+            group.attrs.update(notes=json.dumps(value), note_kinds=json.dumps(kinds))
         elif form == "table":
             columns = group.create_group(spec.name, track_order=True)
             for name, column in value.items():
@@ -113,6 +129,8 @@ def read_record(group: h5py.Group, record_type: type[Record]) -> Record:
             values[name] = value.item() if isinstance(value, np.generic) else value
         elif form == "json":
             values[name] = json.loads(group.attrs[name])
+        elif form == "notes":
+            values[name] = stored_notes(group)
         elif form == "table":
             values[name] = {key: _load(column) for key, column in group[name].items()}
         elif form == "children":

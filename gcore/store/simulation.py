@@ -7,7 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.store.parts import PAIR, TERM
-from gcore.store.schema import Lazy, Table, array, as_json, children, table
+from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, table
 
 
 @dataclass(kw_only=True)
@@ -84,5 +84,5 @@ class SimulationResult:
     reference: str
     comparisons: Table = table()
     order_curve: Floats | None = array("order", optional=True)
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()

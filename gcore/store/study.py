@@ -9,7 +9,7 @@ import numpy as np
 from gcore.base.arrays import Floats, Ints
 from gcore.store.contrast import Contrast
 from gcore.store.parts import PAIR
-from gcore.store.schema import Lazy, Table, array, as_json, children, table
+from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, table
 
 
 @dataclass(kw_only=True)
@@ -65,5 +65,5 @@ class StudyResult:
     artefacts: Table | None = table(optional=True)  # a row for each recording, state and condition
     recording_notes: Table | None = table(optional=True)
     order_curve: Floats | None = array("order", optional=True)
-    notes: list[str] = as_json()
+    notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()

@@ -1,16 +1,15 @@
 """The caveats of one contrast, gathered while its recordings are read."""
 
-from collections import Counter
-
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import to_rows
+from gcore.base.notes import Kind, Note
 from gcore.errors import suggest
 from gcore.measures.spectral import resolution_note
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.artefacts import shares_by_label
-from gcore.studies.caveats import count_troubles, describe_traits, describe_troubles
+from gcore.studies.caveats import Troubles, describe_traits
 from gcore.studies.observations import Observations
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import Piece, has_tags, imbalance_note, plain_value, same_value
@@ -26,7 +25,7 @@ class ContrastNotes:
         self._picks = has_tags if question.of_trials else same_value
         self._labels: dict[str, None] = {}
         self._sizes: set[int] = set()
-        self._troubles: Counter[str] = Counter()
+        self._troubles = Troubles()
         self._recording_notes: list[list[str]] = []
         self._of_nodes: list[str] = []
         self._artefacts: list[dict[str, float]] = []  # by recording and label
@@ -56,7 +55,7 @@ class ContrastNotes:
 
     def add_fits(self, seen: Observations, rows: Ints) -> None:
         if self._question.measure not in _OWN_MODELS:
-            self._troubles += count_troubles(seen.stored, rows.ravel())
+            self._troubles += Troubles.of(seen.stored, rows.ravel())
         if seen.is_spectral and seen.stored.damping is not None:
             self._damped += int(np.sum(seen.stored.damping[()][rows] < 1))
 
@@ -108,7 +107,7 @@ class ContrastNotes:
         return shares
 
     def on_fits(self) -> list[str]:
-        notes = describe_troubles(self._troubles)
+        notes = self._troubles.notes()
         notes += describe_traits(self._recording_notes, self._question.measure in _OWN_MODELS)
         notes += [self._blur] if self._blur else []
         if self._without_spectrum:
@@ -116,12 +115,21 @@ class ContrastNotes:
                 f"Left out for lack of a joint model: {self._without_spectrum} of its fits."
             )
         if self._damped:
-            notes.append(f"{self._damped} of the models behind it were unstable, and were damped.")
+            notes.append(
+                Note(
+                    f"{self._damped} of the models behind it were unstable, and were damped. Use a"
+                    " high-pass filter, longer windows or a lower pmax.",
+                    Kind.UNSTABLE,
+                )
+            )
         notes += self._of_nodes
         if len(self._sizes) > 1 and self._question.measure != "source_flow":
             notes.append(
-                f"The recordings have {min(self._sizes)} to {max(self._sizes)} channels. A link may"
-                " stand in for a path through a channel that is missing."
+                Note(
+                    f"The recordings have {min(self._sizes)} to {max(self._sizes)} channels. A"
+                    " link may stand in for a path through a channel that is missing.",
+                    Kind.CHANNELS_DIFFER,
+                )
             )
         return notes
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.means import known_mean
+from gcore.base.notes import Kind, Note
 from gcore.errors import InputError, listing
 from gcore.inference.controls import Controlled, protected
 from gcore.inference.method import Method
 from gcore.recordings.labels import members_of
-from gcore.store.contrast import BALANCED, NO_TEST, Contrast, Level, Tests
+from gcore.store.contrast import BALANCED, Contrast, Level, Tests
 from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW, StoredBrain
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.artefacts import unequal_shares_note
@@ -72,7 +73,7 @@ class Answer:
             found.notes += too_short
             overall = self._test(found, design, links, power)
         except InputError as error:
-            found.notes.append(f"{NO_TEST} {error}")
+            found.notes.append(Note(f"No test. {error}", Kind.NO_TEST))
             return [found]
         found.notes += self._notes.on_fits()
         answers = [found]
@@ -87,7 +88,7 @@ class Answer:
             try:
                 self._test(answers[-1], design.of_sides(pair), of_pair[0], of_pair[1], overall)
             except InputError as error:
-                answers[-1].notes.append(f"{NO_TEST} {error}")
+                answers[-1].notes.append(Note(f"No test. {error}", Kind.NO_TEST))
         return answers
 
     def _described(self, question: Question, title: dict[str, Any]) -> Contrast:

@@ -20,7 +20,7 @@ from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.recordings.labels import channel_keys
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison
-from gcore.studies.caveats import count_troubles, describe_troubles
+from gcore.studies.caveats import Troubles
 from gcore.studies.observations import Observations
 from gcore.studies.unit_means import Totals
 
@@ -37,7 +37,7 @@ class _Pool:
     mean_strength: float = 0.0
     out_strength: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     setups: set[tuple[frozenset[str], float | None]] = field(default_factory=set)
-    troubles: Counter[str] = field(default_factory=Counter)
+    troubles: Troubles = field(default_factory=Troubles)
     # Each recording's strengths less each control's, by channel and under _WHOLE for the mean.
     beyond: list[dict[str, Floats]] = field(default_factory=list)
     weights: list[int] = field(default_factory=list)
@@ -122,7 +122,7 @@ class Episodes:
                 for key, total in zip(keys, rows.sum(axis=0), strict=True):
                     pool.out_strength[key] += total
                 pool.setups.add(setup)
-                pool.troubles += count_troubles(analysis, windows)
+                pool.troubles += Troubles.of(analysis, windows)
                 if seen.has_controls:
                     self._controlled = True
                     strengths = strengths_beyond(seen.links(windows[:, None]).mean()[:, 0])
@@ -167,9 +167,9 @@ class Episodes:
             setups = {setup for e in paired for s in (a, b) for setup in pools[e][s].setups}
             obstacle = _obstacle(setups)
             remark = obstacle or episode_caveat(len(paired), alpha)
-            troubles = sum((pools[e][s].troubles for e in paired for s in (a, b)), Counter[str]())
+            troubles = sum((pools[e][s].troubles for e in paired for s in (a, b)), Troubles())
             change = beyond[paired, b] - beyond[paired, a]
-            caveats = self._dependence(paired) + describe_troubles(troubles)
+            caveats = self._dependence(paired) + troubles.notes()
             caveat = " ".join(caveats + self._shortness(change))
             of_mean, *of_channels = controlled_rows(change[:0] if obstacle else change, alpha)
             if not len(paired):

@@ -15,6 +15,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.means import less_mean
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
 from gcore.fitting.controls import TOO_SHORT, Donors, marked
@@ -27,7 +28,6 @@ from gcore.studies.stretches import sound_samples
 from gcore.studies.units import picked_labels
 from gcore.studies.windows import detrended
 
-SHARED_TRIALS = "Some trials belong to several conditions"
 _UNITS = " That is all of them: 'start' and 'end' are in seconds."
 
 
@@ -89,12 +89,16 @@ class Trials:
         if twins := [label for label in labels if spellings[label.casefold()] > 1]:
             self.notes.append(f"The labels {listing(twins)} differ only in case, and were joined.")
         if sum(map(len, picked.values())) > len(set().union(*picked.values())):
-            self.notes.append(f"{SHARED_TRIALS}. Contrast only conditions that share none.")
-        self.notes += [
-            f"{count} trials of '{label}' were left out, since they cross an edge or a boundary, or"
-            " touch bad data." + _UNITS * (not self.starts[label])
-            for label, count in lost.items()
-        ]
+            shared = (
+                "Some trials belong to several conditions. Contrast only those that share none."
+            )
+            self.notes.append(Note(shared, Kind.SHARED_TRIALS))
+        for label, count in lost.items():
+            text = (
+                f"{count} trials of '{label}' were left out, since they cross an edge or a"
+                " boundary, or touch bad data."
+            )
+            self.notes.append(Note(text, Kind.TRIALS_LOST) if self.starts[label] else text + _UNITS)
         if absent := [c for c, starts in self.starts.items() if not starts and c not in lost]:
             known = listing(labels) or "none"
             self.notes.append(f"No trial is labelled {listing(absent)}. The labels are: {known}.")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Ints
+from gcore.base.notes import Kind, Note
 from gcore.base.text import natural_order
 from gcore.errors import listing
 
@@ -162,9 +163,8 @@ def equalise(design: Design) -> None:
                 cell[name] = _middle(cell[name], count)
                 used += count
     if used < 0.8 * (whole := sum(of_cell.sum() for of_cell in counts)):
-        design.notes.append(
-            f"To give the sides equally much data, the middle {used} of {whole} fits were used."
-        )
+        text = f"To give the sides equally much data, the middle {used} of {whole} fits were used."
+        design.notes.append(Note(text, Kind.SIDES_EVENED))
 
 
 def _middle(pieces: list[Piece], count: int) -> list[Piece]:

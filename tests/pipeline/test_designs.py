@@ -77,8 +77,11 @@ def test_doubts_and_a_missing_test_are_told(clinical):
     assert "also differ in 'age'" in table(clinical, "groups").caveat.iloc[0]
     assert "'age'" not in str(table(clinical, "adjusted").caveat.iloc[0])
     assert "lack of a value of 'score': 's0-mid'" in table(clinical, "severity").caveat.iloc[0]
-    closing = clinical.output.partition("View them with")[2]
-    assert "NOT TESTED: the contrast 'absent' of 's'. Nothing was fitted for 'asleep'" in closing
+    closing = clinical.output.partition("What needs action")[2]
+    assert (
+        "NOT TESTED: the contrast 'absent' of 's'. No test. Nothing was fitted for 'asleep'"
+        in closing
+    )
 
 
 def test_the_methods_are_whole(clinical):

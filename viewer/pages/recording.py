@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-from gcore.measures.signals import SKEWED, is_mixed
+from gcore.base.notes import Kind, is_mixed, of_kind
 from gcore.report.directions import MIXING, broadband_flows, directions_by_state
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
@@ -222,7 +222,7 @@ class RecordingPage(Page):
             self.directions.hide()
             return
         states = directions_by_state(recording, self.selection.analysis.stored)
-        skewed = (note for note in recording.notes if SKEWED in note)
+        skewed = of_kind(recording.notes, Kind.SKEWED)
         lines = [MIXING, *islice(states, _MOST_STATES_DESCRIBED), *skewed]
         self.directions.setText("\n".join(lines))
 

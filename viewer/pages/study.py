@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from gcore.base.columns import Columns, to_rows
+from gcore.base.notes import Kind, kind_of
 from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
@@ -58,9 +59,8 @@ class StudyPage(Page):
             table.show_grid(grid_of(study.recordings, {key: key for key in study.recordings}))
             self.tabs.addTab(stack(QWidget(), row(table.filter, None), table), "Recordings")
         # A contrast's notes stand beside that contrast.
-        beside = tuple(note for contrast in study.contrasts for note in contrast.notes)
-        own = [note for note in study.notes if not note.endswith(beside)]
-        notes = [plain_label(" ".join(own), wrap=True)] if own else []
+        general = [note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST]
+        notes = [plain_label(" ".join(general), wrap=True)] if general else []
         controls: list[QWidget] = [self.part_chooser, self.band] if bands else [self.part_chooser]
         stack(self, row(*controls, None, "Synthetic data." * study.synthetic), *notes, self.tabs)
         for signal in (self.part_changed, self.band.currentIndexChanged):

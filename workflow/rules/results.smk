@@ -60,7 +60,7 @@ watcher = Watcher(RUN.missing)
 
 # Snakemake calls no handler when there is nothing to do.
 if RUN.has_nothing_to_do:
-    print(*messages.describe_results(RUN.schedule.plan), sep="\n", file=sys.stderr)
+    print(*messages.describe_end(RUN.schedule.plan), sep="\n", file=sys.stderr)
 
 
 onstart:

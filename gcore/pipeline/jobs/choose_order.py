@@ -1,5 +1,6 @@
 """Choose one order for all that a study or a simulation compares."""
 
+from gcore.base.notes import Kind, Note
 from gcore.fitting.order import average, best_order, order_caveats
 from gcore.measures.signals import lag_span
 from gcore.pipeline.jobs.task import Task
@@ -16,5 +17,8 @@ def run(task: Task) -> None:
     curve, rates = average(curves), list(dict.fromkeys(rates))
     pmax = best_order(curve)
     spans = " and ".join(lag_span(pmax, rate) for rate in rates)
-    notes = [f"pmax 'auto' chose {pmax}, which spans {spans}.", *order_caveats(curve)]
+    notes = [
+        Note(f"pmax 'auto' chose {pmax}, which spans {spans}.", Kind.ORDER_CHOSEN),
+        *order_caveats(curve),
+    ]
     save(task.output, OrderCurve(pmax=pmax, curve=curve, rates=rates, notes=notes))

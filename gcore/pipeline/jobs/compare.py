@@ -5,7 +5,8 @@ from itertools import chain
 from typing import Any
 
 from gcore.base.columns import from_rows
-from gcore.errors import group_notes, listing
+from gcore.base.notes import Kind, Note, group_notes, kind_of
+from gcore.errors import listing
 from gcore.pipeline.jobs.kept_open import recording_at
 from gcore.pipeline.jobs.task import Task
 from gcore.selectors.registry import SELECTORS
@@ -28,13 +29,13 @@ def run(
 ) -> None:
     """The inputs are the recordings, and then the contrasts."""
     episodes, artefacts = Episodes(), []
-    synthetic, sources, checks, own_notes = False, {}, [], []
-    for path, own in zip(task.inputs, attributes, strict=False):
+    synthetic, sources, checks, recording_notes = False, {}, [], []
+    for path, described in zip(task.inputs, attributes, strict=False):
         with recording_at(path) as recording:
-            episodes.add(recording, own.get("subject", ""))
+            episodes.add(recording, described.get("subject", ""))
             checks += check_rows(recording)
             artefacts += artefact_rows(recording)
-            own_notes += [(recording.name, note) for note in recording.notes]
+            recording_notes += [(recording.name, note) for note in recording.notes]
             synthetic, bands = recording.synthetic, recording.bands["band"].tolist()
             sources[recording.name] = recording.provenance["series"]["settings"]
 
@@ -71,14 +72,15 @@ def run(
         band_analyses=[compare(number, band) for number in linear for band in bands],
         recordings={"recording": text(sources)}
         | {
-            key: text(own.get(key, "") for own in attributes)
+            key: text(described.get(key, "") for described in attributes)
             for key in dict.fromkeys(chain(*attributes))
         },
         checks=from_rows(list(checks[0]), [list(row.values()) for row in checks]),
         artefacts=from_rows(list(artefacts[0]), [list(row.values()) for row in artefacts]),
         recording_notes={
-            "recording": text(n[0] for n in own_notes),
-            "note": text(n[1] for n in own_notes),
+            "recording": text(recording for recording, _ in recording_notes),
+            "note": text(str(note) for _, note in recording_notes),
+            "kind": text(kind_of(note) for _, note in recording_notes),
         },
         order_curve=task.order_curve,
         notes=list(dict.fromkeys(notes + task.order_notes + remarks)),
@@ -86,7 +88,9 @@ def run(
     )
     with ExitStack() as files:
         loaded = [files.enter_context(load(path, Contrasts)) for path in answers]
-        result.contrasts = [contrast for own in loaded for contrast in own.contrasts]
-        doubts = group_notes((c.name, note) for c in result.contrasts for note in c.notes)
-        result.notes += [f"Contrast {listing(names)}: {note}" for names, note in doubts]
+        result.contrasts = [contrast for part in loaded for contrast in part.contrasts]
+        doubts = group_notes((c.name, str(note)) for c in result.contrasts for note in c.notes)
+        result.notes += [
+            Note(f"Contrast {listing(names)}: {note}", Kind.OF_CONTRAST) for names, note in doubts
+        ]
         save(task.output, result)

@@ -4,20 +4,27 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gcore.errors import InputError, listing, summarise_notes
+from gcore.base.series import Series, evenly_picked
+from gcore.errors import InputError
+from gcore.fitting.whitening_order import SAMPLED_INPUTS
 from gcore.inference.decisions import decide_directions, rule_notes
-from gcore.measures.cycles import cycle_note, shared_cycles
-from gcore.measures.signals import mixing_note, oversampling_note, skew_note
 from gcore.measures.spectral import resolution_note
-from gcore.measures.wandering import wandering_note
 from gcore.pipeline.jobs.flows import unasked_flows
 from gcore.pipeline.jobs.networks import Reading, by_window_and_state, network_fields
+from gcore.pipeline.jobs.recording_notes import (
+    coupling_note,
+    fit_notes,
+    seek_whiteness_remedy,
+    signal_notes,
+    window_notes,
+)
 from gcore.pipeline.jobs.task import Task
 from gcore.recordings.intervals import Interval
 from gcore.store.files import load, save
@@ -35,11 +42,9 @@ from gcore.store.schema import Blocks, Stack, row_blocks, text
 from gcore.studies.artefacts import share_table, spoilt_table
 from gcore.studies.labelling import SheetRows, events_of, label_series, state_names
 from gcore.studies.states import StateRule, assign_windows, episode_onsets, window_states
-from gcore.studies.stretches import WHOLE, sample_windows
+from gcore.studies.stretches import WHOLE, by_state, sample_windows
 from gcore.studies.trials import TrialRule, Trials
 from gcore.studies.windows import Windows
-
-_SAMPLED_WINDOWS = 20
 
 
 def run(
@@ -64,7 +69,7 @@ def run(
     with load(next(paths), PreparedSeries) as series, ExitStack() as files:
         reading, channels = Reading(correction, alpha, series.sfreq or 1), len(series.names)
         intervals, notes = label_series(series, name, states, events)
-        gathered, by_state, coupling = [], [], ""
+        gathered, of_states, coupling = [], [], ""
 
         def next_fits(spec: dict[str, Any]) -> Fits:
             chunks = spec.get("chunks", 1)
@@ -87,17 +92,14 @@ def run(
             gathered.append(_analysis(fits, spec, series, intervals, reading))
             gathered[-1].nodes = next_nodes(spec)
             if not trials_lead:
-                notes += _window_notes(gathered[-1], fits)
-                coupling = coupling or _coupling_note(fits, gathered[-1].window_samples)
-                notes += _states_without_windows(gathered[-1], intervals)
+                notes += window_notes(gathered[-1], fits, intervals)
+                coupling = coupling or coupling_note(fits, gathered[-1].window_samples)
             notes += rule_notes(spec["options"], channels, correction, alpha)
         if len({analysis.key for analysis in gathered}) < len(gathered):
             raise InputError("Two window lengths round to the same number of samples. Remove one.")
         for fits in map(next_fits, pooled):
-            names = state_names(intervals) or [WHOLE]
-            by_state.append(PooledAnalysis(**network_fields(fits, channels, reading), states=names))
-            caveats = fits.notes + Counter(filter(None, fits.skipped))
-            notes += summarise_notes(caveats, len(names), f"pooled {by_state[-1].selector} models")
+            of_states.append(_pooled(fits, series, intervals, reading))
+            notes += fit_notes(of_states[-1], fits, f"pooled {of_states[-1].selector} models")
         flowing = [_loaded(path) for path in islice(paths, flows)]
         if coupling and not flows:
             flowing = unasked_flows(series, intervals, {a.pmax for a in gathered}, notes)
@@ -108,9 +110,9 @@ def run(
             locked.append(_event_locked(fits, spec, series, events, reading, notes))
             locked[-1].nodes = next_nodes(spec)
             samples = locked[-1].window_samples * spec["rule"]["per_fit"]
-            coupling = coupling or _coupling_note(fits, samples)
+            coupling = coupling or coupling_note(fits, samples)
         # Where every trial was dropped, the notes say why, and other recordings may have some.
-        if fitted := [own for own in locked if own.skipped] if trials_lead else gathered + locked:
+        if fitted := [a for a in locked if a.skipped] if trials_lead else gathered + locked:
             _require_a_fit(fitted, series.sfreq)
         of_sources = files.enter_context(load(next(paths), SourceStates)) if sources else None
         if of_sources:
@@ -120,7 +122,7 @@ def run(
         onsets = episode_onsets(intervals, StateRule(**states))
         notes += filter(None, [coupling])
         detrended = gathered[0].provenance["settings"]["detrend"]
-        notes += _signal_notes(series, analyses[0]["window"], detrended)
+        notes += signal_notes(series, analyses[0]["window"], detrended)
         # The traces are for looking at; the fits used double precision.
         pieces = (series.data[r, :channels].astype(np.float32) for r in row_blocks(series.data))
         trial_spans = _trials(series, events, trials[0]).spans if trials else {}
@@ -154,7 +156,7 @@ def run(
                 "high": np.array([high for _, high in bands.values()]),
             },
             analyses=gathered,
-            pooled=by_state,
+            pooled=of_states,
             event_locked=locked,
             trials_lead=trials_lead or None,
             flows=flowing,
@@ -191,9 +193,7 @@ def _event_locked(
 ) -> TrialAnalysis:
     trials = _trials(series, events, spec)
     length, laid = trials.fits(spec["window"], spec["step"])
-    skipped = Counter(f"skipped. {reason}" for reason in fits.skipped if reason)
-    notes += trials.notes + summarise_notes(fits.notes + skipped, len(laid), "fits of trials")
-    return TrialAnalysis(
+    analysis = TrialAnalysis(
         **network_fields(fits, len(series.names), reading),
         window=length / trials.rate,
         window_samples=length,
@@ -203,6 +203,25 @@ def _event_locked(
         start=trials.first_time + np.array([fit.offset for fit in laid]) / trials.rate,
         evoked=trials.evoked().astype(np.float32),
     )
+    fitted = [fit for fit, why in zip(laid, fits.skipped, strict=True) if not why]
+    sample = [fitted[index] for index in evenly_picked(len(fitted), SAMPLED_INPUTS)]
+    seek_whiteness_remedy(analysis, fits, lambda detrend: trials.inputs(sample, length, detrend))
+    notes += trials.notes + fit_notes(analysis, fits, "fits of trials")
+    return analysis
+
+
+def _pooled(
+    fits: Fits, series: PreparedSeries, intervals: list[Interval], reading: Reading
+) -> PooledAnalysis:
+    states = state_names(intervals) or [WHOLE]
+    analysis = PooledAnalysis(**network_fields(fits, len(series.names), reading), states=states)
+
+    def fitted(detrend: bool) -> list[Series]:
+        inputs = zip(by_state(series, intervals, detrend), fits.skipped, strict=True)
+        return [of_state for (_, of_state), why in inputs if not why]
+
+    seek_whiteness_remedy(analysis, fits, fitted)
+    return analysis
 
 
 def _loaded(path: Path) -> StateFlows:
@@ -216,16 +235,6 @@ def _decided(flows: StateFlows, reading: Reading, notes: list[str]) -> StateFlow
     reasons = zip(flows.states, flows.skipped, strict=True)
     notes += [f"No net flow for '{state}'{band}. {reason}" for state, reason in reasons if reason]
     return flows
-
-
-def _signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[str]:
-    sample = sample_windows(series, window, detrend, _SAMPLED_WINDOWS)
-    wandering = wandering_note(sample)
-    remedy = " Under 'preprocessing', set 'difference' or 'highpass', or use longer windows."
-    notes = [wandering and wandering + remedy, oversampling_note(sample), skew_note(sample)]
-    if cycle := cycle_note(shared_cycles(sample[0]) if sample else {}, series.sfreq):
-        notes.append(f"{cycle} Give its length as 'season', or for hum set 'notch'.")
-    return list(filter(None, notes))
 
 
 def _analysis(
@@ -248,7 +257,7 @@ def _analysis(
     outgoing, incoming, means = summary("cgci")
     by_band = summary("spectral_granger") if fits.stack("spectral_granger") else [None] * 3
     counts = np.bincount(state[state >= 0], minlength=len(states))
-    return WindowAnalysis(
+    analysis = WindowAnalysis(
         **network_fields(fits, channels, reading),
         window=windows.length / reading.sfreq,
         step=windows.step / reading.sfreq,
@@ -265,37 +274,9 @@ def _analysis(
         state_spectral_granger=by_band[2],
         state_windows=counts,
     )
-
-
-def _coupling_note(fits: Fits, samples: int) -> str:
-    if not (fits.skipped and fits.stack("instantaneous")):
-        return ""
-    first = next(fits.blocks("instantaneous", "cgci"))
-    return mixing_note(first["instantaneous"], first["cgci"], samples)
-
-
-def _window_notes(analysis: WindowAnalysis, fits: Fits) -> list[str]:
-    if not fits.skipped:
-        return [f"No window of length {analysis.window:g} fits between the recording's boundaries."]
-    skipped = Counter(f"skipped. {reason}" for reason in fits.skipped if reason)
-    caveats = summarise_notes(fits.notes, len(fits.skipped), "windows")
-    return summarise_notes(skipped, len(fits.skipped), "windows") + [
-        f"{analysis.title}: {caveat}" for caveat in caveats
-    ]
-
-
-def _states_without_windows(analysis: WindowAnalysis, intervals: list[Interval]) -> list[str]:
-    """Their episodes drop out of the tests, which favours long events."""
-    used = {
-        intervals[i][2:] for i in set(analysis.interval[~np.isnan(analysis.mean_strength)]) - {-1}
-    }
-    unused = dict.fromkeys(f"{i.episode}: {i.state}" for i in intervals if i[2:] not in used)
-    if not unused or not np.isfinite(analysis.mean_strength).any():
-        return []
-    return [
-        f"No fitted window of length {analysis.window:g} counts for {listing(unused)}, which is"
-        " therefore in no test. It is too short, overlaps another state, or was skipped."
-    ]
+    sample = partial(sample_windows, series, spec["window"], most=SAMPLED_INPUTS)
+    seek_whiteness_remedy(analysis, fits, sample)
+    return analysis
 
 
 def _require_a_fit(analyses: Sequence[Networks], sfreq: float | None) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gcore.base.notes import reworded, summarise_notes
 from gcore.base.series import default_names
-from gcore.errors import summarise_notes
 from gcore.inference.decisions import EVIDENCE, decide, rule_notes
 from gcore.pipeline.jobs.task import Task
 from gcore.selectors.options import rules_for
@@ -31,13 +31,14 @@ def run(
     reference: str,
 ) -> None:
     paths = iter(task.inputs)
-    scored, notes = [], []
+    scored = []
+    notes: list[str] = []
     for spec in cells:
         fits = Fits(islice(paths, spec["chunks"]))
         cell = _score_cell(fits, System(**spec["system"]), spec, alpha)
         scored.append(cell)
         own = _notes(cell, fits) + rule_notes(spec["options"], cell.channels, correction, alpha)
-        notes += [f"{cell.title}: {note}" for note in own]
+        notes += [reworded(note, f"{cell.title}: {note}") for note in own]
     result = SimulationResult(
         name=name,
         system=cells[0]["system"]["kind"],

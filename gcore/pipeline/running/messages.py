@@ -8,7 +8,6 @@ from logging import Logger, LogRecord
 from pathlib import Path
 from typing import Any
 
-from gcore.errors import group_notes, listing
 from gcore.pipeline.planning.plan import RESULTS, Job, Plan
 from gcore.pipeline.running.schedule import Schedule
 from gcore.report.wording import counted
@@ -35,34 +34,6 @@ def describe_work(schedule: Schedule, missing: list[Job]) -> str:
     return f"To compute, in {counted(batches, 'job')}: {listed}."
 
 
-def describe_warnings(plan: Plan) -> list[str]:
-    """Each kind of note once, with the results that it concerns."""
-    from gcore.store.files import read_notes  # h5py is not needed to plan
-
-    notes = [
-        (Path(name).with_suffix("").as_posix().partition("/")[2], note)
-        for name in plan.published
-        if name.endswith(".h5") and (RESULTS / name).exists()
-        for note in read_notes(RESULTS / name)
-    ]
-    lines = [f"Note for {listing(own, most=3)}: {note}" for own, note in group_notes(notes)]
-    return _shortened(lines, "The report and the viewer show all notes.")
-
-
-def describe_untested(plan: Plan) -> list[str]:
-    """These come last and apart, since a missing test looks like a null result."""
-    from gcore.store.files import read_untested
-
-    lines = [
-        f"NOT TESTED: the contrast '{contrast}' of '{Path(name).stem}'."
-        f"{why.removeprefix('No test.')}"
-        for name in plan.published
-        if name.startswith("studies/") and (RESULTS / name).exists()
-        for contrast, why in read_untested(RESULTS / name).items()
-    ]
-    return ["", *_shortened(lines, "The reports list all."), ""] if lines else []
-
-
 def hide_routine_lines(logger: Any) -> None:
     """The bar and the closing lines say all that they do, and no --quiet drops only them."""
 
@@ -75,21 +46,20 @@ def hide_routine_lines(logger: Any) -> None:
         logger.addFilter(is_worth_showing)
 
 
-def describe_results(plan: Plan) -> list[str]:
-    return [where_to_look(), *describe_untested(plan)]
-
-
 def describe_end(plan: Plan) -> list[str]:
+    """Give the findings, what needs action, and then where to look or what failed."""
+    from gcore.pipeline.running.closing import closing_words  # h5py is not needed to plan
+
     done = sum((RESULTS / name).exists() for name in plan.published)
     if done == len(plan.published):
-        return [*describe_warnings(plan), *describe_results(plan)]
+        return [*closing_words(plan, is_finished=True), "", where_to_look()]
     failures = describe_failures(plan)
     count = (
         f"{done} of {len(plan.published)} results are finished and kept in {RESULTS.absolute()}."
     )
     if failures:
         count += " Remove the cause and run the same command again: only the rest is computed."
-    return [*describe_warnings(plan), *describe_untested(plan), *failures, count]
+    return [*closing_words(plan, is_finished=False), "", *failures, count]
 
 
 def describe_failures(plan: Plan) -> list[str]:
@@ -97,7 +67,8 @@ def describe_failures(plan: Plan) -> list[str]:
         job for job in plan.jobs.values() if job.log.exists() and not Path(job.output).exists()
     ]
     lines = [f"Failed: {job.title}: {_cause(job)}" for job in failed]
-    lines = _shortened(lines, "See results/logs.")
+    if len(lines) > _MOST_SHOWN:
+        lines[_MOST_SHOWN:] = [f"And {len(lines) - _MOST_SHOWN} more. See results/logs."]
     if shutil.disk_usage(RESULTS).free < 1 << 24:
         lines.append(f"The disk that holds {RESULTS.absolute()} is full. Free some space.")
     return lines
@@ -110,8 +81,3 @@ def _cause(job: Job) -> str:
     if lines[-1].startswith("Error: "):
         return lines[-1].removeprefix("Error: ")
     return f"{lines[-1]} (see {job.log})"
-
-
-def _shortened(lines: list[str], where: str) -> list[str]:
-    rest = len(lines) - _MOST_SHOWN
-    return lines[:_MOST_SHOWN] + ([f"And {rest} more. {where}"] if rest > 0 else [])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.base.notes import Kind, Note
 from gcore.base.notices import steps_of_fit
 from gcore.base.series import Series
 from gcore.errors import InputError
@@ -47,8 +48,11 @@ def bayes(series: Series, options: Options) -> Estimate:
     found.disagreement = float(np.abs(one - other)[claimed].sum() / (1 + of_link[claimed].sum()))
     if not found.disagreement < MIXED_BELOW:
         found.notes.append(
-            f"The two chains of 'bayes' have not mixed after {sweeps} sweeps, so its probabilities"
-            " are rough. Raise 'sweeps'."
+            Note(
+                f"The two chains of 'bayes' have not mixed after {sweeps} sweeps, so its"
+                " probabilities are rough. Raise 'sweeps'.",
+                Kind.CHAINS_APART,
+            )
         )
     return found
 

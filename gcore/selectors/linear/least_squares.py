@@ -8,6 +8,7 @@ from scipy.special import fdtrc
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.dependence import dependent_channels, describe_dependence
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.selectors.estimate import Estimate
@@ -141,15 +142,21 @@ def _overfitting_notes(design: Design, options: Options, selection: Selection) -
     remedy = "Use more samples, fewer channels or a lower pmax."
     if options.criterion != "ebic":
         remedy = "Use the criterion 'ebic'."
-    notes = []
+    notes: list[str] = []
     if terms > basis.rows and options.criterion != "ebic":
         notes.append(
-            f"There are more candidate terms ({terms}) than rows ({basis.rows}), where"
-            f" {options.criterion.upper()} takes many false ones. {remedy}"
+            Note(
+                f"There are more candidate terms ({terms}) than rows ({basis.rows}), where"
+                f" {options.criterion.upper()} takes many false ones. {remedy}",
+                Kind.OVERFITTED,
+            )
         )
     if basis.rows // 2 < terms and selection.capped.any():
         notes.append(
-            f"A model was stopped at {basis.rows // 2} terms, half the number of rows, so it is"
-            f" probably overfitted. {remedy}"
+            Note(
+                f"A model was stopped at {basis.rows // 2} terms, half the number of rows, so it is"
+                f" probably overfitted. {remedy}",
+                Kind.OVERFITTED,
+            )
         )
     return notes

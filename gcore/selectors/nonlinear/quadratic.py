@@ -5,6 +5,7 @@ from scipy.special import fdtrc
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.dependence import dependent_channels, describe_dependence
+from gcore.base.notes import Kind, Note
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.errors import InputError
@@ -53,7 +54,10 @@ def quadratic(series: Series, options: Options) -> Estimate:
         )
     if (chosen.sum(axis=1) == most).any() and most < len(factors):
         found.notes.append(
-            f"A model was stopped at {most} terms. Use more samples, or filter less."
+            Note(
+                f"A model was stopped at {most} terms. Use more samples, or filter less.",
+                Kind.OVERFITTED,
+            )
         )
     return found
 

@@ -182,7 +182,7 @@ def walks_with_drift(rng):
     return (rng.standard_normal((500, 8)) + 0.5 * rng.standard_normal(8)).cumsum(axis=0)
 
 
-@pytest.mark.filterwarnings("ignore::gcore.DataWarning")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("make", [low_passed_with_a_common_source, walks_with_drift])
 def test_channels_that_their_own_past_all_but_explains_get_no_more_links_than_chance(make):
     pvalues = np.array([robust(make(np.random.default_rng(seed))).pvalue for seed in range(10)])
@@ -191,7 +191,7 @@ def test_channels_that_their_own_past_all_but_explains_get_no_more_links_than_ch
 
 def test_trials_too_short_for_a_long_past_can_have_outside_inputs():
     fit = robust(np.random.default_rng(0).standard_normal((20, 10, 3)), 5, season=4)
-    assert not fit.significant().any()
+    assert not fit.significant.any()
 
 
 def test_every_harmonic_of_a_weak_hum_is_found():

@@ -1,0 +1,114 @@
+"""Notes on the data and the fits. Code goes by a note's kind, so its words may change."""
+
+from collections import Counter
+from collections.abc import Iterable
+from enum import StrEnum
+
+# A trouble in a smaller share of the fits or recordings may be chance, and hardly moves a mean.
+NOTABLE_SHARE = 0.1
+
+
+class Kind(StrEnum):
+    """The values are stored in result files, and docs/results.md lists them."""
+
+    OTHER = ""
+    # What was done to the data.
+    LEFT_OUT = "left_out"
+    REJECTED = "rejected"
+    ORDER_CHOSEN = "order_chosen"
+    CHANNELS_DIFFER = "channels_differ"
+    SIDES_EVENED = "sides_evened"
+    # What the data is like.
+    MIXED = "mixed"
+    SKEWED = "skewed"
+    WANDERING = "wandering"
+    OVERSAMPLED = "oversampled"
+    CYCLE = "cycle"
+    ARTEFACTS_KEPT = "artefacts_kept"
+    NOISY = "noisy"
+    SHARED_TRIALS = "shared_trials"
+    TRIALS_LOST = "trials_lost"
+    # How the fits went.
+    SKIPPED = "skipped"
+    NOT_WHITE = "not_white"
+    LAGS_AT_PMAX = "lags_at_pmax"
+    UNSTABLE = "unstable"
+    OVERFITTED = "overfitted"
+    CHAINS_APART = "chains_apart"
+    BLURRED_BANDS = "blurred_bands"
+    # Of contrasts.
+    NO_TEST = "no_test"
+    OF_CONTRAST = "of_contrast"  # a study's copy of a note that stands with its contrast
+
+
+# These notes say what happened, and ask nothing of the user.
+FOR_INFORMATION = (
+    Kind.LEFT_OUT,
+    Kind.REJECTED,
+    Kind.ORDER_CHOSEN,
+    Kind.CHANNELS_DIFFER,
+    Kind.SIDES_EVENED,
+)
+_SOMETIMES_CHANCE = (Kind.NOT_WHITE, Kind.LAGS_AT_PMAX)
+
+
+class Note(str):
+    """Text with a kind. Plain text also serves as a note, of the kind OTHER."""
+
+    kind: str
+
+    def __new__(cls, text: str, kind: str = Kind.OTHER) -> "Note":
+        note = super().__new__(cls, text)
+        note.kind = kind
+        return note
+
+
+def kind_of(note: object) -> str:
+    """Return the kind of a note or of a warning."""
+    return str(getattr(note, "kind", Kind.OTHER))
+
+
+def of_kind(notes: Iterable[str], kind: Kind) -> list[str]:
+    return [note for note in notes if kind_of(note) == kind]
+
+
+def is_mixed(notes: Iterable[object]) -> bool:
+    return any(kind_of(note) == Kind.MIXED for note in notes)
+
+
+def reworded(note: str, text: str) -> Note:
+    """Return the text as a note of the same kind."""
+    return Note(text, kind_of(note))
+
+
+def summarise_notes(notes: Counter[str], total: int, unit: str, most: int = 3) -> list[str]:
+    """Word the commonest notes of many fits, each with the number of fits that it concerns."""
+    notable = [
+        (note, count)
+        for note, count in notes.items()
+        if kind_of(note) not in _SOMETIMES_CHANCE or count > NOTABLE_SHARE * total
+    ]
+    notable.sort(key=lambda item: (-item[1], item[0]))
+    lines: list[str] = [
+        reworded(note, f"In {count} of {total} {unit}: {note}") for note, count in notable[:most]
+    ]
+    if len(notable) > most:
+        lines.append(f"{len(notable) - most} rarer warnings are not shown.")
+    return lines
+
+
+def group_notes(notes: Iterable[tuple[str, str]]) -> list[tuple[list[str], Note]]:
+    """Turn (result, note) pairs into one note of each kind, with the results that it concerns.
+
+    Notes without a kind are grouped only if they have the same words.
+    """
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for result, note in notes:
+        alike.setdefault(kind_of(note) or note, []).append((result, note))
+    grouped = []
+    for pairs in alike.values():
+        results = list(dict.fromkeys(result for result, _ in pairs))
+        first, *others = dict.fromkeys(note for _, note in pairs)
+        text = f"One of {1 + len(others)} similar notes: {first}" if others else first
+        grouped.append((results, reworded(first, text)))
+    return grouped

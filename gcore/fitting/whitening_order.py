@@ -1,0 +1,73 @@
+"""Find out whether a higher order would give white residuals, so that a warning can say so."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gcore.base.notes import NOTABLE_SHARE, Kind, kind_of, of_kind, reworded
+from gcore.base.parallel import one_blas_thread
+from gcore.base.series import Series, evenly_picked
+from gcore.errors import InputError
+from gcore.fitting.single import estimate
+from gcore.measures.health import whiteness_pvalue
+from gcore.selectors.estimate import WHITENESS_LEVEL
+from gcore.selectors.options import Options
+from gcore.selectors.registry import SELECTORS
+
+SAMPLED_INPUTS = 10
+_ORDERS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
+_MOST_TERMS = 1000  # of one response; beyond that, the search would outlast the analysis
+_OTHERWISE = (
+    "Contrasts do not rest on these p-values. For links within one recording, use net flow or the"
+    " selector 'robust'."
+)
+
+
+def fails_whiteness(notes: Counter[str], fits: int) -> bool:
+    """Whether more of the fits with these notes failed the test than chance explains."""
+    return sum(notes[note] for note in of_kind(notes, Kind.NOT_WHITE)) > NOTABLE_SHARE * fits
+
+
+def whiteness_remedy(inputs: Sequence[Series], options: Options) -> str:
+    """Name the lowest order tried at which a sample of the inputs passes, or say that none does."""
+    if options.selector == "robust":
+        return "Those of 'robust' come from longer models and from decoys, and are not affected."
+    sample = [inputs[index] for index in evenly_picked(len(inputs), SAMPLED_INPUTS)]
+    selector = options.selector if SELECTORS[options.selector].work == "search" else "mbts"
+    quick = Options(options.pmax, selector, intercept=options.intercept)
+    if selector == options.selector:
+        quick = replace(options, health=False, time_reversal=False)
+    tried = 0
+    for order in _ORDERS:
+        if order <= options.pmax or not sample or order * len(sample[0].names) > _MOST_TERMS:
+            continue
+        try:
+            if _passes(sample, replace(quick, pmax=order)):
+                where = " in a sample of the fits" if len(inputs) > 1 else ""
+                return f"Set pmax to {order}, at which '{selector}' passed{where}."
+        except InputError:
+            break  # there is too little data for this order, and so for all higher ones
+        tried = order
+    if not tried:
+        return f"No higher pmax could be tried on data of this size. {_OTHERWISE}"
+    return f"A higher pmax does not help: none that was tried, up to {tried}, passed. {_OTHERWISE}"
+
+
+def with_remedy(notes: Counter[str], remedy: str | None) -> Counter[str]:
+    """Add the remedy, if there is one, to the notes on whiteness."""
+    remedied: Counter[str] = Counter()
+    for note, count in notes.items():
+        applies = remedy and kind_of(note) == Kind.NOT_WHITE
+        remedied[reworded(note, f"{note} {remedy}") if applies else note] = count
+    return remedied
+
+
+def _passes(sample: list[Series], options: Options) -> bool:
+    failed = 0
+    with one_blas_thread():
+        for series in sample:
+            pvalue = whiteness_pvalue(estimate(series, options), series, options.intercept)
+            failed += not pvalue >= WHITENESS_LEVEL  # NaN, which is untested, does not pass
+            if failed > NOTABLE_SHARE * len(sample):
+                return False
+    return True
