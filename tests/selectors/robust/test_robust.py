@@ -189,6 +189,7 @@ def test_channels_that_their_own_past_all_but_explains_get_no_more_links_than_ch
     assert np.mean(pvalues[:, ~np.eye(8, dtype=bool)] <= 0.05) < 0.09
 
 
+@pytest.mark.filterwarnings("ignore:The season is taken")
 def test_trials_too_short_for_a_long_past_can_have_outside_inputs():
     fit = robust(np.random.default_rng(0).standard_normal((20, 10, 3)), 5, season=4)
     assert not fit.significant.any()

@@ -1,0 +1,87 @@
+import json
+import pickle
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import gcore
+from gcore.base.notes import Kind, Note, group_notes, kind_of, summarise_notes
+from gcore.store.schema import stored_notes
+from tests.data import CHECKOUT, coupled
+
+
+def warnings_of(fit):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fit()
+    return {warning.message.kind: str(warning.message) for warning in caught}
+
+
+def test_notes_are_grouped_by_their_kind_or_else_by_their_words():
+    notes = [("a", Note("Fp1 hums", Kind.NOISY)), ("b", Note("O2 crackles", Kind.NOISY))]
+    notes += [("a", "one"), ("b", "one"), ("b", "two")]
+    assert group_notes(notes) == [
+        (["a", "b"], "One of 2 similar notes: Fp1 hums"),
+        (["a", "b"], "one"),
+        (["b"], "two"),
+    ]
+    assert kind_of(pickle.loads(pickle.dumps(group_notes(notes)[0][1]))) == "noisy"
+
+
+def test_what_fails_by_chance_is_told_only_of_many_fits():
+    notes = Counter({Note("pink", Kind.NOT_WHITE): 3, Note("wild", Kind.UNSTABLE): 1})
+    assert summarise_notes(notes, 100, "fits") == ["In 1 of 100 fits: wild"]
+    assert list(map(kind_of, summarise_notes(notes, 10, "fits"))) == ["not_white", "unstable"]
+
+
+def test_a_warning_has_its_kind():
+    walks = np.random.default_rng(0).standard_normal((500, 3)).cumsum(axis=0)
+    assert "wandering" in warnings_of(lambda: gcore.granger(walks))
+    mixed = coupled(0, 2000) @ (np.eye(4) + 0.4)
+    assert "mixed" in warnings_of(lambda: gcore.granger(mixed).instantaneous)
+
+
+def test_the_notes_of_earlier_releases_get_their_kinds(tmp_path):
+    mixed = (
+        "Instantaneous coupling dwarfs the lagged links. The channels are mixed, as by volume"
+        " conduction, or interact faster than they are sampled, so directions may be wrong."
+    )
+    texts = [mixed, f"Contrast 'a': {mixed}", "Something else."]
+    with h5py.File(tmp_path / "old.h5", "w") as file:
+        file.attrs["notes"] = json.dumps(texts)
+        assert stored_notes(file) == texts
+        assert list(map(kind_of, stored_notes(file))) == ["mixed", "of_contrast", ""]
+
+
+def test_the_manual_lists_every_kind():
+    page = Path(CHECKOUT, "docs/results.md").read_text(encoding="utf-8")
+    assert [kind for kind in Kind if kind and f"`{kind}`" not in page] == []
+
+
+def echo_at_lag(lag):
+    noise = np.random.default_rng(0).standard_normal((4000, 3))
+    return lfilter([1], [1, *[0] * (lag - 1), -0.6], noise, axis=0)
+
+
+@pytest.mark.parametrize("windows", [False, True])
+def test_the_order_that_a_warning_of_whiteness_names_does_pass(windows):
+    def fit(pmax):
+        if windows:
+            return gcore.sliding_granger(echo_at_lag(7), 500, 500, pmax=pmax, health=True)
+        return gcore.granger(echo_at_lag(7), pmax, health=True)
+
+    assert "Set pmax to 8" in warnings_of(lambda: fit(3))["not_white"]
+    assert "not_white" not in warnings_of(lambda: fit(8))
+
+
+def test_a_warning_of_whiteness_says_if_no_order_passes():
+    x = np.random.default_rng(0).standard_normal((4001, 3))
+    steps = np.diff(x, axis=0)  # a moving average that no finite order can undo
+    steps = lfilter([1, -2, 1], [1], steps, axis=0)
+    told = warnings_of(lambda: gcore.granger(steps, 3, health=True))["not_white"]
+    assert "A higher pmax does not help: none that was tried, up to 32, passed" in told
