@@ -12,7 +12,14 @@ from gcore.base.parallel import map_within_fit
 from gcore.base.series import Series
 from gcore.base.vectors import copy_into
 from gcore.selectors.robust.columns import Columns, Rows, Singles
-from gcore.selectors.robust.lines import line_gains, own_line, shared_lines, spectrum_length, waves
+from gcore.selectors.robust.lines import (
+    lagged_products,
+    line_gains,
+    own_line,
+    shared_lines,
+    spectrum_length,
+    waves,
+)
 
 _LONGEST_PAST = 30
 _MOST_OWN_LINES = 3
@@ -65,13 +72,21 @@ class Backgrounds:
             inputs = exog_basis(series, times, pmax, True, self._longest, len(times) // 4)
             fixed = np.pad(fixed, ((0, inputs.shape[1]), (0, 0)))
             fixed[1:, times] = inputs.T
-        self._rows, self._fixed = Rows(self._times), [Columns.unshifted(fixed)]
+        self._rows = Rows(self._times)
+        self._fixed: list[Columns] = []
+        self._share(fixed)
         fit_plainly = partial(self._fit_own, fixed=self._fixed)
         first = map_within_fit(fit_plainly, range(len(signals)), "channels searched for hum")
         self._first_fits, gains, residuals = zip(*first, strict=True)
         self.lines = shared_lines(list(gains), np.array(residuals), self._rows.count, self._length)
         if self.lines:
-            self._fixed = [Columns.unshifted(np.vstack([waves(self.lines, samples), fixed]))]
+            self._share(waves(self.lines, samples))
+
+    def _share(self, regressors: Floats) -> None:
+        """Add to the fixed regressors that all responses have."""
+        self._fixed = [*self._fixed, Columns.unshifted(regressors)]
+        basis = self._rows.combined(self._rows.triangle(self._fixed).inverse, self._fixed)
+        self._shared_count, self._shared_products = len(basis), lagged_products(basis)
 
     def of(self, response: int) -> Background:
         fixed, samples = self._fixed, len(self._series.data)
@@ -81,7 +96,7 @@ class Backgrounds:
         for found in range(1, _MOST_OWN_LINES + 1):
             if fit.line is None or self._rows.count <= 4 * len(fit.coefficients):
                 break
-            fixed = [Columns.unshifted(waves([fit.line], samples)), *fixed]
+            fixed = [*fixed, Columns.unshifted(waves([fit.line], samples))]
             fit = self._fit_own(response, fixed, fit.products, found < _MOST_OWN_LINES)[0]
         times = self._times
         if self._series.exog is None:
@@ -112,21 +127,26 @@ class Backgrounds:
     ) -> tuple[_OwnFit, Singles | None, Singles | None]:
         """Return the fit, and if a line is sought, the lines' gains and the unit residual.
 
-        ``known`` are the products of a fit that lacked the first of the fixed regressors.
+        ``known`` are the products of a fit that lacked the last group of fixed regressors.
         """
         rows, (past, now) = self._rows, self._own_columns(response, self._longest)
-        products = rows.cross_products([*fixed, past, now], known)
+        products = rows.cross_products([fixed[-1], *fixed[:-1], past, now], known)
+        before_lags = len(products) - self._longest - 1
+        places = np.arange(len(products))  # the new group moves back behind the other fixed ones
+        places[:before_lags] = np.roll(places[:before_lags], -len(fixed[-1].channels))
+        products = products[np.ix_(places, places)]
         lower, inverse, _ = triangle = rows.triangle([*fixed, past, now], products)
-        before_lags = len(lower) - self._longest - 1
         order = _own_order(lower[-1], before_lags, rows.count)
         size = before_lags + order
         coefficients = triangle.coefficients(size)
         if not seek_line:
             return _OwnFit(order, coefficients, None, products), None, None
-        weights = np.zeros((order + 1, size + 1))
-        weights[:-1, :-1], weights[-1] = inverse[before_lags:size, :size], [*-coefficients, 1]
+        weights = np.zeros((size - self._shared_count + 1, size + 1))
+        weights[:-1, :-1] = inverse[self._shared_count : size, :size]
+        weights[-1] = [*-coefficients, 1]
         vectors = rows.combined(weights, [*fixed, past.picked(slice(order)), now])
-        gains = line_gains(vectors[:-1], vectors[-1], rows.count, rows.count - size, self._length)
+        of_basis = self._shared_products + lagged_products(vectors[:-1])
+        gains = line_gains(of_basis, vectors[-1], rows.count, rows.count - size, self._length)
         residual = (vectors[-1] / np.linalg.norm(vectors[-1])).astype(np.float32)
         line = own_line(gains, rows.count, self._length)
         return _OwnFit(order, coefficients, line, products), gains, residual

@@ -21,18 +21,23 @@ def spectrum_length(samples: int) -> int:
     return int(fft.next_fast_len(_FINER * samples, real=True))
 
 
-def line_gains(basis: Floats, residual: Floats, rows: int, freedom: int, length: int) -> Singles:
+def lagged_products(vectors: Floats) -> Floats:
+    """Sum the vectors' products with themselves at each lag. They hold the sum of their powers."""
+    count = vectors.shape[1]
+    short = fft.next_fast_len(2 * count, real=True)
+    summed, step = np.zeros(2 * (short // 2 + 1)), max(_VECTORS_AT_ONCE // short, 1)
+    for first in range(0, len(vectors), step):
+        parts = fft.rfft(vectors[first : first + step], short).view(float)
+        summed += np.einsum("kf,kf->f", parts, parts)
+    return np.asarray(fft.irfft(summed[::2] + summed[1::2], short)[:count])
+
+
+def line_gains(products: Floats, residual: Floats, rows: int, freedom: int, length: int) -> Singles:
     """Return what a sinusoid of each frequency would add to a model, as χ² with two degrees.
 
-    ``basis`` is orthonormal, and spans the model's own lags.
+    ``products`` are the lagged products of an orthonormal basis of all the model's regressors.
+    Without its lines among them, a hum that lies just beside one of those would be missed.
     """
-    # The basis is needed only as the sum of its powers, which its lagged products give cheaply.
-    short = fft.next_fast_len(2 * len(residual), real=True)
-    summed, step = np.zeros(2 * (short // 2 + 1)), max(_VECTORS_AT_ONCE // short, 1)
-    for first in range(0, len(basis), step):
-        parts = fft.rfft(basis[first : first + step], short).view(float)
-        summed += np.einsum("kf,kf->f", parts, parts)
-    products = fft.irfft(summed[::2] + summed[1::2], short)[: len(residual)]
     of_residual, of_products = fft.rfft([residual, products], length)
     power = of_residual.real**2 + of_residual.imag**2
     explained = 2 * of_products.real - products[0]

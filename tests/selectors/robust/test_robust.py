@@ -202,6 +202,19 @@ def test_every_harmonic_of_a_weak_hum_is_found():
     assert_allclose(lines_in(x), harmonics, atol=1e-3)
 
 
+def test_a_hum_just_beside_the_shared_one_is_found():
+    rng, t = np.random.default_rng(0), np.arange(400)[:, None]
+    cycles = np.r_[0.2 + 0.25 / 400, [0.2] * 11]  # in one channel, a quarter of a cycle more
+    found = 0
+    for _ in range(20):
+        x = rng.standard_normal((400, 12)) + np.sin(2 * np.pi * cycles * t + rng.uniform(0, 7, 12))
+        series = Series.continuous(x, list(map(str, range(12))))
+        backgrounds = Backgrounds(series, np.ascontiguousarray(x.T), 3)
+        found += len(backgrounds.of(0).fixed) > len(backgrounds.of(1).fixed)
+    # It is found in about three cases of five, but in one of six if the shared line is ignored.
+    assert found >= 8
+
+
 def test_the_chance_peaks_of_mixed_channels_are_no_hum():
     rng = np.random.default_rng(0)
     x = rng.standard_normal((400, 3)) @ rng.standard_normal((3, 30))
