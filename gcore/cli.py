@@ -78,8 +78,15 @@ def _parser() -> argparse.ArgumentParser:
 
     _add_analyse_arguments(add("analyse", "fit one model to one file, and print its links as CSV"))
 
-    init = add("init", "write a commented config and an event sheet to start from")
+    init = add("init", "write a config that fits the recordings in DIR, or else a template")
     init.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR")
+    init.add_argument(
+        "--from",
+        dest="data",
+        type=Path,
+        metavar="PATH",
+        help="a folder, BIDS dataset or recording that lies elsewhere; it is only read",
+    )
 
     view = add("view", "browse results")
     view.add_argument("path", nargs="?", type=Path, help="a results folder or one .h5 file")

@@ -12,7 +12,7 @@ from gcore.simulation.synthetic_layout import synthetic_attributes
 from gcore.studies.units import matches, plain_value, same_value
 
 # The surest first. A 'subject_no' is none of them: it may start afresh in each group.
-_SUBJECT_HEADINGS = [
+SUBJECT_HEADINGS = [
     word + ending
     for word in ("subject", "participant", "patient", "person", "subj", "sub")
     for ending in ("", "_id", " id", "id")
@@ -117,7 +117,7 @@ def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) ->
         if name in listed:
             raise InputError(f"'{sheet.name}' lists '{mention}' twice. Keep one row for each file.")
         listed.add(name)
-        if heading := next((key for key in _SUBJECT_HEADINGS if key in row), None):
+        if heading := next((key for key in SUBJECT_HEADINGS if key in row), None):
             if not row[heading]:
                 raise InputError(f"In '{sheet.name}', '{mention}' has no {heading}. Fill it in.")
             row["subject"] = spelling.setdefault(plain_value(row[heading]), row[heading])

@@ -27,7 +27,11 @@ _WORDING = {
 def load_config(path: Path, overrides: Mapping[str, Any], notes: list[str]) -> Config:
     """``overrides`` replace top-level options, as Snakemake's --config does."""
     with open_text(path, None, notes, "Save it as UTF-8.") as file:
-        text = file.read()
+        return parse_config(file.read(), path, overrides)
+
+
+def parse_config(text: str, path: Path, overrides: Mapping[str, Any]) -> Config:
+    """``path`` only names the text in messages."""
     lines: dict[Place, int] = {}
     try:
         # An editor's or a web page's non-breaking spaces look like indentation.

@@ -15,6 +15,16 @@ from gcore.studies.units import picked_labels
 _MOST_SEARCHED = 20
 
 
+def study_events(
+    study: Study, recordings: dict[str, Path], folder: Path, notes: list[str]
+) -> dict[str, list[SheetEvent]]:
+    """Return the rows of each recording whose events come from a sheet."""
+    if study.events:
+        found = events_by_recording(study, recordings, folder, notes)
+        return {name: found.get(name, []) for name in recordings}
+    return bids_events(study, recordings, notes) if study.bids else {}
+
+
 def events_by_recording(
     study: Study, recordings: dict[str, Path], folder: Path, notes: list[str]
 ) -> dict[str, list[SheetEvent]]:
@@ -28,7 +38,7 @@ def events_by_recording(
         owners = {
             file: match_recording(file, recordings, sheet.parent)
             if file
-            else _owner_by_name(sheet, recordings, alone=len(sheets) == 1)
+            else owner_by_name(sheet, recordings, alone=len(sheets) == 1)
             for file in dict.fromkeys(event.file for event in events)
         }
         if strangers := [file or sheet.name for file, owner in owners.items() if owner is None]:
@@ -85,7 +95,7 @@ def other_column_note(
     return ""
 
 
-def _owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str | None:
+def owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str | None:
     """A sheet without a file column belongs to the recording that it is named after, as in BIDS."""
 
     def subject(path: Path) -> str:

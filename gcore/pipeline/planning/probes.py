@@ -2,10 +2,11 @@
 
 import json
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from gcore.base.atomic import write_text
@@ -34,6 +35,7 @@ class Probe:
     longest_trial: float = 0.0
     labels: dict[str, int] = field(default_factory=dict)  # how many of its events have each
     lasting_labels: dict[str, int] = field(default_factory=dict)  # and a duration too
+    durations: dict[str, float] = field(default_factory=dict)  # the median of each label
 
     @property
     def duration(self) -> float:
@@ -77,6 +79,9 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         fingerprints = _fingerprints(source)
     except (InputError, OSError):
         return None
+    durations = defaultdict(list)
+    for event in source.events:
+        durations[event.label].append(float(event.duration))
     probe = Probe(
         sha256,
         len(source.names),
@@ -90,6 +95,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         max((trial.end - trial.start for trial in source.trials), default=0.0),
         dict(Counter(event.label for event in source.events)),
         dict(Counter(event.label for event in source.events if event.duration)),
+        {label: median(seconds) for label, seconds in durations.items()},
     )
     return {"stamps": stamps, "probe": vars(probe)}
 

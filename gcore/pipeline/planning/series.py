@@ -25,6 +25,10 @@ _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 _CLEANING = {spec.name for spec in fields(Cleaning)}
 
 
+def shared_read_options(study: Study) -> dict[str, Any]:
+    return study.model_dump(include=_READ_OPTIONS, exclude_none=True)
+
+
 def _recipe(study: Study) -> dict[str, Any]:
     return study.preprocessing.model_dump(exclude={"detrend", *_CLEANING})
 
@@ -79,7 +83,7 @@ def plan_files(
                 f" {suggest(mention, paths)}"
             )
         bad_channels[owner].update(channels)
-    shared = study.model_dump(include=_READ_OPTIONS, exclude_none=True)
+    shared = shared_read_options(study)
     if events:  # then it names a column of their sheets
         shared.pop("event_labels", None)
     reads = {n: shared | {"drop": sorted(bad_channels[n].union(study.drop))} for n in paths}

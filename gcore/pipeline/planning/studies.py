@@ -8,7 +8,7 @@ from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue, catalogue_of
 from gcore.pipeline.planning.contrasts import plan_contrasts, trials_lead
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
-from gcore.pipeline.planning.events import bids_events, events_by_recording, other_column_note
+from gcore.pipeline.planning.events import other_column_note, study_events
 from gcore.pipeline.planning.fits import plan_order
 from gcore.pipeline.planning.implants import (
     IMPLANTS,
@@ -34,11 +34,7 @@ def plan_study(
 ) -> None:
     catalogue = catalogue_of(study, folder, notes)
     paths = catalogue.paths
-    if study.events:
-        found = events_by_recording(study, paths, folder, notes)
-        events = {name: found.get(name, []) for name in paths}
-    else:
-        events = bids_events(study, paths, notes) if study.bids else {}
+    events = study_events(study, paths, folder, notes)
     # Only these notes are stored: those on the sheets name files that are no part of the study.
     of_the_study = list(catalogue.passed_over)
     if paths:

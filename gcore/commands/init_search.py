@@ -1,0 +1,141 @@
+"""Find the recordings under a path, and tell them from the sheets that describe them."""
+
+import glob
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gcore.errors import InputError, listing
+from gcore.formats.electrodes import read_electrodes
+from gcore.formats.endings import FOLDER_ENDINGS, MATRIX, TABLE, format_of
+from gcore.formats.tables.event_sheet import read_sheet
+from gcore.formats.tables.records import read_records
+from gcore.pipeline.planning.catalogue import SUBJECT_HEADINGS
+from gcore.pipeline.planning.recording_files import find_files
+
+_IGNORED_FOLDERS = {"results", "derivatives", "site-packages", "node_modules", "conda-meta"}
+_PROSE = re.compile(r"(?i)readme|licen[cs]e|changes|requirements|constraints|\w+sums")
+_SHEET_NAME = re.compile(
+    r"(?i)(.*[\W_])?(events|episodes|markers|annotations|positions|electrodes|channels"
+    r"|participants|subjects|demographics|sessions|scans|recordings)"
+)
+# MNE keeps these in FIF files too.
+_NO_SIGNALS = re.compile(r"[-_](ica|fwd|inv|cov|trans|src|eve|proj|annot)\.fif(\.gz)?$")
+
+
+@dataclass
+class Found:
+    """``sheets`` are by the option that would name them, or under '' if none would."""
+
+    dataset: Path | None = None
+    recordings: list[Path] = field(default_factory=list)
+    sheets: dict[str, list[Path]] = field(default_factory=lambda: defaultdict(list))
+    notes: list[str] = field(default_factory=list)
+    is_one_file: bool = False
+
+    @property
+    def has_only_tables(self) -> bool:
+        return not self.dataset and all(format_of(path) == TABLE for path in self.recordings)
+
+
+def search(place: Path) -> Found:
+    if place.is_file() or place.suffix.lower() in FOLDER_ENDINGS:
+        format_of(place)  # it refuses what no reader takes
+        beside = _sorted_files(sorted(filter(Path.is_file, place.parent.glob("[!.]*"))), place)
+        sheets = {option: paths for option, paths in beside.sheets.items() if option}
+        return Found(None, [place], sheets, is_one_file=True)
+    paths = list(_walk(place, set())) if place.is_dir() else []
+    datasets = list(filter(_is_dataset, paths))
+    if not datasets:
+        return _sorted_files(paths, place)
+    found = Found(datasets[0])
+    loose = _sorted_files([path for path in paths if path not in datasets], place).recordings
+    if others := [path.name for path in datasets[1:] + loose]:
+        found.notes.append(f"Passed over, as outside this BIDS dataset: {listing(others, 4)}.")
+    return found
+
+
+def by_format(recordings: list[Path]) -> list[list[Path]]:
+    """Group files by their ending: recorders' formats first, and among them the most frequent."""
+    groups = defaultdict(list)
+    for path in recordings:
+        groups[path.suffix.lower()].append(path)
+    return sorted(groups.values(), key=lambda g: (format_of(g[0]) in (TABLE, MATRIX), -len(g)))
+
+
+def as_written(path: Path, folder: Path) -> str:
+    """Return the path as a config in that folder would name it."""
+    if path.is_relative_to(folder) and not str(path.relative_to(folder)).startswith("~"):
+        return path.relative_to(folder).as_posix()
+    return path.as_posix()
+
+
+def patterns_for(files: list[Path], folder: Path) -> list[str]:
+    """Return one pattern that matches exactly these files, or else their paths."""
+    if len(files) > 1:
+        common = Path(os.path.commonpath(files))
+        start = Path(glob.escape(as_written(common, folder)))
+        for wildcard in ("*", "*/*", "**/*"):
+            pattern = (start / f"{wildcard}{files[0].suffix}").as_posix()
+            with suppress(InputError):
+                if find_files([pattern], folder) == set(files):
+                    return [pattern]
+    return [as_written(file, folder) for file in files]
+
+
+def _is_dataset(path: Path) -> bool:
+    levels = ("sub-*", "sub-*/ses-*")
+    return any(any(path.glob(f"{level}/*eeg/sub-*eeg.*")) for level in levels)
+
+
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """Yield the files, and those folders that are one recording or one dataset."""
+    if folder.resolve() in visited or not os.access(folder, os.R_OK | os.X_OK):
+        return
+    visited.add(folder.resolve())
+    if _is_dataset(folder):
+        yield folder
+        return
+    for path in sorted(folder.glob("[!.]*")):
+        if path.is_file() or path.suffix.lower() in FOLDER_ENDINGS:
+            yield path
+        elif path.is_dir() and path.name.lower() not in _IGNORED_FOLDERS:
+            yield from _walk(path, visited)
+
+
+def _sorted_files(paths: list[Path], named: Path) -> Found:
+    found = Found()
+    for path in paths:
+        if path == named or not path.suffix or _PROSE.fullmatch(path.stem):
+            continue
+        try:
+            kind = format_of(path)
+        except InputError:  # it is another kind of file, or a part of a recording
+            continue
+        if kind == TABLE and (option := _sheet_option(path)) is not None:
+            found.sheets[option].append(path)
+        elif not _NO_SIGNALS.search(path.name):
+            found.recordings.append(path)
+    return found
+
+
+def _sheet_option(path: Path) -> str | None:
+    """Return the option that takes this table, '' for another sheet, or None for signals."""
+    # A sheet of subjects could pass for events too, but their recordings would then be pooled.
+    with suppress(InputError, OSError):
+        rows = read_records(path, ("file", "filename", "recording", "path"), [])
+        is_one_row_each = len({row["file"] for row in rows}) == len(rows) > 0
+        headings = {heading for row in rows for heading in row}
+        if is_one_row_each and "onset" not in headings and headings & {"group", *SUBJECT_HEADINGS}:
+            return "recordings"
+    with suppress(InputError, OSError):
+        if read_sheet(path, None, None, []):
+            return "events"
+    with suppress(InputError, OSError):
+        if read_electrodes(path, None, []):
+            return "positions"
+    return "" if _SHEET_NAME.fullmatch(path.stem) else None

@@ -1,0 +1,167 @@
+"""Look at the recordings and sheets that were found, as the planner will see them."""
+
+from pathlib import Path
+
+from gcore.commands.init_search import Found, as_written, by_format, patterns_for
+from gcore.commands.init_text import STUDY, TO_DO, Setting
+from gcore.errors import InputError, listing
+from gcore.formats.electrodes import read_electrodes
+from gcore.formats.opening import open_recording
+from gcore.formats.tables.event_sheet import read_sheet
+from gcore.pipeline.config.study import Study
+from gcore.pipeline.planning.catalogue import catalogue_of
+from gcore.pipeline.planning.config_file import check_config
+from gcore.pipeline.planning.events import owner_by_name, study_events
+from gcore.pipeline.planning.implants import POOLED_KINDS, pools_kinds
+from gcore.pipeline.planning.inventory import Inventory
+from gcore.pipeline.planning.plan import Plan
+from gcore.pipeline.planning.probes import Probe, Probes
+from gcore.pipeline.planning.recording_files import match_recording
+from gcore.pipeline.planning.series import plan_files, shared_read_options
+from gcore.recordings.bad_labels import BadLabels
+from gcore.recordings.source import ReadOptions
+
+_MOST_PROBLEMS = 5
+
+
+class Survey:
+    """``settings`` name the data, and ``inventory`` is what the planner finds with them."""
+
+    def __init__(self, found: Found, folder: Path) -> None:
+        self.folder, self.probes = folder, Probes()
+        self.settings: list[Setting] = []
+        self._notes = list(found.notes)
+        self._unreadable: list[Path] = []
+        if found.dataset:
+            self._take(Setting("bids", as_written(found.dataset, folder)))
+            if pools_kinds(list(self.inventory.attributes.values())):
+                self._take(Setting("datatypes", "eeg", POOLED_KINDS))
+            probes = self.inventory.probes
+            self._unreadable = [self._paths[name] for name in probes if not probes[name].channels]
+        else:
+            self._take(Setting("files", patterns_for(self._choose(found.recordings), folder)))
+            self._take_sheets(found)
+        self.problems = list(map(_why_unreadable, self._unreadable[:_MOST_PROBLEMS]))
+
+    def findings(self) -> list[str]:
+        lines = self.inventory.describe(STUDY, self._notes, BadLabels())
+        channels = [probe.names[: probe.channels] for probe in self.inventory.readable]
+        if not channels:
+            lines = lines[:1]
+        else:
+            every = dict.fromkeys(name for names in channels for name in names)
+            lines.insert(1, f"  Channels: {listing(every, 32)}")
+            if partial := [name for name in every if any(name not in names for names in channels)]:
+                lines.insert(2, f"  Not used in every recording: {listing(partial)}.")
+        if len(self._unreadable) > _MOST_PROBLEMS:
+            lines.append(f"  {len(self._unreadable)} files cannot be read. These are the first:")
+        return lines + [f"{TO_DO}: {problem}" for problem in self.problems]
+
+    def _take(self, setting: Setting) -> None:
+        """Add the setting and look again. If the planner refuses it, nothing changes."""
+        options = {s.option: s.value for s in [*self.settings, setting] if s.kind != TO_DO}
+        config = check_config({"studies": {STUDY: options}}, "config.yaml", {})
+        study: Study = config.studies[STUDY]
+        catalogue = catalogue_of(study, self.folder, [])
+        events = study_events(study, catalogue.paths, self.folder, [])
+        series = plan_files(Plan(), study, catalogue, events, self.folder, self.probes, [])
+        probes = {name: probe for name, (_, probe) in series.items()}
+        self.inventory = Inventory(catalogue.attributes, probes, events)
+        self._paths = catalogue.paths
+        self.settings.append(setting)
+
+    def _probe(self, path: Path) -> Probe:
+        # With the options that the planner uses, so that each file is examined only once.
+        study = Study(files=[str(path)])
+        return self.probes.probe(path, shared_read_options(study) | {"drop": []})
+
+    def _choose(self, recordings: list[Path]) -> list[Path]:
+        """Take the readable files of one format, since others are often exports of the same."""
+        groups = by_format(recordings)
+        chosen = groups[0]
+        for group in groups:
+            readable = [path for path in group if self._probe(path).channels]
+            self._unreadable += [path for path in group if path not in readable]
+            if readable:
+                chosen = [path for path in readable if self._probe(path).sfreq] or readable
+                break
+        if others := [path for path in recordings if path not in chosen]:
+            self._notes.append(
+                "Passed over, as unreadable, of another format or without a rate:"
+                f" {listing((path.name for path in others), 4)}."
+            )
+        if len(folders := {path.parent for path in chosen}) > 1:
+            self._notes.append(
+                f"They lie in {len(folders)} folders. Check that they are one study."
+            )
+        return chosen
+
+    def _take_sheets(self, found: Found) -> None:
+        channels = {name.casefold() for probe in self.inventory.readable for name in probe.names}
+        positions = [
+            sheet
+            for sheet in found.sheets.get("positions", [])
+            if channels.intersection(map(str.casefold, read_electrodes(sheet, None, [])))
+        ]
+        subjects = found.sheets.get("recordings", [])
+        chosen = {
+            "recordings": subjects if len(subjects) == 1 else [],
+            "events": self._event_sheets(found),
+            "positions": positions if len(positions) == 1 else [],
+        }
+        for option, sheets in chosen.items():
+            if sheets:
+                try:
+                    self._take(self._sheet_setting(option, sheets))
+                except InputError as error:
+                    self._notes.append(f"A guess of '{option}' was left out. {error}")
+        unused = [
+            sheet.name
+            for option, sheets in found.sheets.items()
+            for sheet in sheets
+            if sheet not in chosen.get(option, [])
+        ]
+        if unused and not found.is_one_file:
+            self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+
+    def _sheet_setting(self, option: str, sheets: list[Path]) -> Setting:
+        names = patterns_for(sheets, self.folder)
+        if option == "events" and not all(probe.sfreq for probe in self.inventory.readable):
+            events = (event for sheet in sheets for event in read_sheet(sheet, None, None, []))
+            if any(event.start or event.end is not None for event in events):
+                reason = "Switch this on after 'sfreq'. Without it, seconds would count as samples."
+                return Setting(option, names, reason, TO_DO)
+        reason = f"This looks like the sheet of the {option}."
+        return Setting(option, names[0] if len(names) == 1 else names, reason)
+
+    def _event_sheets(self, found: Found) -> list[Path]:
+        """Take those that name the recordings. Of two for one recording, only the first counts."""
+        sheets: list[Path] = []
+        covered: set[str | None] = set()
+        alone = not found.is_one_file and len(found.recordings) == 1
+        for sheet in found.sheets.get("events", []):
+            try:
+                owners = {
+                    match_recording(file, self._paths, sheet.parent)
+                    if file
+                    else owner_by_name(sheet, self._paths, alone)
+                    for file in {event.file for event in read_sheet(sheet, None, None, [])}
+                } - {None}
+            except InputError as error:
+                self._notes.append(f"In '{sheet.name}': {error}")
+                continue
+            if owners and not owners & covered:
+                sheets.append(sheet)
+                covered |= owners
+        return sheets
+
+
+def _why_unreadable(path: Path) -> str:
+    try:
+        source = open_recording(path, ReadOptions())
+        source.read(0, min(int(source.bounds[-1]), 1))
+    except InputError as error:
+        return str(error)
+    except OSError as error:
+        return f"'{path.name}' cannot be opened: {error.strerror or error}."
+    return f"'{path.name}' cannot be read. `cgci analyse` on it says why."

@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+import yaml
+
+from gcore.cli import main
+from gcore.commands import init
+from gcore.commands.init_text import STUDY, Setting, config_text
+from gcore.pipeline.planning.build import plan_run
+from gcore.pipeline.planning.config_file import load_config
+from tests.formats.files import write_edf
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").mkdir()
+    return tmp_path
+
+
+def initialised(folder, *arguments):
+    assert main(["init", str(folder), *map(str, arguments)]) == 0
+    plan_run([folder / "config.yaml"], folder, {})
+    return load_config(folder / "config.yaml", {}, []).studies[STUDY]
+
+
+def sides(study):
+    (contrast,) = study.contrasts.values()
+    return contrast.by, *contrast.first, *contrast.second, contrast.test
+
+
+def write_table(path, seed=0):
+    values = np.random.default_rng(seed).standard_normal((600, 3))
+    np.savetxt(path, values, delimiter=",", header="a,b,c", comments="")
+
+
+def test_a_folder_without_recordings_gets_the_template(folder):
+    (folder / "notes.txt").write_text("Ask about the amplifier.\n")
+    for ignored in ("results", ".old", "derivatives"):
+        (folder / ignored).mkdir()
+        write_edf(folder / ignored / "a.edf")
+    assert main(["init"]) == 0
+    assert (folder / "episodes.csv").exists()
+
+
+def test_sheets_states_and_mixed_rates(folder, capsys):
+    for seed, rate in enumerate((100, 128)):
+        write_edf(folder / f"data/{seed}.edf", sfreq=rate, seed=seed)
+    rows = "".join(f"{n}.edf,0,9,attack\n{n}.edf,10,9,rest\n" for n in range(2))
+    for name in ("episodes.csv", "episodes_copy.csv"):
+        (folder / name).write_text("file,onset,duration,label\n" + rows)
+    (folder / "places.csv").write_text("name,x,y,z\nFz,0,1,0\nCz,0,0,1\n")
+    study = initialised(folder)
+    assert (study.files, study.events) == (["data/*.edf"], ["episodes.csv"])
+    assert (study.positions, study.preprocessing.resample) == ("places.csv", 100)
+    assert sides(study) == ("state", "rest", "attack", "t")
+    assert "GUESS  contrasts" in capsys.readouterr().out
+    assert main(["init"]) == 2
+
+
+def test_instants_become_trials_and_data_elsewhere_is_only_read(folder):
+    (data := folder / "a [1] #*").mkdir()
+    events = [(1 + n, None, ("yes", "1e3")[n % 2]) for n in range(16)]
+    files = {write_edf(data / f"{n}.edf", events=events, seed=n) for n in range(2)}
+    study = initialised(folder / "new", "--from", data)
+    assert sides(study) == ("event", "1e3", "yes", "t")
+    assert study.trials and set(data.iterdir()) == files
+
+
+def test_windows_fit_into_brief_states(folder):
+    events = [(3 * n + start, 1.5, k) for n in range(6) for start, k in ((0, "a"), (1.5, "b"))]
+    write_edf(folder / "a.edf", events=events)
+    study = initialised(folder)
+    assert study.window[0] + study.step <= 1.5
+    assert sides(study) == ("state", "a", "b", "permutation")
+
+
+@pytest.mark.parametrize(("subjects", "test"), [(4, "t"), (8, "permutation")])
+def test_bids_groups(folder, subjects, test):
+    rows = ["participant_id\tgroup"]
+    for n in range(subjects):
+        (eeg := folder / f"data/sub-{n}/eeg").mkdir(parents=True)
+        write_edf(eeg / f"sub-{n}_task-rest_eeg.edf", seed=n)
+        rows.append(f"sub-{n}\t{('adhd', 'control')[n % 2]}")
+    (folder / "data/participants.tsv").write_text("\n".join(rows))
+    study = initialised(folder)
+    assert (study.bids, sides(study)) == ("data", ("group", "control", "adhd", test))
+
+
+def test_a_sheet_of_subjects_is_not_taken_for_events(folder):
+    rows = ["file,subject,condition"]
+    for n in range(4):
+        write_edf(folder / f"{n}.edf", seed=n)
+        rows.append(f"{n}.edf,{n // 2},{('drug', 'placebo')[n % 2]}")
+    (folder / "list.csv").write_text("\n".join(rows))
+    study = initialised(folder)
+    assert (study.recordings, study.events) == ("list.csv", [])
+    assert sides(study) == ("condition", "placebo", "drug", "t")
+
+
+def test_seconds_are_not_taken_for_samples(folder):
+    write_table(folder / "a.csv")
+    (folder / "events.csv").write_text("onset,duration,label\n0,2,rest\n2,2,task\n")
+    study = initialised(folder)
+    assert (study.files, study.sfreq, study.events) == (["a.csv"], None, [])
+    assert "# sfreq:" in (folder / "config.yaml").read_text()
+
+
+def test_one_file_does_not_get_the_events_of_another(folder):
+    (folder / "data/b_events.csv").write_text("onset,duration,label\n0,5,rest\n")
+    assert not initialised(folder, "--from", write_edf(folder / "data/a.edf")).events
+
+
+def test_an_unreadable_file_is_named_and_left_out(folder, capsys):
+    write_edf(folder / "good.edf")
+    (folder / "bad.edf").write_text("no recording")
+    assert initialised(folder).files == ["good.edf"]
+    assert "TO DO: 'bad.edf'" in capsys.readouterr().out
+    for path in ("absent", "data"):
+        assert main(["init", "new", "--from", path]) == 2
+    assert not (folder / "new").exists()
+
+
+def test_a_refused_guess_is_left_out(folder, monkeypatch, capsys):
+    write_edf(folder / "a.edf")
+    guesses = [Setting("window", 4), Setting("bands", {"high": [400, 500]})]
+    monkeypatch.setattr(init, "guesses_for", lambda _: guesses)
+    study = initialised(folder)
+    assert (study.window, study.bands) == ([4], {})
+    assert "'bands' was left out" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "text", ["yes", "null", "1e3", "a: b", "a\nb: c", "a #b", "é\u2028\xa0\x85脳\x1b", "\\\"'*]"]
+)
+def test_text_stays_text(text):
+    written = config_text([text], [Setting("drop", [text], text)])
+    assert yaml.safe_load(written) == {"studies": {STUDY: {"drop": [text]}}}
