@@ -14,7 +14,8 @@ from gcore.recordings.intervals import BEFORE, DURING
 _USUAL_RATE = 200.0
 _FEWEST_SAMPLES = 100  # in a window, where the recordings have that many
 _SAMPLES_WITHOUT_RATE = 500
-_SAMPLES_PER_CHANNEL = 9  # that robust should have: three for each of three lags
+_PMAX = 3
+_SAMPLES_PER_TERM = 3  # that robust should have, since it starts from the full model
 _SHORTEST_STATE = 1.25  # in seconds
 
 _NO_RATE = Setting(
@@ -48,7 +49,8 @@ def guesses_for(survey: Survey) -> list[Setting]:
     if trial:
         conditions = [name for probe in probes for name in probe.conditions]
         by, labels = "event", likely_pair({name: conditions.count(name) for name in conditions})
-        window, step = trial / 4, trial / 8
+        window = max(trial / 8, min(10 / rate, trial / 2))  # short enough for a usual baseline
+        step = window / 2
         events = [Setting("trials", {"events": labels}, "The files hold trials.")]
     elif len(states) > 1 or (states and len(repeated) < 2):
         labels = likely_pair(states)
@@ -69,8 +71,10 @@ def guesses_for(survey: Survey) -> list[Setting]:
         Setting("window", _round_down(window), f"Each window gets a model. These are {unit}."),
         Setting("step", _round_down(step)),
     ]
-    is_long = window * rate >= _SAMPLES_PER_CHANNEL * max(probe.channels for probe in probes)
-    settings += _selector(is_long and by == "state")
+    terms = _PMAX * max(probe.channels for probe in probes)
+    settings += _selector(by == "state" and window * rate >= _SAMPLES_PER_TERM * terms)
+    if by == "state" and terms > window * rate - _PMAX:
+        settings.append(Setting("criterion", "ebic", "A window has fewer samples than terms."))
     if rates and by == "state":
         settings.append(Setting("net_flow", True))
     contrast = guess_contrast(inventory, by, labels, counts, around=by == "state" and bool(events))
@@ -99,7 +103,7 @@ def _selector(has_enough_samples: bool) -> list[Setting]:
         name = "mbts"
         reason = "It suits short windows, but gives too many false links: rely on contrasts."
     reason += " On the scalp, no selector can vouch for single links."
-    return [Setting("selectors", [name], reason), Setting("pmax", [3])]
+    return [Setting("selectors", [name], reason), Setting("pmax", [_PMAX])]
 
 
 def _durations(inventory: Inventory) -> dict[str, float]:
