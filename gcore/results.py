@@ -27,8 +27,9 @@ from gcore.measures.spectral import (
     spectral_granger,
 )
 from gcore.measures.strengths import in_strength, out_strength
-from gcore.report.presenting import Presented, View
+from gcore.report.presenting import Presented
 from gcore.report.source_links import leading_lobes, sources_html
+from gcore.report.view import View
 from gcore.selectors.estimate import MIXED_BELOW
 from gcore.selectors.registry import SELECTORS
 

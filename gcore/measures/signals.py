@@ -131,4 +131,17 @@ def _shared_variance(instantaneous: Floats, rows: int) -> float:
 
 
 def lag_span(pmax: int, sfreq: float | None) -> str:
-    return f"{1000 * pmax / sfreq:.4g} ms at {sfreq:g} Hz" if sfreq else f"{pmax} samples"
+    return f"{duration_text(pmax / sfreq)} at {sfreq:g} Hz" if sfreq else f"{pmax} samples"
+
+
+def duration_text(seconds: float) -> str:
+    """Return a duration with its unit, such as '7.812 ms' or '4 s'."""
+    if float(f"{seconds:.4g}") < 1:
+        return f"{plain_number(1000 * seconds, 4)} ms"
+    return f"{plain_number(seconds, 4)} s"
+
+
+def plain_number(value: float, digits: int = 3) -> str:
+    """Round to that many digits, but write thousands and millions out: '4000', not '4e+03'."""
+    text = f"{value:.{digits}g}"
+    return f"{value:.0f}" if "e+" in text and abs(value) < 1e9 else text

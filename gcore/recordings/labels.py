@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _PREFIX = re.compile(r"^(EEG|POL|SEEG|ECOG|IEEG|DBS)[\s._:-]+")
@@ -58,10 +59,21 @@ def channel_keys(names: list[str]) -> list[str]:
     return keys if len(set(keys)) == len(keys) else names
 
 
-def short_label(label: str) -> str:
-    """One spelling for figures: 'EEG FP1-Ref' and 'Fp1.' are 'Fp1'."""
+def short_labels(labels: Iterable[str]) -> list[str]:
+    """Return the channels' spellings for figures. Only in a montage is 'm1' the electrode 'M1'."""
+    return list(_short_labels(tuple(labels)))
+
+
+@lru_cache(maxsize=16)
+def _short_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    in_montage = is_montage(labels)
+    return tuple(short_label(label, in_montage) for label in labels)
+
+
+def short_label(label: str, in_montage: bool = True) -> str:
+    """Return one spelling of a channel: 'EEG FP1-Ref' and 'Fp1.' are 'Fp1'."""
     short = re.sub(r"(?i)^(EEG|POL|SEEG|ECOG)[\s_-]+|[\s_-]+ref$|\.+$", "", label) or label
-    if not electrodes(short):
+    if not (in_montage and electrodes(short)):
         return short
     return short.upper().replace("FP", "Fp").replace("Z", "z").replace("H", "h")
 
@@ -81,6 +93,22 @@ def looks_like_eeg(labels: list[str]) -> bool:
     """Whether a table's headings show it to be EEG."""
     eeg = [label for label in labels if electrodes(label) or re.match(r"(?i)e[ex]g(\b|_)", label)]
     return len(eeg) >= max(len(labels) / 4, 2)
+
+
+def is_montage(labels: Iterable[str]) -> bool:
+    """Say whether the channels as a whole are EEG, so that their names stand for electrodes.
+
+    The ears' names are no evidence: 'm1' and 'm2' are also money stocks.
+    """
+    distinct = list(dict.fromkeys(labels))
+    telling = ["" if _is_bare_ear(label) else label for label in distinct]
+    if all(map(electrodes, distinct)):
+        return any(telling)
+    return looks_like_eeg(telling)
+
+
+def _is_bare_ear(label: str) -> bool:
+    return label.upper() in _EARS
 
 
 def merged_order(known: Iterable[str], more: Iterable[str]) -> list[str]:

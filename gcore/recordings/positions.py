@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.recordings.labels import contact, electrodes, identity, short_label
+from gcore.recordings.labels import contact, electrodes, identity, is_montage, short_label
 
 _HEAD_MILLIMETRES = 100.0
 WIDEST_PITCH = 0.115  # of an implant, in radii of the head; a cap's electrodes are further apart
@@ -78,11 +78,13 @@ def scalp_directions(names: list[str], places: Floats) -> Floats | None:
 def head_map(names: list[str], places: Floats | None = None) -> Floats:
     """(channels, 2) positions seen from above, nose up. Radius 1 is the line through the ears.
 
-    Grids, strips and shafts are seen from where their contacts overlap least.
+    Grids, strips and shafts are seen from where their contacts overlap least. A name gives a
+    place only if the channels as a whole are a montage.
     """
     positions = np.full((len(names), 2), np.nan)
+    in_montage = is_montage(names)
     for index, pair in enumerate(map(electrodes, names)):
-        if pair:
+        if pair and in_montage:
             positions[index] = _flattened(directions(list(pair))).mean(axis=0)
     if places is None or not np.isfinite(places).any():
         return positions
@@ -112,7 +114,7 @@ def numbered(names: Sequence[str]) -> dict[str, Numbered]:
     for index, name in enumerate(names):
         if parts := contact(name) or contact(short_label(name).split("-")[0]):
             found.setdefault(parts[0], {}).setdefault(parts[1], index)
-    return {prefix: dict(sorted(own.items())) for prefix, own in found.items()}
+    return {prefix: dict(sorted(contacts.items())) for prefix, contacts in found.items()}
 
 
 def line_joins(contacts: Numbered, places: Floats) -> list[tuple[int, int]]:
@@ -129,7 +131,7 @@ def line_joins(contacts: Numbered, places: Floats) -> list[tuple[int, int]]:
 
 def in_lines(series: Iterable[Numbered], places: Floats) -> bool:
     """Whether most of the channels lie along such lines."""
-    joined = {at for own in series for pair in line_joins(own, places) for at in pair}
+    joined = {at for contacts in series for pair in line_joins(contacts, places) for at in pair}
     return len(joined) > 0.6 * len(places)
 
 

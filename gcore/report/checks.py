@@ -5,6 +5,7 @@ import numpy as np
 from gcore.base.columns import to_rows
 from gcore.base.notes import Kind, Note, group_notes, kind_of
 from gcore.errors import listing
+from gcore.measures.signals import duration_text
 from gcore.report.artefacts import show_artefacts
 from gcore.report.folder import Report
 from gcore.report.wording import counted, model_name
@@ -40,7 +41,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
         own = {name: column[fits["analysis"] == number] for name, column in fits.items()}
         fitted = int(np.sum(own["windows"] - own["skipped"]))
         shares = [own[name].sum() / max(fitted, 1) for name in ("unstable", "not_white")]
-        spans = dict.fromkeys(f"{1000 * analysis.pmax / rate:.3g} ms" for rate in own["sfreq"])
+        spans = dict.fromkeys(duration_text(analysis.pmax / rate) for rate in own["sfreq"])
         health.append(
             [
                 model_name(analysis, study.analyses, briefly=True),

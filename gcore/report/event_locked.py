@@ -8,7 +8,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.controls import BEYOND_BACKGROUND
-from gcore.recordings.labels import channel_keys, short_label
+from gcore.recordings.labels import channel_keys, short_labels
 from gcore.report.figures.event_locked import draw_event_locked
 from gcore.report.folder import Report
 from gcore.report.geometry import strongest_links
@@ -55,7 +55,7 @@ def _show(report: Report, contrast: Contrast, course: EventLocked, model: str) -
     assert contrast.baseline
     end = contrast.baseline[-1]
     baseline = contrast.baseline if len(contrast.baseline) > 1 else [end - contrast.window, end]
-    changes, labels = _significant_changes(contrast, course), list(map(short_label, course.names))
+    changes, labels = _significant_changes(contrast, course), short_labels(course.names)
     rise = course.rise(course.peak(changes)[0], baseline)
     links = strongest_links(rise, rise > 0)[::-1][:_LEADING_LINKS].tolist()
     each = {(i, j): course.spectrum(i, j) for i, j in links}

@@ -22,6 +22,7 @@ from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
 from gcore.report.outflow import show_outflow_changes
+from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import (
     EXPLANATION,
     TEST_TITLES,
@@ -40,6 +41,7 @@ from gcore.report.wording import (
     design_of,
     effect_name,
     measure_name,
+    measure_title,
     method_of,
     model_name,
 )
@@ -52,15 +54,16 @@ _LEVELS = {"links": "", "region_links": "regions"}
 
 
 def show_contrasts(report: Report, study: StudyResult) -> None:
+    order = StateOrder.of(study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
         report.heading(name if peers[0].overall else f"{name}: {peers[0].comparison}")
         for index, contrast in enumerate(peers):
             if len(peers) == 1:
-                _show(report, contrast, peers)
+                _show(report, contrast, peers, order)
                 continue
             with report.folded(model_name(contrast, peers), opened=not index):
-                _show(report, contrast, peers)
+                _show(report, contrast, peers, order)
 
 
 def show_summary(report: Report, study: StudyResult) -> None:
@@ -91,9 +94,9 @@ def show_summary(report: Report, study: StudyResult) -> None:
         )
 
 
-def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
+def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: StateOrder) -> None:
     if links := contrast.level("links"):
-        measure = capitalised(measure_name(contrast.measure))
+        measure = measure_title(contrast.measure)
         report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
     report.caveats(contrast.notes)
     if links and links.spread_ratio:
@@ -108,8 +111,8 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
             scale = fitted(label, (_drawn(own) for own in alike if own), signed=True)
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
-            _show_figures(report, name, contrast, tests, scale)
-            _show_controls(report, name, contrast, tests)
+            _show_figures(report, name, contrast, tests, scale, order)
+            _show_controls(report, name, contrast, tests, order)
             if level == "links":
                 show_outflow_changes(report, name, contrast)
             _show_links(report, contrast, tests)
@@ -127,9 +130,9 @@ def _drawn(tests: Level) -> Floats:
 
 
 def _show_figures(
-    report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale
+    report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale, order: StateOrder
 ) -> None:
-    measure = capitalised(measure_name(contrast.measure))
+    measure = measure_title(contrast.measure)
     between = ""
     if tests.level != "links":
         between = "Between lobes. " if contrast.anatomy else "Between regions. "
@@ -138,7 +141,7 @@ def _show_figures(
         for index, band in enumerate(contrast.bands or [""]):
             at: Any = index if band else ...
             shown = clearest_links(tests, LINKS_OVER_TIME, at)
-            canvas = draw_courses(contrast, tests, scale, measure, at)
+            canvas = draw_courses(contrast, tests, scale, measure, at, order)
             numbers = figure_table(contrast, tests, shown, shown[:1], featured(contrast, tests, at))
             title = f"In {band}. " * bool(band)
             report.figure(f"{name} {band}".strip(), canvas, between + title + caption, numbers)
@@ -160,10 +163,12 @@ def _show_figures(
             + (" Bars are means." if contrast.scores is None else " Lines have the model's slope.")
         )
         numbers = figure_table(contrast, tests, None, clearest_links(tests, LINKS_WITH_UNITS))
-        report.figure(name, draw_contrast(contrast, tests, scale, measure), caption, numbers)
+        report.figure(name, draw_contrast(contrast, tests, scale, measure, order), caption, numbers)
 
 
-def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) -> None:
+def _show_controls(
+    report: Report, name: str, contrast: Contrast, level: Level, order: StateOrder
+) -> None:
     controlled = level.beyond_background
     # A time-reversed measure of windows is its own control.
     if not controlled or np.array_equal(controlled.difference, level.difference, equal_nan=True):
@@ -183,7 +188,7 @@ def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) 
         " of each link and its reverse, less that in reversed time. The last is significant only"
         f" where the second agrees. Below are the single units. {_MASK}"
     )
-    canvas = draw_controls(contrast, level, places, measure_name(contrast.measure))
+    canvas = draw_controls(contrast, level, places, measure_name(contrast.measure), order)
     report.figure(f"{name} controls", canvas, caption, controls_table(contrast, places))
 
 

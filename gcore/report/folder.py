@@ -16,10 +16,15 @@ from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, write_csv
 from gcore.report import markup
 from gcore.report.figures.canvas import Canvas
+from gcore.report.figures.glyphs import StandIns, add_fallback_fonts, glyphs_left_to_the_reader
 from gcore.report.figures.order import draw_order
 
 _PIXELS_A_MILLIMETRE = 5
 _PREVIEW = {"dpi": 180}  # for screens; PDF and SVG are for print
+
+
+def _caveats(notes: Iterable[str]) -> list[str]:
+    return [markup.element("p", note, class_="caveat") for note in notes if note]
 
 
 class Report:
@@ -28,6 +33,7 @@ class Report:
         self._parts: list[str] = []
         self._sections: list[str] = []
         self._stems: set[str] = set()
+        self._stand_ins = StandIns()
         (folder / "figures").mkdir()
 
     def section(self, title: str) -> None:
@@ -41,7 +47,7 @@ class Report:
         self._parts.append(markup.element("p", text))
 
     def caveats(self, notes: Iterable[str]) -> None:
-        self._parts += [markup.element("p", note, class_="caveat") for note in notes if note]
+        self._parts += _caveats(notes)
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> None:
         self._parts.append(markup.table(header, rows, **more))
@@ -67,8 +73,12 @@ class Report:
             stem += "_"
         self._stems.add(stem.casefold())
         vector = self._folder / "figures" / f"{stem}.svg"
-        canvas.save(vector)
-        earlier = self._earlier_with(vector)
+        missing = add_fallback_fonts(canvas.figure)
+        with glyphs_left_to_the_reader():
+            canvas.save(vector)
+        self._stand_ins.put_into(canvas.figure, missing)
+        # Another report may have numbered its stand-ins differently.
+        earlier = None if missing else self._earlier_with(vector)
         others: dict[str, dict[str, int]] = {f"figures/{stem}.pdf": {}}
         others |= {f"{stem}.png": _PREVIEW} if preview else {}
         for other, settings in others.items():
@@ -100,12 +110,14 @@ class Report:
             self.figure("order", draw_order(curve), caption, numbers, preview=True)
 
     def save_page(self) -> None:
+        of_fonts = _caveats([self._stand_ins.note()])
         links = "".join(markup.element("a", s, href=f"#{s.lower()}") for s in self._sections)
         lines = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"{markup.element('title', self._title)}<style>{markup.STYLE}</style></head><body>",
             f"{markup.element('h1', self._title)}<nav>{links}</nav>",
+            *of_fonts,
             *self._parts,
             "</body></html>",
         ]

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.recordings.labels import electrodes, short_label
+from gcore.recordings.labels import electrodes, short_labels
 from gcore.recordings.positions import (
     WIDEST_PITCH,
     Numbered,
@@ -69,7 +69,7 @@ def find_implant(names: Sequence[str], positions: Floats) -> Implant | None:
     if not placed:
         return None
     parts = {
-        f"{short_label(names[part[min(part)]])}–{max(part)}": part
+        f"{short_labels(names)[part[min(part)]]}–{max(part)}": part
         for part in _joined_parts(long[0], joins)
     }
     others = {prefix: own for prefix, own in series.items() if own is not long[0]}

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from gcore.measures.signals import plain_number
+
 STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;margin:0 auto;
 max-width:60rem;padding:1.5rem}
@@ -29,7 +31,7 @@ def number(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "–" if math.isnan(value) else f"{value:.3g}".replace("-", "−")
+        return "–" if math.isnan(value) else plain_number(value).replace("-", "−")
     return str(value)
 
 

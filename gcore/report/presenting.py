@@ -1,17 +1,15 @@
 """What gives every result class its table, its figure and its summary in a notebook."""
 
-from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gcore.base.arrays import Bools, Floats
-from gcore.base.brain import Brain
 from gcore.base.columns import long_table
 from gcore.errors import InputError
 from gcore.report import markup
+from gcore.report.view import View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,27 +17,6 @@ if TYPE_CHECKING:
 
 FIGURE_FORMATS = (".pdf", ".svg", ".png")
 _SUMMARY_ROWS = 10
-
-
-@dataclass(frozen=True)
-class View:
-    """A result as equally shaped arrays over labelled axes. The first is the one that is drawn."""
-
-    axes: dict[str, Any]
-    arrays: dict[str, Any]
-    label: str
-    signed: bool = False
-    positions: Floats | None = None
-    notes: list[str] = field(default_factory=list)
-    brain: Brain | None = None  # if the drivers and responses are its regions
-
-    @property
-    def values(self) -> Floats:
-        return np.asarray(next(iter(self.arrays.values())))
-
-    @property
-    def significant(self) -> Bools | None:
-        return self.arrays.get("significant")
 
 
 class Presented:

@@ -24,6 +24,7 @@ from gcore.report.methods import show_study_methods
 from gcore.report.outflow import show_outflows
 from gcore.report.recording_links import show_recording_links
 from gcore.report.sources import show_source_flows
+from gcore.report.state_order import StateOrder
 from gcore.report.study_tables import course_table, episode_table, state_tables
 from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.report.wording import counted, model_name
@@ -86,6 +87,7 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
         report.text(EXPLANATION)
     caption = "The mean over all links. Each line is one episode."
     report.figure("state_differences", draw_states(study), caption, strengths, preview=True)
+    order = StateOrder.of(study)
     rows = [
         [
             model_name(analysis, study.analyses, briefly=True)
@@ -99,20 +101,24 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
             f"{test['remark']} {test['caveat']}",
         ]
         for analysis in [*study.analyses, *study.band_analyses]
-        for test in to_rows(analysis.tests)[:_MOST_ROWS]
+        for test in to_rows(order.as_contrasted(analysis.tests))[:_MOST_ROWS]
         if test["episodes"]
     ]
     header = ["Model", "States", "Episodes", "Difference", "p (t)", "p (Wilcoxon)"]
     header += ["Verdict", "Caveats"]
     caption = "Of all windows, and not corrected for the number of rows. Verdicts are the t-test's."
-    caption += " Where a contrast asks the same, report that." * bool(study.contrasts)
+    if study.contrasts:
+        caption += (
+            " Where a contrast asks the same, report that. This table subtracts as the contrast"
+            " does; state_tests.csv keeps the order of its columns 'first' and 'second'."
+        )
     report.table(header, rows, caption=caption)
     if not study.contrasts:
         _show_channels(report, study)
 
 
 def _show_channels(report: Report, study: StudyResult) -> None:
-    rows = []
+    rows, labels = [], dict(zip(study.names, channel_labels(study.names), strict=True))
     for analysis in study.analyses:
         tests = [
             test
@@ -124,7 +130,7 @@ def _show_channels(report: Report, study: StudyResult) -> None:
             [
                 model_name(analysis, study.analyses, briefly=True),
                 f"{test['second']} − {test['first']}",
-                *channel_labels([test["channel"]]),
+                labels[test["channel"]],
                 test["mean_second"] - test["mean_first"],
                 test["q_t"],
                 verdict_of_row(test, test["q_t"] <= study.alpha),

@@ -7,7 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Ints
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
-from gcore.recordings.labels import short_label
+from gcore.recordings.labels import short_labels
 from gcore.report.geometry import not_repeated
 from gcore.report.wording import counted
 from gcore.store.contrast import Contrast, Level, Tests
@@ -98,9 +98,10 @@ def place_name(tests: Tests, at: tuple[int, ...]) -> str:
     """Of a link, a channel's quantity or the mean. ``at`` may begin with a time and a band."""
     if tests.level == "mean_strength":
         return LEVEL_TITLES[tests.level]
+    labels = short_labels(tests.names)
     if tests.level in LEVEL_TITLES:
-        return f"{LEVEL_TITLES[tests.level]} of {short_label(tests.names[at[-1]])}"
-    return " → ".join(short_label(tests.names[channel]) for channel in at[-2:])
+        return f"{LEVEL_TITLES[tests.level]} of {labels[at[-1]]}"
+    return " → ".join(labels[channel] for channel in at[-2:])
 
 
 def leading_first(contrast: Contrast) -> list[Level]:

@@ -1,9 +1,11 @@
-"""How settings are put into words."""
+"""The words for measures, corrections and designs, which the report and the viewer share."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from gcore.measures.signals import plain_number
 
 _MEASURES = {
     "spectral_granger": "spectral Granger causality",
@@ -27,11 +29,23 @@ CORRECTIONS = {
     "nbs": "the network-based statistic",
     "none": "",
 }
+# The rules that decide which links of one network count.
+RULE_TITLES = {
+    "fdr": "False discovery rate",
+    "none": "Not corrected",
+    "positive": "Index > 0",
+    "half": "Link probability > ½",
+}
 
 
 def measure_name(stored: str) -> str:
     name, comma, band = stored.partition(", ")
     return _MEASURES.get(name, name) + comma + band
+
+
+def measure_title(stored: str) -> str:
+    """Return a measure's name as it begins a sentence or labels an axis."""
+    return capitalised(measure_name(stored))
 
 
 def capitalised(text: str) -> str:
@@ -104,7 +118,7 @@ def caution_of(tests: Any) -> str:
     """For tests that have a ``spread_ratio``."""
     cause = "the differences were skewed"
     if tests.spread_ratio > 1:
-        cause = f"the units' spreads differed by a factor of {tests.spread_ratio:.2g}"
+        cause = f"the units' spreads differed by a factor of {plain_number(tests.spread_ratio, 2)}"
     return f"{cause} over all links or a channel's, so t was reduced by what that adds to its tail."
 
 

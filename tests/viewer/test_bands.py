@@ -16,7 +16,7 @@ def test_a_band_changes_every_panel(open_window, one_way, recording):
     window, stored = open_window(one_way), recording.analyses[0]
     page, links = window.page, stored.spectral_granger[:, FAST]
     click(page.network.matrix, OZ + 0.5, FZ + 0.5)
-    choose(page.quantity, "Spectral Granger, fast")
+    choose(page.quantity, "Spectral Granger causality, fast")
     assert_array_equal(page.network.matrix.image.image, links[10])
     assert page.network.head.drawing.values.tolist() == [links[10, FZ, OZ]]
     assert_array_equal(page.strength_map.values, stored.band_out_strength[:, FAST])
@@ -47,7 +47,7 @@ def test_a_links_spectrum_and_why_a_window_has_none(open_window, recording, tmp_
     panel, model = page.spectrum, (stored.joint_coefficients[10], stored.noise_covariance[10])
     expected = spectral_granger(*model, np.arange(0.25, 50, 0.5), 100)
     assert_allclose(panel.at_cursor.curves[0].values, expected[:, FZ, OZ])
-    assert f"20.25 Hz at 1<br>Spectral Granger {expected[40, FZ, OZ]:.4g}" in hover(
+    assert f"20.25 Hz at 1<br>Spectral Granger causality {expected[40, FZ, OZ]:.4g}" in hover(
         panel.maps[0], 11, 20.25
     )
     assert colour_at(panel.maps[0], 6, 20) == (150, 150, 150)

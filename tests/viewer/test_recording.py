@@ -173,14 +173,14 @@ def test_further_results_are_shown(window, stored):
     page, bayes = window.page, stored.parent["bayes_p3_w200"]
     click_item(window, "bayes, pmax 3, N 200")
     for title, expected in (
-        ("Probability", bayes["probability"][10]),
-        ("Reversal contrast", bayes["reversal_contrast"][10]),
+        ("Link probability", bayes["probability"][10]),
+        ("Time-reversal contrast", bayes["reversal_contrast"][10]),
         ("GPDC, alpha", bayes["gpdc"][10, 0]),
     ):
         choose(page.quantity, title)
         assert_array_equal(page.network.matrix.image.image, expected)
     assert_allclose(page.strength_map.values[10], np.nanmean(expected, axis=1))
-    assert f"Probability {bayes['probability'][10, FZ, OZ]:.4g}" in hover(
+    assert f"Link probability {bayes['probability'][10, FZ, OZ]:.4g}" in hover(
         page.network.matrix, OZ + 0.5, FZ + 0.5
     )
     click_tab(page.tabs, "Model health")

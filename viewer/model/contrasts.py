@@ -10,7 +10,8 @@ from gcore.base.arrays import Floats
 from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
-from gcore.report.verdicts import TEST_TITLES, findings, standing, tally, verdict_at
+from gcore.report.state_order import StateOrder
+from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, findings, standing, tally, verdict_at
 from gcore.report.wording import capitalised, design_of, measure_name, method_of
 from gcore.store.contrast import Contrast, Side, Tests
 from gcore.store.study import StateComparison, StudyResult
@@ -85,11 +86,8 @@ def count_groups(recordings: Columns, by: str) -> str:
 
 
 def side_colours(study: StudyResult, sides: list[Side]) -> list[int]:
-    """A state has its own. Any other side gets one that no state has."""
-    named = (name for own in study.contrasts if own.first for name in (own.first, own.second))
-    names = [side.name for side in sides]
-    known = list(dict.fromkeys(name.casefold() for name in (*study.states, *named, *names)))
-    return [known.index(name.casefold()) for name in names]
+    """Return each side's colour: a state's own, or else one that no state has."""
+    return StateOrder.of(study).numbers(side.name for side in sides)
 
 
 def standard_error(units: Floats) -> Floats:
@@ -111,8 +109,8 @@ class Place:
         where = " → ".join(names[index] for index in self.at)
         if len(self.at) == 2:
             return where
-        level = self.tests.level.replace("_strength", "-strength").replace("mean-", "mean ")
-        return f"{level.capitalize()} of {where}" if where else level.capitalize()
+        level = LEVEL_TITLES[self.tests.level]
+        return f"{level} of {where}" if where else level
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gcore.base.columns import Columns, to_rows
+from gcore.measures.signals import plain_number
 
 
 class Entry(NamedTuple):
@@ -35,7 +36,7 @@ class Grid:
 
 def plain(value: Any) -> Entry:
     if isinstance(value, float):
-        return Entry("–" if math.isnan(value) else f"{value:.3g}", value)
+        return Entry("–" if math.isnan(value) else plain_number(value), value)
     return Entry(
         str(value), value, hint=value if isinstance(value, str) and len(value) > 40 else ""
     )

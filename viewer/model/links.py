@@ -7,10 +7,11 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import to_rows
+from gcore.report.wording import measure_title
 from gcore.store.recording import Networks, RecordingResult
 from gcore.store.schema import Lazy
 
-SPECTRAL = "Spectral Granger"
+SPECTRAL, PROBABILITY = measure_title("spectral_granger"), measure_title("probability")
 _NO_SPECTRUM = "The joint model is unstable, so it has no spectrum."
 
 
@@ -42,16 +43,16 @@ def quantities(recording: RecordingResult, stored: Networks) -> dict[str, Quanti
 
     broadband = [
         (stored.cgci, stored.measure, False, True),
-        (stored.probability, "Probability", False, True),
-        (stored.reversal_contrast, "Reversal contrast", True, True),
-        (stored.instantaneous, "Instantaneous", True, False),
+        (stored.probability, PROBABILITY, False, True),
+        (stored.reversal_contrast, measure_title("reversal_contrast"), True, True),
+        (stored.instantaneous, measure_title("instantaneous"), True, False),
     ]
     found = {
         name: Quantity(values.__getitem__, name, None, signed, directed)
         for values, name, signed, directed in broadband
         if values is not None
     }
-    for values, name in ((stored.spectral_granger, SPECTRAL), (stored.gpdc, "GPDC")):
+    for values, name in ((stored.spectral_granger, SPECTRAL), (stored.gpdc, measure_title("gpdc"))):
         for index, band in enumerate(to_rows(recording.bands) if values is not None else []):
             quantity = Quantity(in_band(values, index), name, band["band"])
             found[f"{quantity.label} ({band['low']:g}–{band['high']:g} Hz)"] = quantity

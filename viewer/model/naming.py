@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from gcore.recordings.labels import short_label
+from gcore.recordings.labels import short_labels
 
 
 def spelt(names: Iterable[str]) -> list[str]:
     """Channels that would get the same short label keep their full ones."""
     given = list(names)
-    short = {name: short_label(name) for name in given}
+    short = dict(zip(given, short_labels(given), strict=True))
     counts = Counter(short.values())
     return [short[name] if counts[short[name]] == 1 else name for name in given]

@@ -10,7 +10,7 @@ from gcore.measures.strengths import in_strength, out_strength
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.schema import row_blocks
 from gcore.studies.states import window_states
-from viewer.model.links import SPECTRAL, Quantity, quantities
+from viewer.model.links import PROBABILITY, SPECTRAL, Quantity, quantities
 
 STRENGTHS = ("Out-strength", "In-strength", "Net strength")
 _SCALE_SAMPLE = 100
@@ -65,7 +65,7 @@ class AnalysisModel:
             fitted = np.flatnonzero(~self.skipped)
             sample = fitted[:: max(len(fitted) // _SCALE_SAMPLE, 1)]
             values = np.array([self.quantities[quantity].read(window) for window in sample])
-            self._scales[quantity] = 1.0 if quantity == "Probability" else top_of_scale(values)
+            self._scales[quantity] = 1.0 if quantity == PROBABILITY else top_of_scale(values)
         return self._scales[quantity]
 
     def runs(self) -> list[slice]:

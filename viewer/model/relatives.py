@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gcore.errors import InputError
+from gcore.report.state_order import StateOrder
 from gcore.store.published import open_result
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
@@ -19,25 +20,24 @@ class Relatives:
 
     def __init__(self, recording: RecordingResult, path: Path) -> None:
         self._recording, self._path, self._files = recording, path, ExitStack()
-        self._of_study: list[str] = []
+        self.order, self._study_states = StateOrder(), 0
         with suppress(InputError, OSError):
             file, study = open_result(path.parent.parent.parent / f"studies/{recording.study}.h5")
             file.close()
             if isinstance(study, StudyResult):
-                self._of_study = [state.casefold() for state in study.states]
+                self.order, self._study_states = StateOrder.of(study), len(study.states)
 
     def state_number(self, state: str) -> int:
-        """Its place among the study's states, which gives it one colour in all recordings."""
-        conditions = (name for own in self._recording.event_locked[:1] for name in own.condition)
-        own = (each.casefold() for each in (*self._recording.states, *conditions, state))
-        return list(dict.fromkeys([*self._of_study, *own])).index(state.casefold())
+        """Return a state's place in the study, which gives it one colour on all pages."""
+        conditions = (name for fits in self._recording.event_locked[:1] for name in fits.condition)
+        return self.order.numbers([*self._recording.states, *conditions, state])[-1]
 
     @cached_property
     def episode_parts(self) -> list[RecordingResult]:
         """This recording, and those that hold further states of its episodes."""
         recording = self._recording
         parts, states = [recording], {state.casefold() for state in recording.states}
-        if len(states) >= max(len(self._of_study), 2):
+        if len(states) >= max(self._study_states, 2):
             return parts
         for path in sorted(set(self._path.parent.glob("*.h5")) - {self._path}):
             with suppress(InputError, OSError):

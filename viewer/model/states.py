@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.measures.strengths import out_strength
+from gcore.report.wording import measure_title
 from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
 from viewer.model.grid import Grid, plain
 from viewer.model.links import describe_link, quantities, why_blank
@@ -56,7 +57,8 @@ def net_flows(
     def describe(flows: StateFlows, fit: int, driver: int, response: int) -> str:
         at, names = (fit, driver, response), recording.names
         return (
-            f"{names[driver]} → {names[response]}\nNet flow {flows.flow[at]:.4g}\n"
+            f"{names[driver]} → {names[response]}\n"
+            f"{measure_title('net_flow')} {flows.flow[at]:.4g}\n"
             f"p = {flows.pvalue[at]:.3g} across {flows.blocks[fit]} blocks"
         )
 

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from gcore.measures.signals import plain_number
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
 from viewer.model.contrasts import (
@@ -59,7 +60,7 @@ class GroupPanel(QWidget):
             return
         view = self._view = ContrastView(contrast, self._like.band, view.peak())
         links, self._means = contrast.levels[0], view.mean_networks()
-        when = "" if contrast.times is None else f" at {contrast.times[view.time]:.3g} s"
+        when = "" if contrast.times is None else f" at {plain_number(contrast.times[view.time])} s"
         for head, side, mean in zip(
             self.heads, (contrast.first, contrast.second), self._means, strict=True
         ):

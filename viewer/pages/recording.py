@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from gcore.base.notes import Kind, is_mixed, of_kind
 from gcore.report.directions import MIXING, broadband_flows, directions_by_state
+from gcore.report.wording import measure_name, measure_title
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.health import health_checks
@@ -101,7 +102,7 @@ class RecordingPage(Page):
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
-        self.flows = self._add_states(recording.flows, "Net flow", _FLOW)
+        self.flows = self._add_states(recording.flows, measure_title("net_flow"), _FLOW)
         self.sources = SourcePanel(recording.sources) if recording.sources else None
         if self.sources:
             self.tabs.addTab(self.sources, "Sources")
@@ -262,11 +263,10 @@ class RecordingPage(Page):
             source, label = pooled_models, shown.label
         elif tab is self.flows:
             source, signed, directed = net_flows, True, True
-            label = f"net flow, {shown.band}" if shown.band else "net flow"
+            label = measure_name(f"net_flow, {shown.band}" if shown.band else "net_flow")
         parts = selection.relatives.episode_parts
         networks = across_files(source, parts, self.part.key, selection.quantity)
-        if len(parts) > 1:
-            networks.sort(key=lambda network: selection.relatives.state_number(network.state))
+        networks.sort(key=lambda network: selection.relatives.state_number(network.state))
         blank = np.full((len(selection.recording.names),) * 2, np.nan)
         missing = StateNetwork("", blank, reason=f"This file has no {label}.")
-        tab.show_networks(networks or [missing], label, signed, directed)
+        tab.show_networks(networks or [missing], label, signed, directed, selection.relatives.order)

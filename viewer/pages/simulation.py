@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from gcore.report.simulation_tables import cell_table
+from gcore.report.wording import RULE_TITLES
 from gcore.store.simulation import SimulationResult
 from viewer.layout import chooser, row, split, stack
 from viewer.model.grid import grid_of
@@ -15,12 +16,6 @@ from viewer.plots.matrix import MatrixPlot
 from viewer.table import Table
 from viewer.text import plain_label
 
-_RULE_TITLES = {
-    "fdr": "FDR",
-    "none": "Uncorrected",
-    "positive": "Index > 0",
-    "half": "Probability > ½",
-}
 _CELL_HEADINGS = {
     "selector": "Selector",
     "measure": "Measure",
@@ -41,7 +36,7 @@ class SimulationPage(Page):
         super().__init__(result, result.cells, synthetic=True)
         model = self.model = SimulationModel(result)
         self.rule = chooser(
-            (_RULE_TITLES[rule] for rule in model.rules), model.rules.index(result.correction)
+            (RULE_TITLES[rule] for rule in model.rules), model.rules.index(result.correction)
         )
         self.response = chooser([])
         self.scores, self.terms, timing = Table(), Table(), Table()

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gcore.report.wording import COARSE, lobe_flows
+from gcore.report.wording import COARSE, lobe_flows, measure_title
 from gcore.store.nodes import SourceStates
 from viewer.layout import chooser, row, split, stack
 from viewer.model.recording import top_of_scale
@@ -42,7 +42,7 @@ class SourcePanel(QWidget):
             (self.lobes, sources.lobe_flow[state], "Between lobes"),
             (self.regions, sources.flow[state], "Between regions, by lobe"),
         ):
-            plot.scale.fit(top_of_scale(flow, 100), "Source flow", True)
+            plot.scale.fit(top_of_scale(flow, 100), measure_title("source_flow"), True)
             plot.show_matrix(flow, sources.skipped[state])
             plot.set_title(title)
         shown, kind = sources.representative, "representative link"

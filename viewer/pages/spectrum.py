@@ -5,6 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from gcore.base.means import known_mean
+from gcore.measures.signals import plain_number
 from viewer.layout import chooser, row, split, stack
 from viewer.model.links import SPECTRAL, why_blank
 from viewer.model.recording import top_of_scale
@@ -107,5 +108,5 @@ class SpectrumPanel(QWidget):
         self.by_state.box.setXRange(0, self._rate / 2, padding=0)
         self._remark.setText(
             f"At pmax {stored.pmax}, the model blurs frequencies that are under"
-            f" {self._rate / 2 / stored.pmax:.3g} Hz apart."
+            f" {plain_number(self._rate / 2 / stored.pmax)} Hz apart."
         )

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from gcore.base.arrays import Floats
 from gcore.report.colours import top_of_links
+from gcore.report.state_order import StateOrder
 from gcore.report.wording import capitalised
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.states import StateNetwork, outflow_grid
@@ -59,9 +60,17 @@ class StateNetworks(QWidget):
                 plot.link_picked.connect(self._pick)
 
     def show_networks(
-        self, networks: list[StateNetwork], label: str, signed: bool = False, directed: bool = True
+        self,
+        networks: list[StateNetwork],
+        label: str,
+        signed: bool = False,
+        directed: bool = True,
+        order: StateOrder | None = None,
     ) -> None:
-        """The heads show significant links only, where there is a test."""
+        """The heads show significant links only, where there is a test.
+
+        Until the user chooses two states, they are subtracted as ``order`` says.
+        """
         if not self.matrices:
             self._make_plots()
         self._networks, self._label, self._signed, self._directed = (
@@ -71,8 +80,9 @@ class StateNetworks(QWidget):
             directed,
         )
         states = [network.state for network in networks]
-        refill(self.first, states)
-        refill(self.second, states, min(1, len(states) - 1))
+        first, second = (order or StateOrder()).leading_pair(states)
+        refill(self.first, states, first)
+        refill(self.second, states, second)
         of_a_pair: list[QWidget] = [self._choosers, *self.matrices[1:], *self.heads[1:]]
         for widget in of_a_pair:
             widget.setVisible(len(states) > 1)

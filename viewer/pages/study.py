@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from gcore.base.columns import Columns, to_rows
 from gcore.base.notes import Kind, kind_of
+from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
@@ -110,6 +111,8 @@ class StudyPage(Page):
 
     def _show_states(self, part: StateComparison) -> None:
         study, measure = self.study, part.measure + (f", {part.band}" if part.band else "")
+        order = StateOrder.of(study)
+        tests, channel_tests = map(order.as_contrasted, (part.tests, part.channel_tests))
         boxes = [
             Box(state, part.mean_strength[:, index], filled=True, colour=index)
             for index, state in enumerate(study.states)
@@ -125,13 +128,13 @@ class StudyPage(Page):
                 test["p_t"] <= study.alpha,
                 _NEUTRAL,
             )
-            for test in to_rows(part.tests)
+            for test in to_rows(tests)
         ]
         title = f"Change within each episode (shaded box: t-test p ≤ {study.alpha:g})"
         self.changes.show_boxes(changes, title, f"Difference in mean {measure}")
-        whole = _with_verdicts(part.tests, "p_t", study.alpha)
+        whole = _with_verdicts(tests, "p_t", study.alpha)
         self.tests.show_grid(grid_of(whole, _PAIR | _TEST | _VERDICT | {"remark": "Remark"}))
-        by_channel = _with_verdicts(part.channel_tests, "q_t", study.alpha) | {
+        by_channel = _with_verdicts(channel_tests, "q_t", study.alpha) | {
             "channel": np.array(spelt(part.channel_tests["channel"]))
         }
         self.channels.show_grid(
@@ -142,7 +145,7 @@ class StudyPage(Page):
         self.episodes.show_grid(Grid(["Episode", *study.states], rows))
         if self.networks:
             networks = list(map(StateNetwork, study.states, part.state_cgci[()]))
-            self.networks.show_networks(networks, f"mean {measure}")
+            self.networks.show_networks(networks, f"mean {measure}", order=order)
 
 
 def _with_verdicts(tests: Columns, pvalue: str, alpha: float) -> Columns:

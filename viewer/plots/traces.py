@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QScrollBar
 
+from gcore.measures.signals import plain_number
 from viewer.model.traces import trace_page, trace_spreads
 from viewer.plots.axes import NameAxis
 from viewer.plots.timeline import Timeline
@@ -72,7 +73,7 @@ class Traces(Timeline):
         heights = shown + 0.5 - values[:, shown] / self._row_heights[shown]
         self.curve.setData(np.tile(times, rows), heights.T.ravel(), connect="finite")
         scale = (
-            f"{self._row_heights[0] * 1e6:.3g} µV between rows"
+            f"{plain_number(self._row_heights[0] * 1e6)} µV between rows"
             if recording.unit
             else "each scaled by its spread"
         )

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gcore.base.arrays import Floats
-from gcore.recordings.labels import short_label
+from gcore.recordings.labels import short_labels
 from gcore.report.colours import top_of_links
 
 COLUMN, PAGE = 88.0, 180.0
@@ -137,7 +137,8 @@ def shortened(text: str, most: int) -> str:
 
 
 def channel_labels(names: Iterable[str]) -> list[str]:
-    return [shortened(short_label(name), 14) for name in names]
+    """Return the labels of all channels. Their spelling depends on the whole set."""
+    return [shortened(label, 14) for label in short_labels(names)]
 
 
 def text_width(labels: Iterable[str], size: float) -> float:

@@ -18,9 +18,10 @@ from gcore.report.figures.networks import (
     label_margin,
 )
 from gcore.report.geometry import slope_line
+from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked, standing
 from gcore.report.wording import effect_name
-from gcore.store.contrast import Contrast, Level, Tests
+from gcore.store.contrast import Contrast, Level, Side, Tests
 
 LINKS_WITH_UNITS, LINKS_OVER_TIME = 5, 20
 CHANNEL_LEVELS = ("out_strength", "in_strength", "power")
@@ -45,7 +46,9 @@ def featured(contrast: Contrast, tests: Level, band: Any) -> tuple[Level, tuple[
     return max(best, key=lambda candidate: candidate[0])[1:] if best else None
 
 
-def draw_contrast(contrast: Contrast, tests: Level, scale: Scale, measure: str) -> Canvas:
+def draw_contrast(
+    contrast: Contrast, tests: Level, scale: Scale, measure: str, order: StateOrder
+) -> Canvas:
     """The matrix, the network, the channels' maps, and the units of the clearest links."""
     nodes = Nodes(tests.names, tests.positions)
     levels = [contrast.level(name) for name in CHANNEL_LEVELS] if tests.level == "links" else []
@@ -57,7 +60,7 @@ def draw_contrast(contrast: Contrast, tests: Level, scale: Scale, measure: str) 
     if maps:
         _draw_maps(canvas, nodes, maps, scale.label, effect_name(contrast, "power (dB)"))
     canvas.panel(0, below + 3, f"Each {contrast.unit}, for the clearest links")
-    _draw_clearest(canvas, below + 14, contrast, tests, measure)
+    _draw_clearest(canvas, below + 14, contrast, tests, measure, order)
     return canvas
 
 
@@ -76,12 +79,12 @@ def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str, of_p
 
 
 def _draw_clearest(
-    canvas: Canvas, top: float, contrast: Contrast, tests: Level, measure: str
+    canvas: Canvas, top: float, contrast: Contrast, tests: Level, measure: str, order: StateOrder
 ) -> None:
     panels = []
     for index, link in enumerate(clearest_links(tests, LINKS_WITH_UNITS)):
         axes = canvas.axes(15 + 33 * index, top, 29, 26)
-        draw_units(axes, contrast, tests, link)
+        draw_units(axes, contrast, tests, link, order)
         title = shortened(place_name(tests, link), 24)
         axes.set_title(f"{title}\ncorrected p = {tests.corrected[link]:.2g}", size=SMALL)
         axes.tick_params(labelleft=not index)
@@ -97,21 +100,28 @@ def share_heights(panels: list[Axes]) -> None:
         axes.set_ylim(min(limits), max(limits))
 
 
-def draw_units(axes: Axes, contrast: Contrast, tests: Tests, at: tuple[int, ...]) -> None:
-    """The values of all units at one place."""
+def draw_units(
+    axes: Axes, contrast: Contrast, tests: Tests, at: tuple[int, ...], order: StateOrder
+) -> None:
+    """Draw the values of all units at one place."""
+    sides = contrast.by_side(tests, at)
+    colours = _side_colours(sides, order)
     if contrast.scores is not None:
         values = tests.second[(slice(None), *at)]
-        axes.plot(contrast.scores, values, "o", color=series_colour(0), ms=2.4, markeredgewidth=0)
+        axes.plot(contrast.scores, values, "o", color=colours[0], ms=2.4, markeredgewidth=0)
         axes.plot(*slope_line(contrast.scores, values, tests.difference[at]), "k", linewidth=0.8)
         axes.set_xlabel(shortened(contrast.by, 22), size=SMALL, labelpad=1)
         return
-    sides = contrast.by_side(tests, at)
-    draw_sides(axes, [side.values for side in sides], tests.paired)
+    draw_sides(axes, [side.values for side in sides], colours, tests.paired)
     letters = max(22 // len(sides), 3)
     axes.set_xticks(range(len(sides)), [shortened(side.name, letters) for side in sides])
 
 
-def draw_sides(axes: Axes, sides: list[Floats], paired: bool) -> None:
+def _side_colours(sides: list[Side], order: StateOrder) -> list[str]:
+    return [series_colour(number) for number in order.numbers(side.name for side in sides)]
+
+
+def draw_sides(axes: Axes, sides: list[Floats], colours: list[str], paired: bool) -> None:
     """Each unit as a point, joined if paired, with a bar at each mean."""
     spread = [0.3 * ((np.arange(len(side)) * 0.618 + 0.5) % 1 - 0.5) for side in sides]
     places = [index + shift * (0.4 if paired else 1) for index, shift in enumerate(spread)]
@@ -120,13 +130,15 @@ def draw_sides(axes: Axes, sides: list[Floats], paired: bool) -> None:
         line = (np.column_stack([*own, gap]).ravel() for own in (places, sides))
         axes.plot(*line, color="0.7", linewidth=0.4, zorder=1)
     for index, (place, side) in enumerate(zip(places, sides, strict=True)):
-        axes.plot(place, side, "o", color=series_colour(index), markersize=2.4, markeredgewidth=0)
+        axes.plot(place, side, "o", color=colours[index], markersize=2.4, markeredgewidth=0)
         mean = known_mean(side, 0)
         axes.plot([index - 0.25, index + 0.25], [mean, mean], color="black", linewidth=0.8)
     axes.set_xlim(-0.5, len(sides) - 0.5)
 
 
-def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, band: Any) -> Canvas:
+def draw_courses(
+    contrast: Contrast, tests: Level, scale: Scale, measure: str, band: Any, order: StateOrder
+) -> Canvas:
     """The clearest links over time, and below them the courses of both sides."""
     times = np.asarray(contrast.times)
     labels = Nodes(tests.names, tests.positions).labels
@@ -158,7 +170,7 @@ def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, b
         top = height + 12 + 32 * index
         canvas.panel(0, top, title)
         axes = canvas.axes(left, top + 3, width, 23)
-        _draw_course(axes, contrast, own, place)
+        _draw_course(axes, contrast, own, place, order)
         axes.set(xlim=(times[0] - half, times[-1] + half), ylabel=shortened(measure, 22))
         if index + 1 == len(courses):
             axes.set_xlabel("Time from the event to the window's centre (s)")
@@ -166,13 +178,15 @@ def draw_courses(contrast: Contrast, tests: Level, scale: Scale, measure: str, b
     return canvas
 
 
-def _draw_course(axes: Axes, contrast: Contrast, tests: Tests, place: tuple[int, ...]) -> None:
+def _draw_course(
+    axes: Axes, contrast: Contrast, tests: Tests, place: tuple[int, ...], order: StateOrder
+) -> None:
     times = np.asarray(contrast.times)
     at: Any = (slice(None), *place)
-    for index, (name, _, units) in enumerate(contrast.by_side(tests, at)):
+    sides = contrast.by_side(tests, at)
+    for (name, _, units), colour in zip(sides, _side_colours(sides, order), strict=True):
         mean, count = known_mean(units, 0), np.isfinite(units).sum(axis=0)
         error = np.sqrt(known_mean((units - mean) ** 2, 0) / np.maximum(count - 1, 1))
-        colour = series_colour(index)
         axes.fill_between(times, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
         # A leading space keeps a name that starts with _ in the legend.
         axes.plot(times, mean, color=colour, label=f" {shortened(name, 10)}")

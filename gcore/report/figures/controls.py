@@ -3,6 +3,7 @@
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.contrasts import draw_units, share_heights
 from gcore.report.figures.networks import Network, Nodes
+from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import TEST_TITLES, place_name
 from gcore.report.wording import effect_name
 from gcore.store.contrast import Contrast, Level
@@ -11,7 +12,11 @@ _COLUMN, _SIZE, _ROW = 53.3, 50.3, 38.0
 
 
 def draw_controls(
-    contrast: Contrast, level: Level, places: list[tuple[Level, tuple[int, ...]]], measure: str
+    contrast: Contrast,
+    level: Level,
+    places: list[tuple[Level, tuple[int, ...]]],
+    measure: str,
+    order: StateOrder,
 ) -> Canvas:
     """A column for each test: its matrix, its network, and the units at these places.
 
@@ -30,7 +35,7 @@ def draw_controls(
         panels = []
         for column, tests in enumerate(of_place.tests.values()):
             axes = canvas.axes(_COLUMN * column + 16, top + _ROW * row + 6, _SIZE - 18, 23)
-            draw_units(axes, contrast, tests, at)
+            draw_units(axes, contrast, tests, at, order)
             title = shortened(place_name(tests, at), 30)
             axes.set_title(f"{title}\ncorrected p = {tests.corrected[at]:.2g}", size=SMALL)
             panels.append(axes)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from gcore.base.arrays import Floats
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.networks import Network, Nodes, label_cells, label_margin
+from gcore.report.wording import measure_title
 from gcore.studies.event_locked import EventLocked
 
 _WIDTH, _EVOKED_HEIGHT, _ROW, _NETWORK = 160.0, 22.0, 3.0, 62.0
@@ -73,7 +74,7 @@ def _draw_spectra(
     spectra: dict[str, Floats],
     span: tuple[float, float],
 ) -> None:
-    scale = Scale.over("Spectral Granger", spectra.values())
+    scale = Scale.over(measure_title("spectral_granger"), spectra.values())
     canvas.panel(84, top, "The links that rose most, by frequency")
     height = (_NETWORK - 2) / len(spectra)
     for index, (name, values) in enumerate(spectra.items()):

@@ -1,5 +1,6 @@
 """The figure of one of the library's results."""
 
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -7,10 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gcore.base.means import known_mean
+from gcore.errors import InputWarning
 from gcore.measures.strengths import out_strength
 from gcore.recordings.positions import head_map
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import PAGE, Canvas, Scale, channel_labels, styled
+from gcore.report.figures.glyphs import StandIns, add_fallback_fonts, glyphs_left_to_the_reader
 from gcore.report.figures.networks import (
     PAIR_HEIGHT,
     Network,
@@ -19,7 +22,7 @@ from gcore.report.figures.networks import (
     label_cells,
     label_margin,
 )
-from gcore.report.presenting import View
+from gcore.report.view import View
 
 _MAP_HEIGHT, _HEADING_HEIGHT = 60.0, 6.0
 
@@ -30,8 +33,7 @@ def draw_view(view: View, path: Path | None) -> Figure:
         from matplotlib.pyplot import figure as make
     with styled():
         canvas = (_draw_links if "driver" in view.axes else _draw_channels)(view, make)
-        if path:
-            canvas.save(path)
+        _finish(canvas, path)
     return canvas.figure
 
 
@@ -47,7 +49,21 @@ def draw_stacked(views: dict[str, View], path: Path) -> None:
             network = Network("", view.values, view.significant)
             nodes = Nodes(names, head_map(names, view.positions))
             nodes.pair(canvas, network, scale, row * height + _HEADING_HEIGHT)
+        _finish(canvas, path)
+
+
+def _finish(canvas: Canvas, path: Path | None) -> None:
+    """Make every label drawable, save the figure if there is a path, and warn of stand-ins."""
+    missing, stand_ins = add_fallback_fonts(canvas.figure), StandIns()
+    is_svg = path is not None and path.suffix.lower() == ".svg"
+    if path and is_svg:
+        with glyphs_left_to_the_reader():
+            canvas.save(path)
+    stand_ins.put_into(canvas.figure, missing)
+    if path and not is_svg:
         canvas.save(path)
+    if note := stand_ins.note():
+        warnings.warn(note, InputWarning, stacklevel=4)
 
 
 def _draw_links(view: View, make: Callable[..., Figure]) -> Canvas:
