@@ -127,19 +127,72 @@ class _Network(Presented):
 
     @property
     def noise_covariance(self) -> Floats | None:
-        """Of the joint model: ([windows,] K, K)."""
+        """The covariance of the joint model's residuals: ([windows,] K, K)."""
         return self._joint[1]
 
     def spectral_granger(self, frequencies: ArrayLike, sfreq: float | None = None) -> Floats:
-        """Geweke's conditional Granger causality: ([windows,] frequencies, K, K).
+        """Compute Geweke's conditional Granger causality at each frequency.
 
         Like all spectra it is read off the joint model. Where that is unstable, it is damped
-        first, with a warning. ``sfreq`` is by default that of x.
+        first, with a warning.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            From 0 to half the sampling rate.
+        sfreq : float, optional
+            The sampling rate in Hz, by default that of the data. Without either, frequencies
+            are in cycles per sample.
+
+        Returns
+        -------
+        ndarray of shape ([windows,] frequencies, K, K)
+            The causality of each [driver, response].
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> spectrum = result.spectral_granger([10, 20], sfreq=100)
+        >>> spectrum.shape
+        (2, 3, 3)
+        >>> spectrum[:, 0, 1].round(1).tolist()
+        [0.7, 0.7]
         """
         return self._spectra(spectral_granger, frequencies, sfreq, mean=False)
 
     def band_granger(self, low: float, high: float, sfreq: float | None = None) -> Floats:
-        """The mean of `spectral_granger` over a band: ([windows,] K, K)."""
+        """Compute the mean of `spectral_granger` over a band.
+
+        It warns if the lags span too little time to resolve the band.
+
+        Parameters
+        ----------
+        low, high : float
+            The edges of the band.
+        sfreq : float, optional
+            The sampling rate in Hz, by default that of the data. Without either, frequencies
+            are in cycles per sample.
+
+        Returns
+        -------
+        ndarray of shape ([windows,] K, K)
+            The mean causality of each [driver, response].
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> band = result.band_granger(10, 45, sfreq=100)
+        >>> print(band[0, 1].round(1), band[1, 0].round(1))
+        0.7 0.0
+        """
         rate: Any = sfreq or self.sfreq
         means = self._spectra(spectral_granger, band_frequencies(low, high, rate), rate, mean=True)
         if note := resolution_note({"": (low, high)}, self.pmax, rate):
@@ -147,11 +200,60 @@ class _Network(Presented):
         return means
 
     def gpdc(self, frequencies: ArrayLike, sfreq: float | None = None) -> Floats:
-        """Generalised partial directed coherence, from 0 to 1: ([windows,] frequencies, K, K)."""
+        """Compute the generalised partial directed coherence at each frequency.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            From 0 to half the sampling rate.
+        sfreq : float, optional
+            The sampling rate in Hz, by default that of the data. Without either, frequencies
+            are in cycles per sample.
+
+        Returns
+        -------
+        ndarray of shape ([windows,] frequencies, K, K)
+            The coherence of each [driver, response], from 0 to 1.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> result.gpdc([10, 20], sfreq=100)[:, 0, 1].round(1).tolist()
+        [0.7, 0.7]
+        """
         return self._spectra(gpdc, frequencies, sfreq, mean=False)
 
     def band_gpdc(self, low: float, high: float, sfreq: float | None = None) -> Floats:
-        """The mean of `gpdc` over a band: ([windows,] K, K)."""
+        """Compute the mean of `gpdc` over a band.
+
+        Parameters
+        ----------
+        low, high : float
+            The edges of the band.
+        sfreq : float, optional
+            The sampling rate in Hz, by default that of the data. Without either, frequencies
+            are in cycles per sample.
+
+        Returns
+        -------
+        ndarray of shape ([windows,] K, K)
+            The mean coherence of each [driver, response], from 0 to 1.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> band = result.band_gpdc(10, 45, sfreq=100)
+        >>> print(band[0, 1].round(1), band[1, 0].round(1))
+        0.7 0.0
+        """
         rate: Any = sfreq or self.sfreq
         return self._spectra(gpdc, band_frequencies(low, high, rate), rate, mean=True)
 
@@ -271,6 +373,7 @@ class NetFlowResult(Presented):
     pmax: int
     blocks: int
     positions: Floats | None = None
+    _nodes: str = "channels"
 
     def _view(self) -> View:
         arrays = {"flow": self.flow, "pvalue": self.pvalue, "significant": self.significant}
@@ -279,7 +382,8 @@ class NetFlowResult(Presented):
 
     def __repr__(self) -> str:
         links = np.count_nonzero(self.significant)
-        return f"<NetFlowResult: {len(self.names)} channels, {self.blocks} blocks, {links} links>"
+        nodes = f"{len(self.names)} {self._nodes}"
+        return f"<NetFlowResult: {nodes}, {self.blocks} blocks, {links} links>"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -395,6 +499,9 @@ class SourceFlowResult(Presented):
     names: list[str]
     lobes: NetFlowResult
     _brain: Brain
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lobes", replace(self.lobes, _nodes="lobes"))
 
     def _view(self) -> View:
         lobes = np.array(self._brain.lobes)

@@ -66,7 +66,7 @@ class Selection(QObject):
         self.go_to_onset()
 
     def go_to_onset(self) -> None:
-        """To the first window that begins at time zero or later."""
+        """Move to the first window that begins at time zero or later."""
         self.window = int(self.analysis.stored.start.searchsorted(self.origin - TIME_SLACK))
         self.step(0)
 

@@ -11,7 +11,7 @@ def as_html(text: str) -> str:
 
 
 def as_tooltip(text: str) -> str:
-    """Only long sentences may wrap."""
+    """Return a tooltip in which only long sentences wrap."""
     style = "pre" if max(map(len, text.split("\n"))) < 80 else "normal"
     return f"<p style='white-space:{style}'>{as_html(text)}</p>" if text else ""
 

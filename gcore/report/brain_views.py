@@ -31,7 +31,7 @@ class BrainView:
     outlines: list[Floats]  # closed; from above, one for each hemisphere
 
     def shows(self, links: Ints) -> Bools:
-        """From a side, the links that have an end in that hemisphere."""
+        """A view from one side shows only the links that have an end in that hemisphere."""
         return np.asarray(self.near[links].any(axis=1))
 
     def arcs(self, links: Ints) -> Floats:
@@ -43,7 +43,7 @@ class BrainView:
 
 
 def brain_views(brain: Brain) -> list[BrainView]:
-    """From the left, from above with the nose up, and from the right."""
+    """Return the views from the left, from above with the nose up, and from the right."""
     middle = (brain.cortex.min(axis=0) + brain.cortex.max(axis=0)) / 2
     cortex, is_left = brain.cortex - middle, np.char.endswith(brain.names, "lh")
     points = np.vstack([cortex, brain.places - middle])

@@ -38,15 +38,15 @@ def show_checks(report: Report, study: StudyResult) -> None:
     report.order(study.order_curve)
     health = []
     for number, analysis in enumerate(study.analyses):
-        own = {name: column[fits["analysis"] == number] for name, column in fits.items()}
-        fitted = int(np.sum(own["windows"] - own["skipped"]))
-        shares = [own[name].sum() / max(fitted, 1) for name in ("unstable", "not_white")]
-        spans = dict.fromkeys(duration_text(analysis.pmax / rate) for rate in own["sfreq"])
+        of_model = {name: column[fits["analysis"] == number] for name, column in fits.items()}
+        fitted = int(np.sum(of_model["windows"] - of_model["skipped"]))
+        shares = [of_model[name].sum() / max(fitted, 1) for name in ("unstable", "not_white")]
+        spans = dict.fromkeys(duration_text(analysis.pmax / rate) for rate in of_model["sfreq"])
         health.append(
             [
                 model_name(analysis, study.analyses, briefly=True),
                 analysis.pmax,
-                "" if np.isnan(own["sfreq"]).any() else ", ".join(spans),
+                "" if np.isnan(of_model["sfreq"]).any() else ", ".join(spans),
                 fitted,
                 *("not checked" if np.isnan(share) else f"{share:.0%}" for share in shares),
             ]
@@ -65,7 +65,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
     if kinds or study.notes:
         report.heading("Notes")
         report.caveats(note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST)
-        report.caveats(f"{listing(own, most=3)}: {note}" for own, note in kinds[:_MOST_ROWS])
+        report.caveats(f"{listing(names, most=3)}: {note}" for names, note in kinds[:_MOST_ROWS])
         report.text("notes.csv has every note of every recording.")
 
 

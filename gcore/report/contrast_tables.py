@@ -50,7 +50,7 @@ def verdicts_column(significant: Bools, corrected: Floats) -> Any:
 
 
 def contrast_tables(contrasts: Sequence[Contrast]) -> dict[str, Columns]:
-    """By file name. Courses have their own files, since they repeat each row for every time."""
+    """Return the tables by file name. Courses repeat each row for every time, so stand apart."""
     parts: dict[str, list[Columns]] = {}
     for contrast in contrasts:
         for tests in contrast.levels:
@@ -82,16 +82,16 @@ def figure_table(
         parts.append({"quantity": np.full(len(table["value"]), quantity, dtype=object)} | table)
 
     def add_units(
-        own: Tests, at: tuple[Any, ...], link: dict[str, list[str]], control: str = ""
+        level: Tests, at: tuple[Any, ...], link: dict[str, list[str]], control: str = ""
     ) -> None:
-        for side in contrast.by_side(own, at):
+        for side in contrast.by_side(level, at):
             units = {"side": [side.name], "unit": side.units}
             values = {"value": side.values[(..., *[None] * len(link))]}
             table = _with_scores(contrast, long_table(units | lead | link, values))
-            add(f"{own.level}{control} by unit", table)
+            add(f"{level.level}{control} by unit", table)
 
-    def differences(own: Tests, at: Any = ...) -> dict[str, Any]:
-        return {"value": own.difference[at], "significant": own.significant[at]}
+    def differences(level: Tests, at: Any = ...) -> dict[str, Any]:
+        return {"value": level.difference[at], "significant": level.significant[at]}
 
     def one(i: int, j: int) -> dict[str, list[str]]:
         return {"driver": [names[i]], "response": [names[j]]}
@@ -111,11 +111,11 @@ def figure_table(
             add_units(
                 of_control, (..., channel), {"channel": [names[channel]]}, f" {control}".rstrip()
             )
-    for own in contrast.levels if tests.level == "links" else []:
-        if own.axes == ["channel"]:
-            add(f"{own.level} difference", long_table({"channel": names}, differences(own)))
-        elif own.level == "mean_strength" and "time" in own.axes:
-            add_units(own, (...,), {})
+    for level in contrast.levels if tests.level == "links" else []:
+        if level.axes == ["channel"]:
+            add(f"{level.level} difference", long_table({"channel": names}, differences(level)))
+        elif level.level == "mean_strength" and "time" in level.axes:
+            add_units(level, (...,), {})
     return stacked(parts) if parts else {}
 
 

@@ -52,7 +52,7 @@ def broadband_flows(recording: RecordingResult, pmax: int) -> StateFlows | None:
 
 
 def _links_in(recording: RecordingResult, analysis: WindowAnalysis, state: str) -> str:
-    """Of the state's own model if there is one, since that saw the same samples as net flow."""
+    """Describe a state's links, by its own model if any: that saw the same samples as net flow."""
     for pooled in recording.pooled:
         if (pooled.selector, pooled.pmax) == (analysis.selector, analysis.pmax):
             fit = pooled.states.index(state)

@@ -31,7 +31,7 @@ _CAPTION = (
 def show_event_locked(
     report: Report, study: StudyResult, recordings: list[RecordingResult], total: int
 ) -> None:
-    """``recordings`` are the first of that many."""
+    """Show each condition's course. ``recordings`` are the first of ``total``."""
     indices = {selector.measure for selector in SELECTORS.values()}
     tests = (c for c in study.contrasts if c.baseline and c.measure in indices)
     by_condition = [list(peers) for _, peers in groupby(tests, lambda contrast: contrast.name)]
@@ -62,7 +62,9 @@ def _show(report: Report, contrast: Contrast, course: EventLocked, model: str) -
     spectra = {link: values for link, values in each.items() if values is not None}
     named = {f"{labels[i]} → {labels[j]}": values for (i, j), values in spectra.items()}
     canvas = draw_event_locked(course, contrast.measure, baseline, changes, named)
-    caption = _CAPTION + " Set 'bands' for maps by frequency." * (not course.highest_frequency)
+    caption = _CAPTION
+    if not course.highest_frequency:
+        caption += " Set 'bands' for maps by frequency."
     name = f"around {contrast.second[:24]} {model}".strip()
     report.figure(name, canvas, caption, _numbers(course, changes, spectra))
 
@@ -103,26 +105,31 @@ def _numbers(course: EventLocked, changes: list[Floats], spectra: dict[Any, Floa
 
 
 def describe_trials(study: StudyResult, recordings: list[RecordingResult], total: int) -> list[str]:
-    """The sentences of the methods text."""
+    """Return the sentences of the methods text that say how the trials were fitted."""
     analyses = [recording.event_locked[0] for recording in recordings if recording.event_locked]
-    if not (fitted := [own for own in analyses if not all(own.skipped)]):
-        return ["No trial could be used, so nothing was fitted across trials."] * bool(analyses)
+    if not (fitted := [analysis for analysis in analyses if not all(analysis.skipped)]):
+        return ["No trial could be used, so nothing was fitted across trials."] if analyses else []
     counts: dict[str, list[int]] = {}
-    for number, own in enumerate(analyses):
-        for row in np.flatnonzero(own.pack == ALL_TRIALS):
-            counts.setdefault(own.condition[row], [0] * len(analyses))[number] = own.trials[row]
+    for number, analysis in enumerate(analyses):
+        for row in np.flatnonzero(analysis.pack == ALL_TRIALS):
+            counts.setdefault(analysis.condition[row], [0] * len(analyses))[number] = (
+                analysis.trials[row]
+            )
     numbers = [f"{_range(of_each)} of '{condition}'" for condition, of_each in counts.items()]
     unit = "s" if recordings[0].sfreq else "samples"
-    where = " in each recording" * (total > 1)
+    where = " in each recording" if total > 1 else ""
     if total > len(recordings):
         where = f" in each of the first {len(recordings)} recordings"
     first, specs = fitted[0], recordings[0].provenance["settings"]["trials"]
     packs = joined([spec["rule"]["per_fit"] for spec in specs], "or")
+    evoked = ""
+    if specs[0]["rule"]["remove_evoked"]:
+        evoked = "Each condition's mean trial was subtracted first."
     sentences = [
         f"Each window from {round(first.start[0], 6) + 0:g} to"
         f" {round(first.start[-1] + first.window, 6):g} {unit} around the event was fitted across"
         f" the trials of a condition, of which there were {joined(numbers)}{where}.",
-        "Each condition's mean trial was subtracted first." * specs[0]["rule"]["remove_evoked"],
+        evoked,
         f"For the tests, the trials were split into separate packs of {packs}, each of which was"
         " fitted by itself.",
         *(_baseline(c.baseline, unit) for c in study.contrasts if c.baseline and c.levels),
@@ -130,10 +137,14 @@ def describe_trials(study: StudyResult, recordings: list[RecordingResult], total
     every = [analysis for recording in recordings for analysis in recording.event_locked]
     troubles = (Troubles.of(analysis, np.arange(len(analysis.skipped))) for analysis in every)
     sentences += sum(troubles, Troubles()).notes("of trials")
-    skipped = sum(bool(reason) for own in every for reason in own.skipped)
-    damped = sum(int(np.sum(own.damping[()] < 1)) for own in every if own.damping is not None)
-    sentences += [f"{counted(skipped, 'fit')} of trials failed."] * bool(skipped)
-    sentences += [f"{counted(damped, 'unstable model')} had to be damped."] * bool(damped)
+    skipped = sum(bool(reason) for analysis in every for reason in analysis.skipped)
+    damped = sum(
+        int(np.sum(analysis.damping[()] < 1)) for analysis in every if analysis.damping is not None
+    )
+    if skipped:
+        sentences.append(f"{counted(skipped, 'fit')} of trials failed.")
+    if damped:
+        sentences.append(f"{counted(damped, 'unstable model')} had to be damped.")
     return list(dict.fromkeys(sentences))
 
 

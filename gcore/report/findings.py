@@ -108,7 +108,9 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: Stat
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]
             label = effect_name(contrast, measure_name(contrast.measure))
             fitted = Scale.over if contrast.anatomy else Scale.of_links
-            scale = fitted(label, (_drawn(own) for own in alike if own), signed=True)
+            scale = fitted(
+                label, (_drawn(level_tests) for level_tests in alike if level_tests), signed=True
+            )
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
             _show_figures(report, name, contrast, tests, scale, order)
@@ -143,7 +145,7 @@ def _show_figures(
             shown = clearest_links(tests, LINKS_OVER_TIME, at)
             canvas = draw_courses(contrast, tests, scale, measure, at, order)
             numbers = figure_table(contrast, tests, shown, shown[:1], featured(contrast, tests, at))
-            title = f"In {band}. " * bool(band)
+            title = f"In {band}. " if band else ""
             report.figure(f"{name} {band}".strip(), canvas, between + title + caption, numbers)
     elif contrast.anatomy and tests.level == "links":
         gains = tests.significant & (tests.difference > 0)
@@ -159,7 +161,7 @@ def _show_figures(
     else:
         caption = (
             f"{between}{_MASK} Arrows go from driver to response."
-            + " Ringed channels are significant." * (not between)
+            + ("" if between else " Ringed channels are significant.")
             + (" Bars are means." if contrast.scores is None else " Lines have the model's slope.")
         )
         numbers = figure_table(contrast, tests, None, clearest_links(tests, LINKS_WITH_UNITS))

@@ -54,7 +54,8 @@ class Report:
 
     @contextmanager
     def folded(self, title: str, opened: bool = False) -> Iterator[None]:
-        self._parts.append(f"<details{' open' * opened}>{markup.element('summary', title)}")
+        opening = "<details open>" if opened else "<details>"
+        self._parts.append(opening + markup.element("summary", title))
         yield
         self._parts.append("</details>")
 

@@ -34,7 +34,7 @@ class Layout:
 
     @classmethod
     def of(cls, scalp: Floats, names: Sequence[str] = ()) -> "Layout":
-        """As an implant; on a head; or on a circle, if most places are unknown or too close."""
+        """Lay channels out as an implant or on a head; if unplaced or crowded, on a circle."""
         if implant := find_implant(names, scalp):
             # Pairs have references of their own, where other contacts share one or name none.
             references = {named_reference(name) for name in names}
@@ -78,7 +78,9 @@ class Layout:
         """
         assert self.implant is not None
         electrodes, (width, height) = self.implant.electrodes, letter
-        numbers = {at: str(number) for own in electrodes.values() for number, at in own.items()}
+        numbers = {
+            at: str(number) for contacts in electrodes.values() for number, at in contacts.items()
+        }
         fit = max(map(len, numbers.values())) * width < 2.3 * radius and height < 2.3 * radius
         inside: list[tuple[str, Floats, int | None]] = []
         covered = np.zeros(len(self.nodes), dtype=bool)
@@ -87,8 +89,8 @@ class Layout:
                 inside.append((numbers[at], self.nodes[at], at))
                 covered |= np.hypot(*(self.nodes - self.nodes[at]).T) < 1.5 * radius
         beside = [
-            (name, [own[min(own)], own[max(own)], *own.values()])
-            for name, own in electrodes.items()
+            (name, [contacts[min(contacts)], contacts[max(contacts)], *contacts.values()])
+            for name, contacts in electrodes.items()
         ]
         loose = [at for at in range(len(names)) if at not in numbers]
         beside += [(names[at], [at]) for at in dict.fromkeys([*(() if fit else wanted), *loose])]
@@ -170,8 +172,8 @@ def strongest_links(values: Floats, allowed: Bools, channel: int | None = None) 
     """(driver, response) rows, weakest first so that the strongest is drawn on top."""
     size = np.where(allowed, np.nan_to_num(np.abs(values)), 0)
     if channel is not None:
-        own = np.arange(len(size)) == channel
-        size *= own[:, None] | own
+        is_chosen = np.arange(len(size)) == channel
+        size *= is_chosen[:, None] | is_chosen
     links = np.argwhere(size > 0)
     return links[np.argsort(size[size > 0], kind="stable")]
 

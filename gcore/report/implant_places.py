@@ -16,7 +16,7 @@ _AROUND = np.array([[-1.0, 0], [0, -1], [0, 1], [1, 0], [-1, 1], [1, 1], [-1, -1
 def contact_places(implant: Implant, positions: Floats, bipolar: bool) -> tuple[Floats, Ints, bool]:
     """The places, the pairs to join, and whether it is a schematic and not true to scale."""
     nodes, joins, pitch = positions.copy(), implant.joins.tolist(), 1.0
-    owned = [at for own in implant.electrodes.values() for at in own.values()]
+    owned = [at for contacts in implant.electrodes.values() for at in contacts.values()]
     schematic = not implant.placed or (bipolar and not implant.has_grid)
     if not schematic:
         # A scalp channel beside the implant has its place on another map.
@@ -32,21 +32,21 @@ def contact_places(implant: Implant, positions: Floats, bipolar: bool) -> tuple[
         left, top = np.nanmin(nodes, axis=0) - [0, pitch]
     # Contacts with no place go below the others, with a row for each electrode.
     unplaced = [
-        {number: at for number, at in own.items() if np.isnan(nodes[at, 0])}
-        for own in implant.electrodes.values()
+        {number: at for number, at in contacts.items() if np.isnan(nodes[at, 0])}
+        for contacts in implant.electrodes.values()
     ]
     others = dict(enumerate(sorted(set(range(len(nodes))) - set(owned))))
-    for own in filter(None, [*unplaced, others]):
-        first = min(own)
-        width = _LONGEST_ROW if max(own) - first < _LONGEST_ROW else 16
+    for contacts in filter(None, [*unplaced, others]):
+        first = min(contacts)
+        width = _LONGEST_ROW if max(contacts) - first < _LONGEST_ROW else 16
         top -= _ROW_GAP * pitch
         last_row, before = 0, None
-        for number, at in own.items():
+        for number, at in contacts.items():
             row, column = divmod(number - first, width)
             if row > last_row:
                 top, last_row, before = top - pitch, row, None
             nodes[at] = left + column * pitch, top
-            if before is not None and own is not others:
+            if before is not None and contacts is not others:
                 joins.append([before, at])
             before = at
     # No arrow could join two contacts that hide each other exactly.
@@ -72,9 +72,9 @@ def label_places(
     """
     centres, halves = nodes, np.full(nodes.shape, 0.9 * radius)
     found = np.full((len(anchors), 2), np.nan)
-    for index, (own, half) in enumerate(zip(anchors, sizes / 2, strict=True)):
+    for index, (contacts, half) in enumerate(zip(anchors, sizes / 2, strict=True)):
         steps = _AROUND * (half + radius + 0.3 * half[1])
-        tried = (nodes[list(own), None] + steps).reshape(-1, 2)
+        tried = (nodes[list(contacts), None] + steps).reshape(-1, 2)
         free = (np.abs(tried[:, None] - centres) >= half + halves).any(axis=2).all(axis=1)
         free &= (np.abs(tried) + half <= reach).all(axis=1)
         if free.any():

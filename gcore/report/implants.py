@@ -34,7 +34,9 @@ class Implant:
 
     def spans(self, channels: int) -> list[Span]:
         """Each electrode's rows in a matrix, or none if the electrodes' contacts are shuffled."""
-        owners = {at: name for name, own in self.electrodes.items() for at in own.values()}
+        owners = {
+            at: name for name, contacts in self.electrodes.items() for at in contacts.values()
+        }
         spans: list[Span] = []
         for name, rows in groupby(range(channels), lambda row: owners.get(row, "")):
             start, *rest = rows
@@ -45,16 +47,16 @@ class Implant:
 def find_implant(names: Sequence[str], positions: Floats) -> Implant | None:
     """The electrodes, or None for a scalp montage and for channels that show no electrodes."""
     series = {
-        prefix: own
-        for prefix, own in numbered(names).items()
-        if len(own) > 1 and len(prefix) <= _LONGEST_PREFIX
+        prefix: contacts
+        for prefix, contacts in numbered(names).items()
+        if len(contacts) > 1 and len(prefix) <= _LONGEST_PREFIX
     }
-    long = [own for own in series.values() if len(own) >= _FEWEST_CONTACTS]
+    long = [contacts for contacts in series.values() if len(contacts) >= _FEWEST_CONTACTS]
     standard = sum(bool(electrodes(name)) for name in names)
     if 2 * sum(map(len, long)) <= len(names) or standard > 0.85 * len(names):
         return None
-    along = [pair for own in long for pair in line_joins(own, positions)]
-    across = [pair for own in long for pair in _across_rows(own, positions)]
+    along = [pair for contacts in long for pair in line_joins(contacts, positions)]
+    across = [pair for contacts in long for pair in _across_rows(contacts, positions)]
     placed = in_lines(long, positions)
     if _covers_a_head(positions) and len(across) < 0.7 * len(names):
         return None
@@ -64,7 +66,9 @@ def find_implant(names: Sequence[str], positions: Floats) -> Implant | None:
         return None
     joins = np.array(along + across, dtype=np.int64).reshape(-1, 2)
     if len(long) > 1:
-        banks = all(len(prefix) == 1 and max(own) == _BANK for prefix, own in series.items())
+        banks = all(
+            len(prefix) == 1 and max(contacts) == _BANK for prefix, contacts in series.items()
+        )
         return None if banks else Implant(series, joins, placed, bool(across))
     if not placed:
         return None
@@ -72,7 +76,7 @@ def find_implant(names: Sequence[str], positions: Floats) -> Implant | None:
         f"{short_labels(names)[part[min(part)]]}–{max(part)}": part
         for part in _joined_parts(long[0], joins)
     }
-    others = {prefix: own for prefix, own in series.items() if own is not long[0]}
+    others = {prefix: contacts for prefix, contacts in series.items() if contacts is not long[0]}
     return Implant(parts | others, joins, placed, bool(across))
 
 

@@ -23,8 +23,10 @@ th{border-bottom-color:#555}.number{text-align:right}td.number,td:first-child{wh
 
 
 def element(tag: str, text: str, **attributes: str) -> str:
-    own = "".join(f' {name.rstrip("_")}="{escape(value)}"' for name, value in attributes.items())
-    return f"<{tag}{own}>{escape(text)}</{tag}>"
+    written = "".join(
+        f' {name.rstrip("_")}="{escape(value)}"' for name, value in attributes.items()
+    )
+    return f"<{tag}{written}>{escape(text)}</{tag}>"
 
 
 def number(value: Any) -> str:
@@ -38,7 +40,7 @@ def number(value: Any) -> str:
 def table(
     header: Sequence[str], rows: Iterable[Sequence[Any]], caption: str = "", marked: int = 0
 ) -> str:
-    """The first ``marked`` rows are bold."""
+    """Return a table whose first ``marked`` rows are bold."""
     rows = list(rows)
     kinds = [
         "number" if any(type(row[column]) in (int, float) for row in rows) else "text"
@@ -46,8 +48,9 @@ def table(
     ]
 
     def line(tag: str, cells: Sequence[Any], bold: bool = False) -> str:
-        own = (element(tag, number(c), class_=k) for c, k in zip(cells, kinds, strict=True))
-        return f"<tr{' class=marked' * bold}>{''.join(own)}</tr>"
+        elements = (element(tag, number(c), class_=k) for c, k in zip(cells, kinds, strict=True))
+        opening = "<tr class=marked>" if bold else "<tr>"
+        return f"{opening}{''.join(elements)}</tr>"
 
     lines = "\n".join(line("td", row, index < marked) for index, row in enumerate(rows))
     title = element("caption", caption) if caption else ""

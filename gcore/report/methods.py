@@ -134,12 +134,17 @@ def _span(values: Any) -> str:
 
 
 def _preprocessing(steps_of_each: list[str]) -> str:
-    each = [own.split("\n") for own in steps_of_each]
+    each = [text.split("\n") for text in steps_of_each]
     steps = [
-        step + (f" (in {count})" if (count := sum(step in own for own in each)) < len(each) else "")
-        for step in dict.fromkeys(step for own in each for step in own if step)
+        step
+        + (
+            f" (in {count})"
+            if (count := sum(step in applied for applied in each)) < len(each)
+            else ""
+        )
+        for step in dict.fromkeys(step for applied in each for step in applied if step)
     ]
-    more = "; and others, which checks.csv lists" * (len(steps) > _MOST_STEPS)
+    more = "; and others, which checks.csv lists" if len(steps) > _MOST_STEPS else ""
     return f"Preprocessing: {'; '.join(steps[:_MOST_STEPS])}{more}." if steps else ""
 
 
@@ -152,20 +157,27 @@ def _reference(recording: RecordingResult) -> str:
 
 
 def _model(options: list[dict[str, Any]], curve: Any) -> str:
-    selectors = {own["selector"]: own for own in options}
+    selectors = {settings["selector"]: settings for settings in options}
     indices = joined([_INDICES[SELECTORS[name].measure] for name in selectors])
     ways = [
         f"{SELECTORS[name].description} ('{name}'"
-        + (f", by {own['criterion'].upper()})" if "criterion" in SELECTORS[name].options else ")")
-        for name, own in selectors.items()
+        + (
+            f", by {settings['criterion'].upper()})"
+            if "criterion" in SELECTORS[name].options
+            else ")"
+        )
+        for name, settings in selectors.items()
     ]
     chosen = ", an order that the settings fixed and that was not chosen from the data"
     if curve is not None:
         chosen = ", the order at which the information criterion was lowest on average"
-    constant = " Each model had a constant." * any(own.get("intercept", 0) for own in options)
+    orders = joined([settings["pmax"] for settings in options], "or")
+    constant = ""
+    if any(settings.get("intercept") for settings in options):
+        constant = " Each model had a constant."
     return (
         f"directed links were measured by {indices}, with lags of up to"
-        f" {joined([own['pmax'] for own in options], 'or')} samples{chosen}. Terms were chosen by"
+        f" {orders} samples{chosen}. Terms were chosen by"
         f" {'; or by '.join(ways)}.{constant}"
     )
 

@@ -49,7 +49,8 @@ def show_outflow_changes(report: Report, name: str, contrast: Contrast) -> None:
         lead: Any = (index,) if band else ()
         values, marked = level.difference[lead], standing(level)[lead] > 0
         marks = {TEST_TITLES[key]: tests.significant[lead] for key, tests in level.tests.items()}
-        change = Network(contrast.comparison + f", {band}" * bool(band), values, marked)
+        title = f"{contrast.comparison}, {band}" if band else contrast.comparison
+        change = Network(title, values, marked)
         rows = {key: column[index * count : (index + 1) * count] for key, column in table.items()}
         rows["verdict"] = np.array([verdict_at(level, (*lead, at)) for at in range(count)])
         caption = (

@@ -20,11 +20,31 @@ _SUMMARY_ROWS = 10
 
 
 class Presented:
+    """The base of all result classes. Each one describes itself in `_view`."""
+
     def _view(self) -> View:
         raise NotImplementedError
 
     def to_frame(self) -> "DataFrame":
-        """A pandas table with a row for each link, and each window if there are any."""
+        """Return the result as a long table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each link, and for each window if there are any. A result that is about
+            channels has a row for each channel.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> table = result.to_frame()
+        >>> table.loc[table["significant"], ["driver", "response"]].to_numpy().tolist()
+        [['a', 'b']]
+        """
         import pandas as pd
 
         view = self._view()
@@ -32,7 +52,34 @@ class Presented:
         return pd.DataFrame(long_table(view.axes, arrays))
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
-        """Draw it with pyplot, or given a .pdf, .svg or .png path, into that file."""
+        """Draw the result.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A .pdf, .svg or .png file to write. Without it, the figure is made with pyplot, so
+            that ``pyplot.show()`` or a notebook shows it.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Warns
+        -----
+        InputWarning
+            If no installed font can draw a label. A number is then drawn in its place.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gcore
+        >>> x = np.random.default_rng(0).standard_normal((5000, 3))
+        >>> x[1:, 1] += x[:-1, 0]  # the first channel drives the second
+        >>> result = gcore.granger(x, pmax=2, names=["a", "b", "c"])
+        >>> figure = result.plot("network.png")
+        >>> type(figure).__name__
+        'Figure'
+        """
         from gcore.report.figures.views import draw_view
 
         return draw_view(self._view(), None if path is None else figure_path(path))

@@ -52,41 +52,45 @@ class _Tested:
 
 
 def _tested_in(recording: RecordingResult) -> Iterator[_Tested]:
-    for own in recording.pooled:
-        model = (own.selector, own.measure, own.pmax, "", own.states, own.skipped)
-        caveats = [] if own.selector == "robust" else [_UNCALIBRATED]
-        caveats += Troubles.of(own, np.arange(len(own.states))).notes()
+    for pooled in recording.pooled:
+        about = (pooled.selector, pooled.measure, pooled.pmax, "", pooled.states, pooled.skipped)
+        caveats = [] if pooled.selector == "robust" else [_UNCALIBRATED]
+        caveats += Troubles.of(pooled, np.arange(len(pooled.states))).notes()
         caveats += describe_traits([recording.notes])
-        numbers = (own.cgci[()], own.pvalue[()], own.significant[()])
-        yield _Tested(recording, *model, *numbers, " ".join(caveats))
+        numbers = (pooled.cgci[()], pooled.pvalue[()], pooled.significant[()])
+        yield _Tested(recording, *about, *numbers, " ".join(caveats))
     for flows in recording.flows:
-        model = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
+        about = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
         numbers = (flows.flow, flows.pvalue, np.asarray(flows.significant))
-        yield _Tested(recording, *model, *numbers, " ".join(of_kind(recording.notes, Kind.SKEWED)))
+        yield _Tested(recording, *about, *numbers, " ".join(of_kind(recording.notes, Kind.SKEWED)))
 
 
 def show_recording_links(report: Report, recordings: list[RecordingResult], total: int) -> None:
-    """``recordings`` are the first of that many."""
-    tested = [own for recording in recordings for own in _tested_in(recording)]
+    """Show the links tested within each of ``recordings``, which are the first of ``total``."""
+    tested = [model for recording in recordings for model in _tested_in(recording)]
     if not tested:
         return
-    report.save_table("recording_links.csv", stacked([own.table() for own in tested]))
+    report.save_table("recording_links.csv", stacked([model.table() for model in tested]))
     report.heading("Links within single recordings")
+    listed = f"{counted(len(recordings), 'recording')}."
+    if total > len(recordings):
+        listed = f"the first {listed} The viewer and gcore.load open the others."
     report.text(
-        "These tests speak for one recording each. recording_links.csv has every link of"
-        f" {'the first ' * (total > len(recordings))}{counted(len(recordings), 'recording')}."
-        + " The viewer and gcore.load open the others."
-        * (total > len(recordings))
+        f"These tests speak for one recording each. recording_links.csv has every link of {listed}"
     )
     _show_directions(report, [recording for recording in recordings if is_mixed(recording.notes)])
     drawn = [recording for recording in recordings if recording.pooled or recording.flows]
     for index, recording in enumerate(drawn[:_MOST_DRAWN]):
         with report.folded(recording.name, opened=not index):
-            broadband = [own for own in tested if own.recording is recording and not own.band]
-            for own in sorted(broadband, key=lambda own: own.measure != _FLOW):
-                alike = (other.values for other in tested if other.measure == own.measure)
-                name = measure_name(own.measure)
-                _show(report, own, Scale.of_links(capitalised(name), alike, own.measure == _FLOW))
+            broadband = [
+                model for model in tested if model.recording is recording and not model.band
+            ]
+            for model in sorted(broadband, key=lambda model: model.measure != _FLOW):
+                alike = (other.values for other in tested if other.measure == model.measure)
+                name = measure_name(model.measure)
+                _show(
+                    report, model, Scale.of_links(capitalised(name), alike, model.measure == _FLOW)
+                )
 
 
 def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:
@@ -102,26 +106,27 @@ def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:
     report.table(["Recording", "How much has a direction"], rows, caption=caption)
 
 
-def _show(report: Report, own: _Tested, scale: Scale) -> None:
+def _show(report: Report, model: _Tested, scale: Scale) -> None:
     report.caveats(
-        f"No {measure_name(own.measure)} for '{state}'. {reason}"
-        for state, reason in zip(own.states, own.skipped, strict=True)
+        f"No {measure_name(model.measure)} for '{state}'. {reason}"
+        for state, reason in zip(model.states, model.skipped, strict=True)
         if reason
     )
-    has_test = own.selector != "pmime"
-    marks = list(own.significant) if has_test else [None] * len(own.states)
-    each = map(Network, own.states, own.values, marks)
-    networks = [network for network, why in zip(each, own.skipped, strict=True) if not why]
+    has_test = model.selector != "pmime"
+    marks = list(model.significant) if has_test else [None] * len(model.states)
+    each = map(Network, model.states, model.values, marks)
+    networks = [network for network, why in zip(each, model.skipped, strict=True) if not why]
     if not networks:
         return
-    report.caveats([own.caveat])
-    recording = own.recording
+    report.caveats([model.caveat])
+    recording = model.recording
     canvas = Nodes(recording.names, recording.positions).grid(networks[:_MOST_STATES], scale)
-    model = "Net flow" if own.measure == _FLOW else f"One {own.selector} model of each state"
+    title = "Net flow" if model.measure == _FLOW else f"One {model.selector} model of each state"
     rule = f"the rule '{recording.correction}' at {recording.alpha:g}"
-    caption = f"{model}, with lags up to {own.pmax}. " + (
+    caption = f"{title}, with lags up to {model.pmax}. " + (
         f"Dots mark the links by {rule}, and the rest is faded." if has_test else "It is no test."
     )
-    caption += f" The first {_MOST_STATES} states are drawn." * (len(networks) > _MOST_STATES)
-    kind = _FLOW if own.measure == _FLOW else own.selector
-    report.figure(f"links {kind} p{own.pmax} {recording.name}", canvas, caption, own.table())
+    if len(networks) > _MOST_STATES:
+        caption += f" The first {_MOST_STATES} states are drawn."
+    kind = _FLOW if model.measure == _FLOW else model.selector
+    report.figure(f"links {kind} p{model.pmax} {recording.name}", canvas, caption, model.table())

@@ -41,7 +41,7 @@ _OF_SINGLE_WINDOWS = (
 
 
 def report_study(study: StudyResult, recordings: list[RecordingResult], folder: Path) -> None:
-    report = Report(folder, study.name + " (synthetic)" * study.synthetic)
+    report = Report(folder, f"{study.name} (synthetic)" if study.synthetic else study.name)
     tables = state_tables(study)
     for name, table in (contrast_tables(study.contrasts) | tables).items():
         report.save_table(name, table)
@@ -91,7 +91,7 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
     rows = [
         [
             model_name(analysis, study.analyses, briefly=True)
-            + f", {analysis.band}" * bool(analysis.band),
+            + (f", {analysis.band}" if analysis.band else ""),
             f"{test['second']} − {test['first']}",
             test["episodes"],
             test["mean_second"] - test["mean_first"],
@@ -144,8 +144,8 @@ def _show_channels(report: Report, study: StudyResult) -> None:
 
 
 def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -> None:
-    """Under the first model: of each state, or without states, of the first recording."""
-    analysis, own = study.analyses[0], first.analyses[0]
+    """Show the first model's mean network in each state, or else in the first recording."""
+    analysis, windows = study.analyses[0], first.analyses[0]
     if analysis.state_cgci is not None:
         names, positions, titles = study.names, study.positions, study.states
         means, over = analysis.state_cgci[:_MOST_NETWORKS], "each state's windows, then recordings"
@@ -153,7 +153,7 @@ def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -
         headings = [f"{state} ({counted(count, 'window')})" for state, count in counts]
     else:
         names, positions, titles = first.names, first.positions, [first.name]
-        means, over = _mean_network(own.cgci)[None], "the windows of the first recording"
+        means, over = _mean_network(windows.cgci)[None], "the windows of the first recording"
         headings = titles
     titles = titles[:_MOST_NETWORKS]
     report.heading("Mean networks")
@@ -181,13 +181,15 @@ def _mean_network(stored: Floats) -> Floats:
 
 
 def _show_episodes(report: Report, study: StudyResult, episodes: list[Episode]) -> None:
-    drawn = [(n, own, own.mapped) for n, own in enumerate(episodes, 1) if own.mapped]
+    drawn = [
+        (n, episode, episode.mapped) for n, episode in enumerate(episodes, 1) if episode.mapped
+    ]
     if not drawn:
         return
     values = np.concatenate([mapped.out_strength.ravel() for _, _, mapped in drawn])
     scale = Scale.over(f"Out-strength ({drawn[0][2].analysis.measure})", [values])
     scale = replace(scale, top=float(np.nanpercentile(values, 99.5)) or scale.top)
-    highest = Scale.over("", (c.mean_strength for own in episodes for c in own.courses)).top
+    highest = Scale.over("", (c.mean_strength for episode in episodes for c in episode.courses)).top
     caption = "Each channel's out-strength, and the mean. The top colour holds the highest 0.5%."
     report.heading("Episodes over time")
     for number, episode, mapped in drawn:

@@ -15,11 +15,11 @@ _ANALYSIS = ["selector", "measure", "pmax", "window"]
 
 
 def state_tables(study: StudyResult) -> dict[str, Columns]:
-    """By file name."""
+    """Return the tables of the tests between states, by the names of their files."""
     tables = {}
     for prefix, analyses in (("", study.analyses), ("band_", study.band_analyses)):
         if analyses:
-            about = _ANALYSIS + ["band"] * bool(prefix)
+            about = [*_ANALYSIS, "band"] if prefix else _ANALYSIS
             tables[f"{prefix}state_tests.csv"] = _stacked(analyses, about, "tests")
             tables[f"{prefix}channel_tests.csv"] = _stacked(analyses, about, "channel_tests")
             tables[f"{prefix}episode_strengths.csv"] = _strengths(study, analyses, about)
@@ -62,11 +62,18 @@ def course_table(episodes: Sequence[Episode]) -> Columns:
     for episode in episodes:
         recording, name = episode.recording, episode.name
         # A window between this episode's states may belong to another episode, or to none.
-        states = [i["state"] * (i["episode"] == name) for i in to_rows(recording.intervals)] + [""]
+        intervals = to_rows(recording.intervals)
+        states = [row["state"] if row["episode"] == name else "" for row in intervals] + [""]
         for course in episode.courses:
-            own, about = course.analysis, (*_title(course.analysis), recording.name, name)
+            analysis, about = course.analysis, (*_title(course.analysis), recording.name, name)
             rows += [
-                (*about, time, states[own.interval[w]], own.mean_strength[w], own.skipped[w])
+                (
+                    *about,
+                    time,
+                    states[analysis.interval[w]],
+                    analysis.mean_strength[w],
+                    analysis.skipped[w],
+                )
                 for time, w in zip(course.times, course.windows, strict=True)
             ]
     header = [*_ANALYSIS, "recording", "episode", "centre", "state", "mean_strength", "skipped"]
@@ -74,10 +81,12 @@ def course_table(episodes: Sequence[Episode]) -> Columns:
 
 
 def episode_table(episode: Episode) -> Columns:
-    """Its courses, with a column for each channel of the map."""
+    """Return an episode's courses, with a column for each channel of the map."""
     table, names = course_table([episode]), episode.recording.names
     maps = [
-        own.out_strength if own is episode.mapped else np.full((len(own.times), len(names)), np.nan)
-        for own in episode.courses
+        course.out_strength
+        if course is episode.mapped
+        else np.full((len(course.times), len(names)), np.nan)
+        for course in episode.courses
     ]
     return table | {f"out_strength {n}": v for n, v in zip(names, np.vstack(maps).T, strict=True)}

@@ -41,7 +41,10 @@ class Finding(NamedTuple):
 
 
 def verdict(index: float, background: float | None, mixing: bool) -> str:
-    """Each number is the sign of a significant difference, or 0. None stands for no control."""
+    """Say what a difference survives.
+
+    Each number is the sign of a significant difference, or 0. None stands for no control.
+    """
     if background is None:
         return "not controlled" if index else "not significant"
     if not background:
@@ -66,7 +69,7 @@ def _sign(tests: Tests, at: tuple[int, ...]) -> float:
 
 
 def verdict_of_row(row: Mapping[str, Any], significant: bool) -> str:
-    """Of a row of the tests between states. Files of earlier releases have no controls."""
+    """Return the verdict of a test between states. Files of earlier releases have no controls."""
     index = np.sign(row["mean_second"] - row["mean_first"]) if significant else 0
     if np.isnan(row.get(f"{BEYOND_BACKGROUND}_corrected", np.nan)):
         return verdict(index, None, False)
@@ -75,7 +78,7 @@ def verdict_of_row(row: Mapping[str, Any], significant: bool) -> str:
 
 
 def standing(level: Level) -> Ints:
-    """0 where nothing is significant, else the number of the most demanding test that is."""
+    """Return the number of the most demanding test that each cell passes, or 0 for none."""
     passed = [tests.significant * rank for rank, tests in enumerate(level.tests.values(), 1)]
     return np.asarray(np.max(passed, axis=0) * _not_repeated(level))
 
@@ -95,7 +98,7 @@ def ranked(level: Level) -> Ints:
 
 
 def place_name(tests: Tests, at: tuple[int, ...]) -> str:
-    """Of a link, a channel's quantity or the mean. ``at`` may begin with a time and a band."""
+    """Name a link, a channel's quantity or the mean. ``at`` may begin with a time and a band."""
     if tests.level == "mean_strength":
         return LEVEL_TITLES[tests.level]
     labels = short_labels(tests.names)
@@ -105,13 +108,16 @@ def place_name(tests: Tests, at: tuple[int, ...]) -> str:
 
 
 def leading_first(contrast: Contrast) -> list[Level]:
-    """Its levels. Among sources, the lobes come before the regions."""
+    """Return a contrast's levels. Among sources, the lobes come before the regions."""
     lobes = "region_links" if contrast.anatomy else ""
     return sorted(contrast.levels, key=lambda level: level.level != lobes)
 
 
 def findings(contrast: Contrast, most: int) -> list[Finding]:
-    """Up to ``most`` of each level, those that survive most first. Over time, each at its peak."""
+    """Return up to ``most`` findings of each level, those that survive most first.
+
+    In a contrast over time, each is given at its peak.
+    """
     found = []
     timed = contrast.times is not None
     for level in leading_first(contrast):
@@ -135,13 +141,14 @@ def findings(contrast: Contrast, most: int) -> list[Finding]:
 def _direction(contrast: Contrast, difference: float) -> str:
     if contrast.sides:
         return "not alike"
+    way = "higher" if difference > 0 else "lower"
     if contrast.scores is not None:
-        return f"{'higher' if difference > 0 else 'lower'} with more {contrast.by}"
-    return f"{'higher' if difference > 0 else 'lower'} for {contrast.second}"
+        return f"{way} with more {contrast.by}"
+    return f"{way} for '{contrast.second}'"
 
 
 def tally(contrast: Contrast, control: str) -> str:
-    """What is significant in one of the tests, such as '2 links, 1 channel's strength'."""
+    """Count what is significant in one of the tests, as in '2 links, the mean strength'."""
 
     def count(*levels: str) -> int:
         places: set[tuple[int, ...]] = set()

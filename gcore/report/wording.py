@@ -54,7 +54,7 @@ def capitalised(text: str) -> str:
 
 
 def model_name(model: Any, peers: Sequence[Any], briefly: bool = False) -> str:
-    """Its selector, and those settings in which it differs from its peers."""
+    """Name a model by its selector, and by the settings in which it differs from its peers."""
     parts = [model.selector if briefly else f"Selector {model.selector}"]
     if len({peer.pmax for peer in peers}) > 1:
         parts.append(f"lags up to {model.pmax}")
@@ -64,17 +64,22 @@ def model_name(model: Any, peers: Sequence[Any], briefly: bool = False) -> str:
 
 
 def joined(words: Sequence[Any], last: str = "and") -> str:
-    own = list(dict.fromkeys(map(str, words)))
-    return f"{', '.join(own[:-1])} {last} {own[-1]}" if len(own) > 1 else "".join(own)
+    distinct = list(dict.fromkeys(map(str, words)))
+    return (
+        f"{', '.join(distinct[:-1])} {last} {distinct[-1]}"
+        if len(distinct) > 1
+        else "".join(distinct)
+    )
 
 
 def counted(count: int, noun: str) -> str:
     head, of, rest = noun.partition(" of ")
-    return f"{count:,} {head}{'s' * (count != 1)}{of}{rest}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {head}{ending}{of}{rest}"
 
 
 def effect_name(contrast: Any, measure: str) -> str:
-    """What a contrast's ``difference`` is."""
+    """Return the name of what a contrast's ``difference`` holds."""
     if contrast.sides:
         return f"Largest difference in {measure}"
     return f"Difference in {measure}" if contrast.first else f"Slope of {measure}"
@@ -115,7 +120,7 @@ def method_of(contrast: Any, tests: Any) -> str:
 
 
 def caution_of(tests: Any) -> str:
-    """For tests that have a ``spread_ratio``."""
+    """Say why tests that have a ``spread_ratio`` were made more cautious."""
     cause = "the differences were skewed"
     if tests.spread_ratio > 1:
         cause = f"the units' spreads differed by a factor of {plain_number(tests.spread_ratio, 2)}"

@@ -31,9 +31,9 @@ def contrast_names(study: StudyResult) -> list[str]:
 
 
 def find_contrast(study: StudyResult, name: str, like: StateComparison) -> Contrast:
-    """The closest to that analysis. Net flow, for one, has a selector of its own."""
+    """Return the named contrast that is closest to an analysis. Net flow has its own selector."""
     return max(
-        (own for own in study.contrasts if own.name in (name, name + _BY_BAND)),
+        (contrast for contrast in study.contrasts if contrast.name in (name, name + _BY_BAND)),
         key=partial(_likeness, like),
     )
 
@@ -68,9 +68,11 @@ def between_groups(study: StudyResult) -> list[str]:
         name
         for name in contrast_names(study)
         if any(
-            own.name == name and own.by in (study.recordings or {}) and not own.levels[0].paired
-            for own in study.contrasts
-            if own.levels and own.first
+            contrast.name == name
+            and contrast.by in (study.recordings or {})
+            and not contrast.levels[0].paired
+            for contrast in study.contrasts
+            if contrast.levels and contrast.first
         )
     ]
 
@@ -78,10 +80,10 @@ def between_groups(study: StudyResult) -> list[str]:
 def count_groups(recordings: Columns, by: str) -> str:
     counts = []
     for value in dict.fromkeys(recordings[by]):
-        own = recordings[by] == value
-        subjects = set(recordings["subject"][own]) - {""} if "subject" in recordings else ()
+        in_group = recordings[by] == value
+        subjects = set(recordings["subject"][in_group]) - {""} if "subject" in recordings else ()
         people = f"{len(subjects)} subjects, " if subjects else ""
-        counts.append(f"{value or 'none'}: {people}{own.sum()} recordings")
+        counts.append(f"{value or 'none'}: {people}{in_group.sum()} recordings")
     return "; ".join(counts)
 
 
@@ -121,7 +123,7 @@ class ContrastView:
     control: str = ""
 
     def level(self, name: str) -> Tests | None:
-        """Under the control on view. Power has none."""
+        """Return a level's tests under the control on view. Power has no controls."""
         level = self.contrast.level(name)
         return level.tests.get(self.control, level) if level else None
 
@@ -172,11 +174,11 @@ class ContrastView:
         return "power (dB)" if tests.level == "power" else self.measure + _LESS[self.control]
 
     def now(self, values: Any) -> Any:
-        """Of an array of a level, the part at this time and band."""
+        """Return the part of a level's array at this time and in this band."""
         return self.at_all_times(values)[self.time]
 
     def at_all_times(self, values: Any) -> Any:
-        """(times, ...) in this band. A contrast without times has one."""
+        """Return this band's values as (times, ...). A contrast without times gets one."""
         timed: Any = np.asarray(values)[None] if self.contrast.times is None else values
         return timed[:, *self._band]
 
@@ -189,11 +191,11 @@ class ContrastView:
         return self.contrast.by_side(place.tests, (*times, *self._band, *place.at))
 
     def cell(self, place: Place) -> tuple[int, ...]:
-        """Its index at this time and in this band."""
+        """Return a place's index at this time and in this band."""
         return (*([] if self.contrast.times is None else [self.time]), *self._band, *place.at)
 
     def mean_networks(self) -> list[Floats]:
-        """Of each side's units."""
+        """Return the mean network of each side's units."""
         links = self.contrast.levels[0]
         return [self.now(known_mean(side[()], 0)) for side in (links.first, links.second)]
 

@@ -60,7 +60,7 @@ class AnalysisModel:
         return int(self.recording.bands["band"].tolist().index(quantity.band))
 
     def link_scale(self, quantity: str) -> float:
-        """One scale for all windows, from a sample of them."""
+        """Return one scale for all windows, from a sample of them."""
         if quantity not in self._scales:
             fitted = np.flatnonzero(~self.skipped)
             sample = fitted[:: max(len(fitted) // _SCALE_SAMPLE, 1)]
@@ -89,9 +89,9 @@ class AnalysisModel:
         for rows in row_blocks(stored.cgci):
             values = chosen.read(rows)
             for index in range(len(sums)):
-                own = values[self.states[rows] == index]
-                sums[index] += np.nansum(own, axis=0)
-                counts[index] += np.isfinite(own).sum(axis=0)
+                in_state = values[self.states[rows] == index]
+                sums[index] += np.nansum(in_state, axis=0)
+                counts[index] += np.isfinite(in_state).sum(axis=0)
         return sums / np.where(counts, counts, np.nan)
 
     @cached_property

@@ -54,10 +54,10 @@ class Relatives:
 
     def _continues(self, other: RecordingResult) -> bool:
         """Networks compare only between the same channels at the same rate."""
-        own = self._recording
+        recording = self._recording
         return (
-            other.study == own.study
-            and not set(other.episodes["episode"]).isdisjoint(own.episodes["episode"])
-            and sorted(spelt(other.names)) == sorted(own.names)
-            and bool(np.isclose(other.sfreq or 1, own.sfreq or 1, rtol=1e-3))
+            other.study == recording.study
+            and not set(other.episodes["episode"]).isdisjoint(recording.episodes["episode"])
+            and sorted(spelt(other.names)) == sorted(recording.names)
+            and bool(np.isclose(other.sfreq or 1, recording.sfreq or 1, rtol=1e-3))
         )

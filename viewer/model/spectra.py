@@ -23,8 +23,8 @@ def link_spectra(stored: Networks, driver: int, response: int) -> Floats:
             coefficients = damped(coefficients, stored.damping[rows])
         stable = np.flatnonzero(np.isfinite(stored.spectral_granger[rows, 0, driver, response]))
         for first in range(0, len(stable), _FITS_AT_ONCE):
-            own = stable[first : first + _FITS_AT_ONCE]
+            batch = stable[first : first + _FITS_AT_ONCE]
             for way, link in enumerate(((driver, response), (response, driver))):
-                found = link_spectrum(coefficients[own], covariance[own], *link, CYCLES)
-                spectra[way, rows.start + own] = found
+                found = link_spectrum(coefficients[batch], covariance[batch], *link, CYCLES)
+                spectra[way, rows.start + batch] = found
     return spectra

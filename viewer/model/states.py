@@ -78,15 +78,15 @@ def net_flows(
 def across_files(
     source: Source, parts: list[RecordingResult], key: str, quantity: str
 ) -> list[StateNetwork]:
-    """Each state from the first of an episode's recordings that has it, in that one's order."""
+    """Take each state's network from the first of an episode's recordings that has it."""
     found: dict[str, StateNetwork] = {}
     for part in parts:
         order = [part.names.index(name) for name in parts[0].names]
         for stored in part.analyses:
             if stored.key == key and quantity in quantities(part, stored):
                 for network in source(part, stored, quantity):
-                    own = network if part is parts[0] else _reordered(network, order)
-                    found.setdefault(network.state.casefold(), own)
+                    aligned = network if part is parts[0] else _reordered(network, order)
+                    found.setdefault(network.state.casefold(), aligned)
     return list(found.values())
 
 

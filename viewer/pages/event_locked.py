@@ -31,7 +31,7 @@ class EventLocked(QWidget):
 
     def refresh(self) -> None:
         selection, key = self.selection, self.selection.analysis.stored.key
-        stored = next(own for own in selection.recording.event_locked if own.key == key)
+        stored = next(fits for fits in selection.recording.event_locked if fits.key == key)
         model = self._model = TrialModel(selection.recording, stored, selection.quantity)
         self._top = top_of_scale(model.networks)
         refill(self.condition, list(model.fits))

@@ -36,7 +36,7 @@ class Page(QWidget):
             self.part_chooser.setCurrentIndex(keys.index(key))
 
     def view_state(self) -> dict[str, Any]:
-        """What a reload should return to."""
+        """Return the choices that a reload should restore."""
         return {"part": self.part.key, "tab": self.tabs.currentIndex()}
 
     def restore_view(self, state: dict[str, Any]) -> None:
@@ -44,7 +44,7 @@ class Page(QWidget):
         self.tabs.setCurrentIndex(state.get("tab", self.tabs.currentIndex()))
 
     def write(self, path: Path, ending: str) -> None:
-        """The tab on view: its plots, tables and captions, without the controls."""
+        """Export the tab on view: its plots, tables and captions, without the controls."""
         parts = [
             widget
             for widget in self.tabs.currentWidget().findChildren(QWidget)

@@ -89,7 +89,7 @@ class RecordingPage(Page):
         self._lead_with_directions()
 
     def _add_tabs(self, recording: RecordingResult) -> list[Timeline]:
-        """Those that the file has results for. Returns their plots against time."""
+        """Add the tabs that the file has results for, and return their plots against time."""
         selection, timelines = self.selection, list[Timeline]()
         self.spectrum: SpectrumPanel | None = None
         if any(part.joint_coefficients is not None for part in self.parts):
@@ -97,7 +97,7 @@ class RecordingPage(Page):
             self.tabs.addTab(self.spectrum, "Link spectrum")
             timelines += self.spectrum.maps
         self.event_locked: EventLocked | None = None
-        if any(own.skipped for own in recording.event_locked):
+        if any(fits.skipped for fits in recording.event_locked):
             self.event_locked = EventLocked(selection)
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
@@ -177,14 +177,19 @@ class RecordingPage(Page):
         self.selection.focus()
 
     def view_state(self) -> dict[str, Any]:
-        own = {"time": self.selection.time, "zoom": self.strength_map.box.viewRange()[0]}
-        own |= {"strength": self.strength_kind.currentText(), "quantity": self.selection.quantity}
-        return super().view_state() | own | {"band": self.selection.shown.band}
+        choices = {"time": self.selection.time, "zoom": self.strength_map.box.viewRange()[0]}
+        choices |= {
+            "strength": self.strength_kind.currentText(),
+            "quantity": self.selection.quantity,
+        }
+        return super().view_state() | choices | {"band": self.selection.shown.band}
 
     def restore_view(self, state: dict[str, Any]) -> None:
         super().restore_view(state)
         offered = self.selection.analysis.quantities
-        in_band = [title for title, own in offered.items() if own.band == state.get("band")]
+        in_band = [
+            title for title, quantity in offered.items() if quantity.band == state.get("band")
+        ]
         for title in (state.get("quantity"), *in_band):
             if title in offered:
                 if title != self.selection.quantity:

@@ -95,12 +95,12 @@ class SpectrumPanel(QWidget):
         curves = [
             Curve(
                 f"{state}, reverse" if way else state,
-                known_mean(own[rows], 0),
+                known_mean(spectra[rows], 0),
                 colour,
                 None,
                 way > 0,
             )
-            for way, own in enumerate(self._spectra)
+            for way, spectra in enumerate(self._spectra)
             for state, rows, colour in groups
         ]
         title = f"Mean {self._ways[0]} (dashed: reverse)"

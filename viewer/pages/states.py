@@ -40,7 +40,7 @@ class StateNetworks(QWidget):
         self._limit.valueChanged.connect(self._draw)
 
     def _make_plots(self) -> None:
-        """Only once they are on view, so that a recording opens quickly."""
+        """Make the plots only once they are on view, so that a recording opens quickly."""
         of_matrices, of_heads = ColourScale(), ColourScale()
         self.matrices = [
             MatrixPlot(partial(self._describe, i), of_matrices if i < 2 else None) for i in range(3)

@@ -63,7 +63,8 @@ class StudyPage(Page):
         general = [note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST]
         notes = [plain_label(" ".join(general), wrap=True)] if general else []
         controls: list[QWidget] = [self.part_chooser, self.band] if bands else [self.part_chooser]
-        stack(self, row(*controls, None, "Synthetic data." * study.synthetic), *notes, self.tabs)
+        origin = "Synthetic data." if study.synthetic else ""
+        stack(self, row(*controls, None, origin), *notes, self.tabs)
         for signal in (self.part_changed, self.band.currentIndexChanged):
             signal.connect(self._show)
         self._show()
@@ -90,12 +91,13 @@ class StudyPage(Page):
             self.tabs.addTab(self.networks, "Mean networks")
 
     def _in_band(self) -> StateComparison:
-        """The analysis on view. A nonlinear selector has no bands."""
+        """Return the analysis on view. A nonlinear selector has no bands."""
         part = self.part
         bands = [
-            own
-            for own in self.study.band_analyses
-            if (own.selector, own.pmax, own.window) == (part.selector, part.pmax, part.window)
+            analysis
+            for analysis in self.study.band_analyses
+            if (analysis.selector, analysis.pmax, analysis.window)
+            == (part.selector, part.pmax, part.window)
         ]
         self.band.setEnabled(bool(bands))
         return [part, *bands][self.band.currentIndex() if bands else 0]

@@ -44,10 +44,10 @@ class ChangePlot(Plot):
         ends = np.column_stack([low, high])[bounded].ravel()
         self.addItem(pg.PlotCurveItem(x[bounded].repeat(2), ends, connect="pairs", pen=theme.faint))
         size = 7 if len(names) <= 32 else 4
-        for own, fill in ((~significant, theme.canvas), (significant, theme.text)):
-            own = own & np.isfinite(change)
+        for chosen, fill in ((~significant, theme.canvas), (significant, theme.text)):
+            chosen = chosen & np.isfinite(change)
             self.addItem(
-                pg.ScatterPlotItem(x[own], change[own], size=size, pen=theme.text, brush=fill)
+                pg.ScatterPlotItem(x[chosen], change[chosen], size=size, pen=theme.text, brush=fill)
             )
         self.set_title(f"{title} (filled: significant)")
         self.set_label(

@@ -90,9 +90,10 @@ class MeanStrength(Courses):
     def draw(self) -> tuple[str, str]:
         selection, chosen = self.selection, self.selection.analysis.stored
         alike = [
-            own
-            for own in selection.analyses
-            if (own.stored.pmax, own.stored.window_samples) == (chosen.pmax, chosen.window_samples)
+            analysis
+            for analysis in selection.analyses
+            if (analysis.stored.pmax, analysis.stored.window_samples)
+            == (chosen.pmax, chosen.window_samples)
         ]
         for index, analysis in enumerate(alike):
             if selection.quantity in analysis.quantities:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Signal
 
 from gcore.base.arrays import Bools, Floats
 from gcore.report.geometry import strongest_links
+from gcore.report.wording import counted
 from viewer.plots.axes import ColourBar
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.network_drawing import NetworkDrawing
@@ -59,9 +60,9 @@ class HeadMap(Plot):
         self.drawing.set_links(links, values[tuple(links.T)])
 
     def count_text(self, kind: str) -> str:
-        """``kind`` is a singular, such as 'link'."""
+        """Say how many links are drawn. ``kind`` is a singular, such as 'link'."""
         shown = len(self.drawing.links)
-        text = f"{shown or 'No'} {kind}{'s' * (shown != 1)}"
+        text = counted(shown, kind) if shown else f"No {kind}s"
         if shown < self._candidates:
             text = f"Strongest {shown} of {self._candidates} {kind}s"
         return f"{text} (schematic)" if self.drawing.layout.schematic else text

@@ -56,9 +56,9 @@ class Timeline(Plot):
         intervals, legend = recording.intervals, []
         for state in recording.states:
             index = self.selection.relatives.state_number(state)
-            own = intervals["state"] == state
+            rows = intervals["state"] == state
             self._shade(
-                intervals["start"][own], intervals["end"][own], series_colour(index, alpha=34)
+                intervals["start"][rows], intervals["end"][rows], series_colour(index, alpha=34)
             )
             legend.append((state, series_colour(index, alpha=90)))
         self.box.sigYRangeChanged.connect(self._stretch_bands)
@@ -70,8 +70,8 @@ class Timeline(Plot):
             return []
         legend = []
         for name, left_out, shade in _SPOILT:
-            if (own := spoilt["left_out"] == left_out).any():
-                self._shade(spoilt["start"][own], spoilt["end"][own], shade)
+            if (rows := spoilt["left_out"] == left_out).any():
+                self._shade(spoilt["start"][rows], spoilt["end"][rows], shade)
                 legend.append((name, shade))
         return legend
 

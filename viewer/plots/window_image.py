@@ -56,7 +56,7 @@ class WindowImage(Timeline):
         self._colour()
 
     def name_row(self, row: int) -> tuple[str, str]:
-        """For the tooltip: the row, and what its values are."""
+        """Return the row's name and what its values are, for the tooltip."""
         raise NotImplementedError
 
     def numbers(self) -> list[list[Any]]:

@@ -121,7 +121,8 @@ class Canvas:
                     "linewidth": 0,
                 }
                 axes.fill(*corners, color=scale.colours(np.array(end)), **style)
-            reach = f"up to {'±' * scale.signed}{scale.largest:.2g}"
+            sign = "±" if scale.signed else ""
+            reach = f"up to {sign}{scale.largest:.2g}"
             self.text(left, top - 4, reach, size=SMALLEST)
         self.text(left + 14, top + height / 2, scale.label, rotation=90, ha="center", size=SMALL)
 

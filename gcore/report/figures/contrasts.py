@@ -29,15 +29,16 @@ _MAPS_HEIGHT, _UNITS_HEIGHT = 52.0, 46.0
 
 
 def clearest_links(tests: Level, most: int, at: Any = ...) -> list[tuple[int, int]]:
-    """Over all times; ``at`` picks a band."""
+    """Return the clearest links over all times. ``at`` picks a band."""
     cells = ranked(tests)
     cells = cells if at is ... else cells[cells[:, -3] == at]
     return list(dict.fromkeys(map(tuple, cells[: 200 * most, -2:].tolist())))[:most]
 
 
 def featured(contrast: Contrast, tests: Level, band: Any) -> tuple[Level, tuple[int, ...]] | None:
-    """Over time: the clearest link, or a channel's strength if that survives more."""
-    strengths = map(contrast.level, ("out_strength", "in_strength") * (tests.level == "links"))
+    """Choose the course to draw: the clearest link's, or a channel's if that survives more."""
+    names = ("out_strength", "in_strength") if tests.level == "links" else ()
+    strengths = map(contrast.level, names)
     best = []
     for level in filter(None, (tests, *strengths)):
         cells = ranked(level)
@@ -49,10 +50,10 @@ def featured(contrast: Contrast, tests: Level, band: Any) -> tuple[Level, tuple[
 def draw_contrast(
     contrast: Contrast, tests: Level, scale: Scale, measure: str, order: StateOrder
 ) -> Canvas:
-    """The matrix, the network, the channels' maps, and the units of the clearest links."""
+    """Draw the matrix, the network, the channels' maps, and the units of the clearest links."""
     nodes = Nodes(tests.names, tests.positions)
     levels = [contrast.level(name) for name in CHANNEL_LEVELS] if tests.level == "links" else []
-    maps = [own for own in levels if own]
+    maps = [level for level in levels if level]
     below = PAIR_HEIGHT + _MAPS_HEIGHT * bool(maps)
     canvas = Canvas(PAGE, below + _UNITS_HEIGHT + 3)
     title = shortened(contrast.comparison, 50)
@@ -67,12 +68,12 @@ def draw_contrast(
 def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str, of_power: str) -> None:
     *strengths, power = maps
     top = PAIR_HEIGHT + 3
-    shared = Scale.over(label, (own.difference for own in strengths), signed=True)
+    shared = Scale.over(label, (level.difference for level in strengths), signed=True)
     decibels = Scale.over(of_power, [power.difference], signed=True)
-    places = [(48.0 * index, own, shared) for index, own in enumerate(strengths)]
-    for left, own, scale in [*places, (116.0, power, decibels)]:
-        canvas.panel(left, top, LEVEL_TITLES[own.level])
-        network = Network("", own.difference, own.significant)
+    places = [(48.0 * index, level, shared) for index, level in enumerate(strengths)]
+    for left, level, scale in [*places, (116.0, power, decibels)]:
+        canvas.panel(left, top, LEVEL_TITLES[level.level])
+        network = Network("", level.difference, level.significant)
         nodes.channel_map(canvas, left, top + 2, 46, network, scale)
     canvas.colour_bar(48 * len(strengths), top + 8, 34, shared)
     canvas.colour_bar(163, top + 8, 34, decibels)
@@ -122,12 +123,12 @@ def _side_colours(sides: list[Side], order: StateOrder) -> list[str]:
 
 
 def draw_sides(axes: Axes, sides: list[Floats], colours: list[str], paired: bool) -> None:
-    """Each unit as a point, joined if paired, with a bar at each mean."""
+    """Draw each unit as a point, joined if paired, with a bar at each mean."""
     spread = [0.3 * ((np.arange(len(side)) * 0.618 + 0.5) % 1 - 0.5) for side in sides]
     places = [index + shift * (0.4 if paired else 1) for index, shift in enumerate(spread)]
     if paired:
         gap = np.full(len(sides[0]), np.nan)
-        line = (np.column_stack([*own, gap]).ravel() for own in (places, sides))
+        line = (np.column_stack([*by_side, gap]).ravel() for by_side in (places, sides))
         axes.plot(*line, color="0.7", linewidth=0.4, zorder=1)
     for index, (place, side) in enumerate(zip(places, sides, strict=True)):
         axes.plot(place, side, "o", color=colours[index], markersize=2.4, markeredgewidth=0)
@@ -139,7 +140,7 @@ def draw_sides(axes: Axes, sides: list[Floats], colours: list[str], paired: bool
 def draw_courses(
     contrast: Contrast, tests: Level, scale: Scale, measure: str, band: Any, order: StateOrder
 ) -> Canvas:
-    """The clearest links over time, and below them the courses of both sides."""
+    """Draw the clearest links over time, and below them the courses of both sides."""
     times = np.asarray(contrast.times)
     labels = Nodes(tests.names, tests.positions).labels
     links = clearest_links(tests, LINKS_OVER_TIME, band)
@@ -166,11 +167,11 @@ def draw_courses(
         draw_cells(cells, tests.difference[at].T, tests.significant[at].T, scale, 2.6)
         label_cells(canvas, left, 7, height, names)
     canvas.colour_bar(163, 7, max(height, 34), scale)
-    for index, (title, own, place) in enumerate(courses):
+    for index, (title, course_tests, place) in enumerate(courses):
         top = height + 12 + 32 * index
         canvas.panel(0, top, title)
         axes = canvas.axes(left, top + 3, width, 23)
-        _draw_course(axes, contrast, own, place, order)
+        _draw_course(axes, contrast, course_tests, place, order)
         axes.set(xlim=(times[0] - half, times[-1] + half), ylabel=shortened(measure, 22))
         if index + 1 == len(courses):
             axes.set_xlabel("Time from the event to the window's centre (s)")

@@ -56,7 +56,9 @@ def draw_episode(
     height = float(np.clip(2.1 * len(labels), 25, 80))
     left = max(label_margin(labels, height), 14)
     canvas, width = Canvas(PAGE, height + 50), 160 - left
-    title = shortened(episode.title, 60) + " (synthetic)" * recording.synthetic
+    title = shortened(episode.title, 60)
+    if recording.synthetic:
+        title += " (synthetic)"
     canvas.panel(0, 3, f"{title}: {model_name(mapped.analysis, recording.analyses)}")
     draw_cells(canvas.axes(left, 7, width, height), _in_columns(mapped).T, None, scale, 0)
     label_cells(canvas, left, 7, height, labels)
@@ -87,7 +89,7 @@ def draw_episode(
 
 
 def _in_columns(course: Course) -> Floats:
-    """On an even grid of time, with NaN in gaps. A column of several windows holds their mean."""
+    """Return the out-strengths on an even grid of time: each column's mean, or NaN in a gap."""
     places = np.rint((course.times - course.times[0]) / course.analysis.step).astype(int)
     places //= places[-1] // _MOST_COLUMNS + 1
     values = course.out_strength
@@ -106,10 +108,10 @@ def _shade_states(
         times = np.array([interval["start"], interval["end"]]) - episode.onset
         edges.setdefault(interval["state"], []).append(np.clip(times, *span))
     upright = axes.get_xaxis_transform()
-    for state, own in edges.items():
+    for state, stretches in edges.items():
         colour = series_colour(order.index(state.casefold()))
-        bars = [(start, end - start) for start, end in own]
+        bars = [(start, end - start) for start, end in stretches]
         axes.broken_barh(bars, (0, 1), color=colour, alpha=0.13, linewidth=0, transform=upright)
-        middle = max(own, key=np.ptp).mean()
+        middle = max(stretches, key=np.ptp).mean()
         style = {"ha": "center", "size": SMALL, "color": colour, "transform": upright}
         axes.text(middle, 1.04, shortened(state, 20), **style)

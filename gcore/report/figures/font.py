@@ -18,7 +18,7 @@ _WINDOWS_UNICODE = (3, 1)
 def light_font() -> Iterator[None]:
     manager = font_manager.fontManager
     source = str(manager.findfont(font_manager.FontProperties(family=["DejaVu Sans"])))
-    entry = next(own for own in manager.ttflist if Path(own.fname).name == Path(source).name)
+    entry = next(known for known in manager.ttflist if Path(known.fname).name == Path(source).name)
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, TTFont(source) as font:
         for table in _LAYOUT_TABLES.intersection(font.keys()):
             del font[table]

@@ -22,6 +22,7 @@ from gcore.report.figures.canvas import (
 )
 from gcore.report.geometry import NOSE, Layout, arrow_outlines, not_repeated, strongest_links
 from gcore.report.implant_places import span_labels
+from gcore.report.wording import counted
 
 _MOST_ARROWS = 20
 PAIR_HEIGHT = 84.0
@@ -129,15 +130,16 @@ class Nodes:
             )
         self._names(axes, unit, links[::-1].ravel().tolist())
         kind = "significant link" if tested else "link"
-        shown = f"{len(links) or 'No'} {kind}{'s' * (len(links) > 1)}"
+        shown = counted(len(links), kind) if len(links) else f"No {kind}"
         if len(links) < len(found):
-            shown = f"The {f'{len(links)} ' * (len(links) != 1)}largest of {len(found):,} {kind}s"
+            largest = "largest" if len(links) == 1 else f"{len(links)} largest"
+            shown = f"The {largest} of {len(found):,} {kind}s"
         return f"{shown} (schematic)" if self.layout.schematic else shown
 
     def channel_map(
         self, canvas: Canvas, left: float, top: float, size: float, network: Network, scale: Scale
     ) -> None:
-        """Of one value for each channel. Significant ones are ringed and named."""
+        """Draw a map of one value for each channel. Significant ones are ringed and named."""
         axes, unit = self._frame(canvas, left, top, size, labelled=False)
         marked = np.zeros(len(self.labels), bool) | (
             False if network.significant is None else network.significant
@@ -241,7 +243,7 @@ def draw_cells(
 
 
 def _tiers(labels: Sequence[str], length: float) -> tuple[int, int]:
-    """In how many staggered tiers the labels stand, and every how-manyth is shown."""
+    """Return the number of staggered tiers of labels, and the step between those shown."""
     crowding = max(int(np.ceil(_LINE * len(labels) / length)), 1)
     tiers = 2 if crowding > 1 and text_width(labels, SMALLEST) < 6.5 else 1
     return tiers, -(-crowding // tiers)

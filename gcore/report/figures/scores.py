@@ -16,8 +16,8 @@ _QUANTILES = {"p5": 5, "q1": 25, "median": 50, "q3": 75, "p95": 95}
 def mcc_table(result: SimulationResult, cells: list[Cell]) -> Columns:
     scores = [cell.under(result.correction).scores["mcc"] for cell in cells]
     rows = [
-        (*cell.setting, cell.selector, np.nanmean(own), np.nanstd(own, ddof=len(own) > 1))
-        for cell, own in zip(cells, scores, strict=True)
+        (*cell.setting, cell.selector, np.nanmean(values), np.nanstd(values, ddof=len(values) > 1))
+        for cell, values in zip(cells, scores, strict=True)
     ]
     return from_rows(["channels", "samples", "pmax", "selector", "mean", "sd"], rows)
 
@@ -35,13 +35,13 @@ def draw_mcc(table: Columns) -> Canvas:
         canvas.panel(left, top + 3, f"{samples} samples, lags up to {pmax}")
         axes = canvas.axes(left + 12, top + 7, width / columns - 15, 35)
         for number, channels in enumerate(sizes):
-            own = (table["pmax"] == pmax) & (table["samples"] == samples)
-            own &= table["channels"] == channels
+            rows = (table["pmax"] == pmax) & (table["samples"] == samples)
+            rows &= table["channels"] == channels
             shift = 0.5 * ((number + 0.5) / len(sizes) - 0.5)
-            places = [selectors.index(name) + shift for name in table["selector"][own]]
+            places = [selectors.index(name) + shift for name in table["selector"][rows]]
             style = {"color": series_colour(number), "ms": 3, "label": f"{channels} channels"}
             marker = "osD^v"[number % 5]
-            axes.errorbar(places, table["mean"][own], table["sd"][own], fmt=marker, **style)  # type: ignore[arg-type]
+            axes.errorbar(places, table["mean"][rows], table["sd"][rows], fmt=marker, **style)  # type: ignore[arg-type]
         axes.set_xticks(range(len(selectors)), selectors, rotation=40, ha="right")
         axes.set(xlim=(-0.5, len(selectors) - 0.5), ylim=(lowest, 1.05), ylabel="MCC")
         if len(sizes) > 1 and not index:
@@ -76,22 +76,24 @@ def draw_boxes(table: Columns) -> Canvas:
         left, top = width / columns * (index % columns), 33 * (index // columns)
         canvas.panel(left, top + 3, f"{selector}, lags up to {pmax}")
         chosen = (table["pmax"] == pmax) & (table["selector"] == selector)
-        own = {name: column[chosen] for name, column in table.items()}
+        rows = {name: column[chosen] for name, column in table.items()}
         axes = canvas.axes(left + 13, top + 9, width / columns - 15, 19)
-        alike = table["measure"] == own["measure"][0]
-        _boxes(axes, own, table["p5"][alike], table["p95"][alike])
+        alike = table["measure"] == rows["measure"][0]
+        _boxes(axes, rows, table["p5"][alike], table["p95"][alike])
     return canvas
 
 
-def _boxes(axes: Axes, own: Columns, lows: Floats, highs: Floats) -> None:
-    places, top = np.arange(len(own["pair"])), highs.max() or 1
-    colours = np.where(own["true_link"], "#7db8e8", "white")
-    axes.vlines(places, own["p5"], own["p95"], color="black", linewidth=0.5, zorder=0)
-    axes.bar(places, own["q3"] - own["q1"], 0.55, own["q1"], color=colours, ec="black", lw=0.5)
-    axes.hlines(own["median"], places - 0.275, places + 0.275, color="black", linewidth=0.8)
+def _boxes(axes: Axes, pairs: Columns, lows: Floats, highs: Floats) -> None:
+    places, top = np.arange(len(pairs["pair"])), highs.max() or 1
+    colours = np.where(pairs["true_link"], "#7db8e8", "white")
+    axes.vlines(places, pairs["p5"], pairs["p95"], color="black", linewidth=0.5, zorder=0)
+    axes.bar(
+        places, pairs["q3"] - pairs["q1"], 0.55, pairs["q1"], color=colours, ec="black", lw=0.5
+    )
+    axes.hlines(pairs["median"], places - 0.275, places + 0.275, color="black", linewidth=0.8)
     style = {"size": SMALLEST + 0.5, "ha": "center", "transform": axes.get_xaxis_transform()}
-    for place, name, share in zip(places, own["pair"], own["detected"], strict=True):
+    for place, name, share in zip(places, pairs["pair"], pairs["detected"], strict=True):
         axes.text(place, 1.04, f"{share:.0%}" if len(places) > 2 else f"{share:.1%}", **style)  # type: ignore[arg-type]
         axes.text(place, -0.06, name, va="top", **style)  # type: ignore[arg-type]
     axes.xaxis.set_visible(False)
-    axes.set(ylim=(min(lows.min(), 0) - 0.04 * top, 1.04 * top), ylabel=own["measure"][0])
+    axes.set(ylim=(min(lows.min(), 0) - 0.04 * top, 1.04 * top), ylabel=pairs["measure"][0])

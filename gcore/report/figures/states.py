@@ -30,8 +30,15 @@ def draw_states(study: StudyResult) -> Canvas:
         axes = canvas.axes(left + 16, top + 8, width / columns - 19, 35)
         values = strengths[:, : len(states)]
         axes.plot(values.T, color="0.7", linewidth=0.4)
-        for place, own in enumerate(values.T):
-            axes.plot(np.full(len(own), place), own, "o", ms=3, mew=0, color=series_colour(place))
+        for place, of_state in enumerate(values.T):
+            axes.plot(
+                np.full(len(of_state), place),
+                of_state,
+                "o",
+                ms=3,
+                mew=0,
+                color=series_colour(place),
+            )
         axes.set_xticks(range(len(states)), [shortened(state, 12) for state in states])
         axes.set(xlim=(-0.4, len(states) - 0.6), ylabel=f"Mean {measure}")
         by_measure[measure].append(axes)
