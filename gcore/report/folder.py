@@ -111,7 +111,7 @@ class Report:
             self.figure("order", draw_order(curve), caption, numbers, preview=True)
 
     def save_page(self) -> None:
-        of_fonts = _caveats([self._stand_ins.note()])
+        of_fonts = _caveats([self._stand_ins.note("run 'cgci run --forcerun report'")])
         links = "".join(markup.element("a", s, href=f"#{s.lower()}") for s in self._sections)
         lines = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',

@@ -110,7 +110,7 @@ def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None
     if study.contrasts:
         caption += (
             " Where a contrast asks the same, report that. This table subtracts as the contrast"
-            " does; state_tests.csv keeps the order of its columns 'first' and 'second'."
+            " does; state_tests.csv always takes the later state minus the earlier."
         )
     report.table(header, rows, caption=caption)
     if not study.contrasts:

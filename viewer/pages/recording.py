@@ -128,6 +128,7 @@ class RecordingPage(Page):
         self.strength_kind = chooser(STRENGTHS)
         self.strength_kind.currentTextChanged.connect(self.strength_map.choose_kind)
         self.quantity = chooser([])
+        self.quantity.setMaximumWidth(330)  # for a measure with its band and range
         self.quantity.textActivated.connect(self.selection.choose_quantity)
         self.episode = chooser(recording.episodes["episode"].tolist())
         self.episode.activated.connect(self.selection.choose_episode)

@@ -37,7 +37,7 @@ class StandIns:
                 if any(map(words.search, labels)):
                     axis.set_ticklabels([words.sub(self._mark, label) for label in labels])
 
-    def note(self) -> str:
+    def note(self, redraw: str) -> str:
         """Return the key to the numbers with the remedy, or an empty string if none was used."""
         if not self._marks:
             return ""
@@ -45,7 +45,7 @@ class StandIns:
         return (
             f"No installed font can draw some labels, so figures show {key}. Only SVG files keep"
             " the words. Install a font that has them, such as Noto Sans CJK for Chinese, Japanese"
-            " and Korean, and draw the figures again."
+            f" and Korean, and {redraw}."
         )
 
     def _mark(self, word: re.Match[str]) -> str:

@@ -62,7 +62,7 @@ def _finish(canvas: Canvas, path: Path | None) -> None:
     stand_ins.put_into(canvas.figure, missing)
     if path and not is_svg:
         canvas.save(path)
-    if note := stand_ins.note():
+    if note := stand_ins.note("draw the figure again"):
         warnings.warn(note, InputWarning, stacklevel=4)
 
 
