@@ -5,6 +5,7 @@ import numpy as np
 from gcore.base.columns import to_rows
 from gcore.base.notes import Kind, Note, group_notes, kind_of
 from gcore.errors import listing
+from gcore.measures.signals import duration_text
 from gcore.report.artefacts import show_artefacts
 from gcore.report.folder import Report
 from gcore.report.wording import counted, model_name
@@ -37,15 +38,15 @@ def show_checks(report: Report, study: StudyResult) -> None:
     report.order(study.order_curve)
     health = []
     for number, analysis in enumerate(study.analyses):
-        own = {name: column[fits["analysis"] == number] for name, column in fits.items()}
-        fitted = int(np.sum(own["windows"] - own["skipped"]))
-        shares = [own[name].sum() / max(fitted, 1) for name in ("unstable", "not_white")]
-        spans = dict.fromkeys(f"{1000 * analysis.pmax / rate:.3g} ms" for rate in own["sfreq"])
+        of_model = {name: column[fits["analysis"] == number] for name, column in fits.items()}
+        fitted = int(np.sum(of_model["windows"] - of_model["skipped"]))
+        shares = [of_model[name].sum() / max(fitted, 1) for name in ("unstable", "not_white")]
+        spans = dict.fromkeys(duration_text(analysis.pmax / rate) for rate in of_model["sfreq"])
         health.append(
             [
                 model_name(analysis, study.analyses, briefly=True),
                 analysis.pmax,
-                "" if np.isnan(own["sfreq"]).any() else ", ".join(spans),
+                "" if np.isnan(of_model["sfreq"]).any() else ", ".join(spans),
                 fitted,
                 *("not checked" if np.isnan(share) else f"{share:.0%}" for share in shares),
             ]
@@ -64,7 +65,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
     if kinds or study.notes:
         report.heading("Notes")
         report.caveats(note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST)
-        report.caveats(f"{listing(own, most=3)}: {note}" for own, note in kinds[:_MOST_ROWS])
+        report.caveats(f"{listing(names, most=3)}: {note}" for names, note in kinds[:_MOST_ROWS])
         report.text("notes.csv has every note of every recording.")
 
 

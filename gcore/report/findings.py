@@ -22,6 +22,7 @@ from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
 from gcore.report.outflow import show_outflow_changes
+from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import (
     EXPLANATION,
     TEST_TITLES,
@@ -40,6 +41,7 @@ from gcore.report.wording import (
     design_of,
     effect_name,
     measure_name,
+    measure_title,
     method_of,
     model_name,
 )
@@ -52,15 +54,16 @@ _LEVELS = {"links": "", "region_links": "regions"}
 
 
 def show_contrasts(report: Report, study: StudyResult) -> None:
+    order = StateOrder.of(study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
         report.heading(name if peers[0].overall else f"{name}: {peers[0].comparison}")
         for index, contrast in enumerate(peers):
             if len(peers) == 1:
-                _show(report, contrast, peers)
+                _show(report, contrast, peers, order)
                 continue
             with report.folded(model_name(contrast, peers), opened=not index):
-                _show(report, contrast, peers)
+                _show(report, contrast, peers, order)
 
 
 def show_summary(report: Report, study: StudyResult) -> None:
@@ -91,9 +94,9 @@ def show_summary(report: Report, study: StudyResult) -> None:
         )
 
 
-def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
+def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: StateOrder) -> None:
     if links := contrast.level("links"):
-        measure = capitalised(measure_name(contrast.measure))
+        measure = measure_title(contrast.measure)
         report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
     report.caveats(contrast.notes)
     if links and links.spread_ratio:
@@ -105,11 +108,13 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast]) -> None:
             alike = [peer.level(level) for peer in peers if peer.measure == contrast.measure]
             label = effect_name(contrast, measure_name(contrast.measure))
             fitted = Scale.over if contrast.anatomy else Scale.of_links
-            scale = fitted(label, (_drawn(own) for own in alike if own), signed=True)
+            scale = fitted(
+                label, (_drawn(level_tests) for level_tests in alike if level_tests), signed=True
+            )
             model = model_name(contrast, peers, briefly=True) if len(peers) > 1 else ""
             name = " ".join(filter(None, ["contrast", contrast.name[:24], model, suffix]))
-            _show_figures(report, name, contrast, tests, scale)
-            _show_controls(report, name, contrast, tests)
+            _show_figures(report, name, contrast, tests, scale, order)
+            _show_controls(report, name, contrast, tests, order)
             if level == "links":
                 show_outflow_changes(report, name, contrast)
             _show_links(report, contrast, tests)
@@ -127,9 +132,9 @@ def _drawn(tests: Level) -> Floats:
 
 
 def _show_figures(
-    report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale
+    report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale, order: StateOrder
 ) -> None:
-    measure = capitalised(measure_name(contrast.measure))
+    measure = measure_title(contrast.measure)
     between = ""
     if tests.level != "links":
         between = "Between lobes. " if contrast.anatomy else "Between regions. "
@@ -138,9 +143,9 @@ def _show_figures(
         for index, band in enumerate(contrast.bands or [""]):
             at: Any = index if band else ...
             shown = clearest_links(tests, LINKS_OVER_TIME, at)
-            canvas = draw_courses(contrast, tests, scale, measure, at)
+            canvas = draw_courses(contrast, tests, scale, measure, at, order)
             numbers = figure_table(contrast, tests, shown, shown[:1], featured(contrast, tests, at))
-            title = f"In {band}. " * bool(band)
+            title = f"In {band}. " if band else ""
             report.figure(f"{name} {band}".strip(), canvas, between + title + caption, numbers)
     elif contrast.anatomy and tests.level == "links":
         gains = tests.significant & (tests.difference > 0)
@@ -156,14 +161,16 @@ def _show_figures(
     else:
         caption = (
             f"{between}{_MASK} Arrows go from driver to response."
-            + " Ringed channels are significant." * (not between)
+            + ("" if between else " Ringed channels are significant.")
             + (" Bars are means." if contrast.scores is None else " Lines have the model's slope.")
         )
         numbers = figure_table(contrast, tests, None, clearest_links(tests, LINKS_WITH_UNITS))
-        report.figure(name, draw_contrast(contrast, tests, scale, measure), caption, numbers)
+        report.figure(name, draw_contrast(contrast, tests, scale, measure, order), caption, numbers)
 
 
-def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) -> None:
+def _show_controls(
+    report: Report, name: str, contrast: Contrast, level: Level, order: StateOrder
+) -> None:
     controlled = level.beyond_background
     # A time-reversed measure of windows is its own control.
     if not controlled or np.array_equal(controlled.difference, level.difference, equal_nan=True):
@@ -183,7 +190,7 @@ def _show_controls(report: Report, name: str, contrast: Contrast, level: Level) 
         " of each link and its reverse, less that in reversed time. The last is significant only"
         f" where the second agrees. Below are the single units. {_MASK}"
     )
-    canvas = draw_controls(contrast, level, places, measure_name(contrast.measure))
+    canvas = draw_controls(contrast, level, places, measure_name(contrast.measure), order)
     report.figure(f"{name} controls", canvas, caption, controls_table(contrast, places))
 
 

@@ -1,9 +1,11 @@
-"""How settings are put into words."""
+"""The words for measures, corrections and designs, which the report and the viewer share."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from gcore.measures.signals import plain_number
 
 _MEASURES = {
     "spectral_granger": "spectral Granger causality",
@@ -27,11 +29,23 @@ CORRECTIONS = {
     "nbs": "the network-based statistic",
     "none": "",
 }
+# The rules that decide which links of one network count.
+RULE_TITLES = {
+    "fdr": "False discovery rate",
+    "none": "Not corrected",
+    "positive": "Index > 0",
+    "half": "Link probability > ½",
+}
 
 
 def measure_name(stored: str) -> str:
     name, comma, band = stored.partition(", ")
     return _MEASURES.get(name, name) + comma + band
+
+
+def measure_title(stored: str) -> str:
+    """Return a measure's name as it begins a sentence or labels an axis."""
+    return capitalised(measure_name(stored))
 
 
 def capitalised(text: str) -> str:
@@ -40,7 +54,7 @@ def capitalised(text: str) -> str:
 
 
 def model_name(model: Any, peers: Sequence[Any], briefly: bool = False) -> str:
-    """Its selector, and those settings in which it differs from its peers."""
+    """Name a model by its selector, and by the settings in which it differs from its peers."""
     parts = [model.selector if briefly else f"Selector {model.selector}"]
     if len({peer.pmax for peer in peers}) > 1:
         parts.append(f"lags up to {model.pmax}")
@@ -50,17 +64,22 @@ def model_name(model: Any, peers: Sequence[Any], briefly: bool = False) -> str:
 
 
 def joined(words: Sequence[Any], last: str = "and") -> str:
-    own = list(dict.fromkeys(map(str, words)))
-    return f"{', '.join(own[:-1])} {last} {own[-1]}" if len(own) > 1 else "".join(own)
+    distinct = list(dict.fromkeys(map(str, words)))
+    return (
+        f"{', '.join(distinct[:-1])} {last} {distinct[-1]}"
+        if len(distinct) > 1
+        else "".join(distinct)
+    )
 
 
 def counted(count: int, noun: str) -> str:
     head, of, rest = noun.partition(" of ")
-    return f"{count:,} {head}{'s' * (count != 1)}{of}{rest}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {head}{ending}{of}{rest}"
 
 
 def effect_name(contrast: Any, measure: str) -> str:
-    """What a contrast's ``difference`` is."""
+    """Return the name of what a contrast's ``difference`` holds."""
     if contrast.sides:
         return f"Largest difference in {measure}"
     return f"Difference in {measure}" if contrast.first else f"Slope of {measure}"
@@ -101,10 +120,10 @@ def method_of(contrast: Any, tests: Any) -> str:
 
 
 def caution_of(tests: Any) -> str:
-    """For tests that have a ``spread_ratio``."""
+    """Say why tests that have a ``spread_ratio`` were made more cautious."""
     cause = "the differences were skewed"
     if tests.spread_ratio > 1:
-        cause = f"the units' spreads differed by a factor of {tests.spread_ratio:.2g}"
+        cause = f"the units' spreads differed by a factor of {plain_number(tests.spread_ratio, 2)}"
     return f"{cause} over all links or a channel's, so t was reduced by what that adds to its tail."
 
 

@@ -10,7 +10,7 @@ from gcore.measures.strengths import in_strength, out_strength
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.schema import row_blocks
 from gcore.studies.states import window_states
-from viewer.model.links import SPECTRAL, Quantity, quantities
+from viewer.model.links import PROBABILITY, SPECTRAL, Quantity, quantities
 
 STRENGTHS = ("Out-strength", "In-strength", "Net strength")
 _SCALE_SAMPLE = 100
@@ -60,12 +60,12 @@ class AnalysisModel:
         return int(self.recording.bands["band"].tolist().index(quantity.band))
 
     def link_scale(self, quantity: str) -> float:
-        """One scale for all windows, from a sample of them."""
+        """Return one scale for all windows, from a sample of them."""
         if quantity not in self._scales:
             fitted = np.flatnonzero(~self.skipped)
             sample = fitted[:: max(len(fitted) // _SCALE_SAMPLE, 1)]
             values = np.array([self.quantities[quantity].read(window) for window in sample])
-            self._scales[quantity] = 1.0 if quantity == "Probability" else top_of_scale(values)
+            self._scales[quantity] = 1.0 if quantity == PROBABILITY else top_of_scale(values)
         return self._scales[quantity]
 
     def runs(self) -> list[slice]:
@@ -89,9 +89,9 @@ class AnalysisModel:
         for rows in row_blocks(stored.cgci):
             values = chosen.read(rows)
             for index in range(len(sums)):
-                own = values[self.states[rows] == index]
-                sums[index] += np.nansum(own, axis=0)
-                counts[index] += np.isfinite(own).sum(axis=0)
+                in_state = values[self.states[rows] == index]
+                sums[index] += np.nansum(in_state, axis=0)
+                counts[index] += np.isfinite(in_state).sum(axis=0)
         return sums / np.where(counts, counts, np.nan)
 
     @cached_property

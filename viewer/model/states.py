@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.measures.strengths import out_strength
+from gcore.report.wording import measure_title
 from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
 from viewer.model.grid import Grid, plain
 from viewer.model.links import describe_link, quantities, why_blank
@@ -56,7 +57,8 @@ def net_flows(
     def describe(flows: StateFlows, fit: int, driver: int, response: int) -> str:
         at, names = (fit, driver, response), recording.names
         return (
-            f"{names[driver]} → {names[response]}\nNet flow {flows.flow[at]:.4g}\n"
+            f"{names[driver]} → {names[response]}\n"
+            f"{measure_title('net_flow')} {flows.flow[at]:.4g}\n"
             f"p = {flows.pvalue[at]:.3g} across {flows.blocks[fit]} blocks"
         )
 
@@ -76,15 +78,15 @@ def net_flows(
 def across_files(
     source: Source, parts: list[RecordingResult], key: str, quantity: str
 ) -> list[StateNetwork]:
-    """Each state from the first of an episode's recordings that has it, in that one's order."""
+    """Take each state's network from the first of an episode's recordings that has it."""
     found: dict[str, StateNetwork] = {}
     for part in parts:
         order = [part.names.index(name) for name in parts[0].names]
         for stored in part.analyses:
             if stored.key == key and quantity in quantities(part, stored):
                 for network in source(part, stored, quantity):
-                    own = network if part is parts[0] else _reordered(network, order)
-                    found.setdefault(network.state.casefold(), own)
+                    aligned = network if part is parts[0] else _reordered(network, order)
+                    found.setdefault(network.state.casefold(), aligned)
     return list(found.values())
 
 

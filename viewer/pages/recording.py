@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from gcore.base.notes import Kind, is_mixed, of_kind
 from gcore.report.directions import MIXING, broadband_flows, directions_by_state
+from gcore.report.wording import measure_name, measure_title
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.health import health_checks
@@ -88,7 +89,7 @@ class RecordingPage(Page):
         self._lead_with_directions()
 
     def _add_tabs(self, recording: RecordingResult) -> list[Timeline]:
-        """Those that the file has results for. Returns their plots against time."""
+        """Add the tabs that the file has results for, and return their plots against time."""
         selection, timelines = self.selection, list[Timeline]()
         self.spectrum: SpectrumPanel | None = None
         if any(part.joint_coefficients is not None for part in self.parts):
@@ -96,12 +97,12 @@ class RecordingPage(Page):
             self.tabs.addTab(self.spectrum, "Link spectrum")
             timelines += self.spectrum.maps
         self.event_locked: EventLocked | None = None
-        if any(own.skipped for own in recording.event_locked):
+        if any(fits.skipped for fits in recording.event_locked):
             self.event_locked = EventLocked(selection)
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
-        self.flows = self._add_states(recording.flows, "Net flow", _FLOW)
+        self.flows = self._add_states(recording.flows, measure_title("net_flow"), _FLOW)
         self.sources = SourcePanel(recording.sources) if recording.sources else None
         if self.sources:
             self.tabs.addTab(self.sources, "Sources")
@@ -127,6 +128,7 @@ class RecordingPage(Page):
         self.strength_kind = chooser(STRENGTHS)
         self.strength_kind.currentTextChanged.connect(self.strength_map.choose_kind)
         self.quantity = chooser([])
+        self.quantity.setMaximumWidth(330)  # for a measure with its band and range
         self.quantity.textActivated.connect(self.selection.choose_quantity)
         self.episode = chooser(recording.episodes["episode"].tolist())
         self.episode.activated.connect(self.selection.choose_episode)
@@ -176,14 +178,19 @@ class RecordingPage(Page):
         self.selection.focus()
 
     def view_state(self) -> dict[str, Any]:
-        own = {"time": self.selection.time, "zoom": self.strength_map.box.viewRange()[0]}
-        own |= {"strength": self.strength_kind.currentText(), "quantity": self.selection.quantity}
-        return super().view_state() | own | {"band": self.selection.shown.band}
+        choices = {"time": self.selection.time, "zoom": self.strength_map.box.viewRange()[0]}
+        choices |= {
+            "strength": self.strength_kind.currentText(),
+            "quantity": self.selection.quantity,
+        }
+        return super().view_state() | choices | {"band": self.selection.shown.band}
 
     def restore_view(self, state: dict[str, Any]) -> None:
         super().restore_view(state)
         offered = self.selection.analysis.quantities
-        in_band = [title for title, own in offered.items() if own.band == state.get("band")]
+        in_band = [
+            title for title, quantity in offered.items() if quantity.band == state.get("band")
+        ]
         for title in (state.get("quantity"), *in_band):
             if title in offered:
                 if title != self.selection.quantity:
@@ -262,11 +269,10 @@ class RecordingPage(Page):
             source, label = pooled_models, shown.label
         elif tab is self.flows:
             source, signed, directed = net_flows, True, True
-            label = f"net flow, {shown.band}" if shown.band else "net flow"
+            label = measure_name(f"net_flow, {shown.band}" if shown.band else "net_flow")
         parts = selection.relatives.episode_parts
         networks = across_files(source, parts, self.part.key, selection.quantity)
-        if len(parts) > 1:
-            networks.sort(key=lambda network: selection.relatives.state_number(network.state))
+        networks.sort(key=lambda network: selection.relatives.state_number(network.state))
         blank = np.full((len(selection.recording.names),) * 2, np.nan)
         missing = StateNetwork("", blank, reason=f"This file has no {label}.")
-        tab.show_networks(networks or [missing], label, signed, directed)
+        tab.show_networks(networks or [missing], label, signed, directed, selection.relatives.order)

@@ -5,6 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from gcore.base.means import known_mean
+from gcore.measures.signals import plain_number
 from viewer.layout import chooser, row, split, stack
 from viewer.model.links import SPECTRAL, why_blank
 from viewer.model.recording import top_of_scale
@@ -94,12 +95,12 @@ class SpectrumPanel(QWidget):
         curves = [
             Curve(
                 f"{state}, reverse" if way else state,
-                known_mean(own[rows], 0),
+                known_mean(spectra[rows], 0),
                 colour,
                 None,
                 way > 0,
             )
-            for way, own in enumerate(self._spectra)
+            for way, spectra in enumerate(self._spectra)
             for state, rows, colour in groups
         ]
         title = f"Mean {self._ways[0]} (dashed: reverse)"
@@ -107,5 +108,5 @@ class SpectrumPanel(QWidget):
         self.by_state.box.setXRange(0, self._rate / 2, padding=0)
         self._remark.setText(
             f"At pmax {stored.pmax}, the model blurs frequencies that are under"
-            f" {self._rate / 2 / stored.pmax:.3g} Hz apart."
+            f" {plain_number(self._rate / 2 / stored.pmax)} Hz apart."
         )
