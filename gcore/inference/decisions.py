@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gcore.base.arrays import Bools, Floats
+from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError, require_choice
 from gcore.selectors.options import CORRECTIONS, half_rule_problem, rules_for
 from gcore.selectors.registry import SELECTORS
@@ -102,17 +102,33 @@ def rule_notes(
 
 
 def benjamini_hochberg(pvalue: Floats, alpha: float) -> Bools:
-    """Reject at a false discovery rate of alpha, among all the p-values that are not NaN."""
-    tests = pvalue.size - int(np.count_nonzero(np.isnan(pvalue)))
-    ranked = np.sort(pvalue[pvalue <= alpha])
-    passing = ranked[ranked <= np.arange(1, ranked.size + 1) * alpha / max(tests, 1)]
-    return pvalue <= (passing[-1] if passing.size else -1.0)
+    """Reject at a false discovery rate of alpha, among all the p-values that are not NaN.
+
+    This is ``fdr_adjusted(pvalue) <= alpha`` but for rounding, which decides where a p-value lies
+    exactly on its threshold. Those of surrogate tests can, so the threshold is compared directly.
+    """
+    excess = _step_up(pvalue, lambda ranked, ranks, tests: ranked - ranks * alpha / tests, alpha)
+    return excess <= 0
 
 
 def fdr_adjusted(pvalues: Floats) -> Floats:
-    """Benjamini-Hochberg's adjusted p-values, among those that are not NaN."""
-    order = np.argsort(pvalues)[: np.count_nonzero(~np.isnan(pvalues))]
-    scaled = pvalues[order] * (len(order) / np.arange(1, len(order) + 1))
-    adjusted = np.full(len(pvalues), np.nan)
-    adjusted[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
-    return adjusted
+    """Return Benjamini and Hochberg's adjusted p-values, among those that are not NaN."""
+    return np.minimum(_step_up(pvalues, lambda ranked, ranks, tests: ranked * (tests / ranks)), 1)
+
+
+def _step_up(
+    pvalue: Floats, score: Callable[[Floats, Ints, int], Floats], up_to: float = np.inf
+) -> Floats:
+    """Give each p-value the lowest score of itself and all larger ones (Benjamini and Hochberg).
+
+    ``score`` takes the sorted p-values, their ranks and the number of tests. NaN is no test. A
+    p-value above ``up_to`` counts as a test, but is not sorted, which saves time. Both get NaN.
+    """
+    flat = pvalue.ravel()
+    tests = flat.size - int(np.count_nonzero(np.isnan(flat)))
+    (places,) = (flat <= up_to).nonzero()
+    places = places[flat[places].argsort()]
+    scores = score(flat[places], np.arange(1, len(places) + 1), tests)
+    lowest = np.full(flat.size, np.nan)
+    lowest[places] = np.minimum.accumulate(scores[::-1])[::-1]
+    return lowest.reshape(pvalue.shape)

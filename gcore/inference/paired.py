@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from gcore.base.arrays import Floats
+from gcore.inference.sign_flips import sign_flip_pvalues
 
 RANDOMISATIONS = 9999
 
@@ -24,10 +25,10 @@ def paired_t_test(differences: Floats) -> tuple[float, float, float]:
 def randomisation_test(differences: Floats, rng: np.random.Generator) -> Floats:
     """Two-sided p for each row of (tests, pairs), from swapping the two sides of random pairs."""
     known = np.nan_to_num(differences)
-    # Sums that are equal but for rounding must count as equal.
-    observed = np.abs(known.sum(axis=1)) - 1e-9 * np.abs(known).sum(axis=1)
-    as_extreme = np.ones(len(known))
-    for batch in np.array_split(np.arange(RANDOMISATIONS), 20):
-        signs = 2.0 * rng.integers(2, size=(len(batch), known.shape[1]), dtype=np.int8) - 1
-        as_extreme += (np.abs(signs @ known.T) >= observed).sum(axis=0)
-    return np.where(np.isnan(differences).all(axis=1), np.nan, as_extreme / (RANDOMISATIONS + 1))
+    signs = (
+        2.0 * rng.integers(2, size=(len(batch), known.shape[1]), dtype=np.int8) - 1
+        for batch in np.array_split(np.arange(RANDOMISATIONS), 20)
+    )
+    rounding = 1e-9 * np.abs(known).sum(axis=1)
+    pvalue = sign_flip_pvalues(known.T, signs, rounding, familywise=False)
+    return np.where(np.isnan(differences).all(axis=1), np.nan, pvalue)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.inference.shuffles import Shuffles
+from gcore.inference.tails import drawn_pvalue, times_reached
 
 USUAL_DRAWS = 10_000
 _ALWAYS_EXACT = 20_000
@@ -49,7 +50,7 @@ def each_test(
         for t in shuffles.of_tests(open_tests).random(count, rng):
             hits[open_tests] += (np.abs(t) >= bar[open_tests]).sum(axis=0)
         made += count
-        pvalue[open_tests] = (hits[open_tests] + 1) / (made + 1)
+        pvalue[open_tests] = drawn_pvalue(hits[open_tests], made)
         open_tests, step = open_tests[hits[open_tests] < _ENOUGH_HITS], 2 * step
         draws = max(draws_for(pvalue), made)
     return Permuted(pvalue, max(draws, most), False)
@@ -68,10 +69,10 @@ def against_largest(
     places, *others = shuffles.alike()
     exact = not others and _is_exact(shuffles.arrangements(places), len(places), draws, fixed)
     blocks: Iterator[Floats] = shuffles.every() if exact else shuffles.random(draws, rng)
-    largest = np.sort(np.concatenate([size(block).max(axis=1) for block in blocks]))
-    reached = len(largest) - np.searchsorted(largest, _just_below(size(observed[None])[0]))
-    extra = 0 if exact else 1  # the labels as they are count as one draw
-    return Permuted((reached + extra) / (len(largest) + extra), len(largest), exact)
+    largest = np.concatenate([size(block).max(axis=1) for block in blocks])
+    hits = times_reached(largest, _just_below(size(observed[None])[0]))
+    pvalue = hits / len(largest) if exact else drawn_pvalue(hits, len(largest))
+    return Permuted(pvalue, len(largest), exact)
 
 
 def _is_exact(arrangements: int, tests: int, draws: int, fixed: bool) -> bool:
