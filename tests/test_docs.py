@@ -4,6 +4,7 @@ import doctest
 import inspect
 import json
 import re
+import shutil
 from dataclasses import fields
 
 import pytest
@@ -19,6 +20,8 @@ from tests.data import CHECKOUT
 
 DOCS = CHECKOUT / "docs"
 PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
+FUNCTIONS = [name for name in gcore.__all__ if inspect.isfunction(getattr(gcore, name))]
+CALLABLES = [*FUNCTIONS, "Recording"]
 INTRODUCTION = """# Config
 
 `cgci init` writes one to start from. A single value may stand for a list, and the order of a list
@@ -46,6 +49,11 @@ def config_page():
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def docstring_sections(public):
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", inspect.getdoc(public) + "\n", flags=re.MULTILINE)
+    return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def test_the_config_page_is_current():
@@ -77,9 +85,22 @@ def test_the_examples_run(page, demo, monkeypatch):
     exec("\n".join(blocks(page, "python")), {})
 
 
-@pytest.mark.parametrize("name", ["contrast", "correlate", "source_flow"])
-def test_a_docstring_s_example_runs(name):
-    (example,) = doctest.DocTestFinder().find(getattr(gcore, name))
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_docstring_describes_every_parameter_and_the_result(name):
+    public = getattr(gcore, name)
+    found = docstring_sections(public)
+    entries = re.findall(r"^(\w+) : .+\n((?:    .+\n)+)", found["Parameters"], re.MULTILINE)
+    assert [parameter for parameter, _ in entries] == list(inspect.signature(public).parameters)
+    assert [parameter for parameter, text in entries if not text.endswith(".\n")] == []
+    assert inspect.isclass(public) or found["Returns"].strip()
+    assert ">>>" in found["Examples"]
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_docstring_s_example_runs(name, tmp_path, monkeypatch):
+    shutil.copy(CHECKOUT / "tests/store/format_1/recording.h5", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    (example,) = doctest.DocTestFinder(recurse=False).find(getattr(gcore, name), globs={})
     outcome = doctest.DocTestRunner().run(example)
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 

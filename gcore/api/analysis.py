@@ -58,42 +58,94 @@ def granger(
 
     Parameters
     ----------
-    x : (samples, channels) array, DataFrame, Recording or MNE Raw
-        Each channel's mean is removed. No lag crosses a recording's boundary, and what is
-        annotated as bad is left out. Many trials are fitted as one model if x is a list of those,
-        a (trials, samples, channels) array or MNE Epochs; no lag crosses from one to the next.
-    pmax : the largest lag considered, in samples, or "auto" to choose it by the criterion
-    selector : how each response's terms are chosen; "robust" for single links in real data
-    alpha : the level of the decision rule
-    correction : "fdr", "none" (uncorrected), "positive" (CGCI > 0), or for "bayes" also "half"
-        (probability > 0.5). F-tests ignore the selection before them, so among the linear
-        selectors only "robust" keeps the share of false links near alpha on real signals.
-    criterion : "bic", "aic", "fpe", or "ebic" when channels × pmax exceeds the number of samples
-    intercept : give every model a constant, as R and statsmodels do
-    names : channel names, in place of those of x
-    seed : for the selectors that draw random numbers
-    surrogates, embedding : the time shifts of "pte" and "pmime-sig"; the lags of "pte"
-    sweeps : of each chain of "bayes"; by default 60 to 300, more for smaller networks
-    health : add a `ModelHealth`, and warn of what it finds
-    time_reversal : fit the reversed series too, to flag links that mixing may have caused
-    difference : fit each channel's changes from one sample to the next, for series that wander
-    remove_evoked : subtract the mean trial from each trial first
-    regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}. All matrices are then between
-        these groups of channels: Geweke's multivariate index, given all other channels.
-    exog : (samples, inputs) array, or names of channels of x
+    x : array of shape (samples, channels), DataFrame, Recording or MNE Raw
+        The series to analyse. Each channel's mean is removed. No lag crosses a recording's
+        boundary, and what is annotated as bad is left out. Many trials are fitted as one model if x
+        is a list of such series, an array of shape (trials, samples, channels) or MNE Epochs; no
+        lag crosses from one trial to the next.
+    pmax : int or "auto"
+        The largest lag that is considered, in samples. "auto" chooses it by the criterion.
+    selector : str
+        The method that chooses each response's terms; docs/method.md lists them all. Use "robust"
+        for claims about single links in real data.
+    alpha : float
+        The level of the decision rule, between 0 and 1.
+    correction : {"fdr", "none", "positive", "half"}
+        The rule that decides which links are significant. "fdr" controls the false discovery rate,
+        "none" leaves the tests uncorrected, and "positive" takes every link with CGCI > 0. "half"
+        is only for "bayes", and takes every link with a probability above 0.5. F-tests ignore the
+        selection before them, so among the linear selectors only "robust" keeps the share of false
+        links near alpha on real signals.
+    criterion : {"bic", "aic", "fpe", "ebic"}
+        The information criterion that compares models. Use "ebic" when channels × pmax exceeds the
+        number of samples.
+    intercept : bool
+        Whether every model gets a constant, as in R and statsmodels.
+    names : list of str, optional
+        The channels' names, which replace those of x.
+    seed : int
+        The seed of the selectors that draw random numbers.
+    surrogates : int
+        The number of time shifts with which "pte" and "pmime-sig" test a link.
+    embedding : int, optional
+        The number of lags of each channel that "pte" uses. By default it is pmax.
+    sweeps : int, optional
+        The length of each chain of "bayes". By default it is 60 to 300, and longer for smaller
+        networks.
+    health : bool
+        Whether to check the fitted model, add a `ModelHealth` and warn of what it finds.
+    time_reversal : bool
+        Whether to fit the reversed series too, which flags links that mixing may have caused.
+    difference : bool
+        Whether to fit each channel's changes from one sample to the next. This suits series that
+        wander.
+    remove_evoked : bool
+        Whether to subtract the mean trial from each trial first.
+    regions : dict of str to list of str, optional
+        Groups of channels, such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}. All matrices are
+        then between these groups, and hold Geweke's multivariate index given all other channels.
+    exog : array of shape (samples, inputs), or names of channels of x, optional
         Outside inputs, such as a stimulus or the EOG. They are in every model at the lags 0 to
-        pmax, and are neither drivers nor responses. For trials, (trials, samples, inputs) too.
-    season : the length in samples of a cycle that the channels share, such as 12, or several
-    missing : codes that stand for a missing value, such as -9999, or NaN itself
-        Every row that lacks a value is then left out. A row that lacks all is left out anyway.
-        An empty list says that there are no codes, so that none is warned of.
-    threads : how many a long fit of "robust" or a nonlinear selector may use; by default one per
-        core. The result is the same for any number.
+        pmax, and are neither drivers nor responses. For trials, the shape may also be (trials,
+        samples, inputs).
+    season : float or list of float, optional
+        The length in samples of each cycle that the channels share, such as 12 for monthly data.
+    missing : float or list of float, optional
+        The codes that stand for a missing value, such as -9999, or NaN itself. Every row that lacks
+        a value is then left out. A row that lacks all values is left out anyway. An empty list says
+        that there are no codes, so that none is warned of.
+    threads : int, optional
+        The number of threads that a long fit of "robust" or of a nonlinear selector may use. By
+        default there is one for each core. The result is the same for any number.
+
+    Returns
+    -------
+    GrangerResult
+        The index, p-value and decision of every link, and the model behind them. Its matrices are
+        [driver, response].
 
     Raises
     ------
     InputError
-        If the data or a setting cannot be used. Caveats are issued as `InputWarning`.
+        The data or a setting cannot be used. The message names the cause and the remedy.
+
+    Warns
+    -----
+    InputWarning
+        The result has a caveat, such as a series that wanders.
+
+    Examples
+    --------
+    In this synthetic series, the first channel drives the second at lag 2:
+
+    >>> import numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((1000, 3))
+    >>> x[2:, 1] += 0.5 * x[:-2, 0]
+    >>> result = gcore.granger(x, pmax=3, names=["a", "b", "c"])
+    >>> np.argwhere(result.significant).tolist()
+    [[0, 1]]
+    >>> result.selected[0, 1].tolist()  # at the lags 1, 2 and 3
+    [False, True, False]
     """
     options = Options(
         lowest_order(pmax, embedding),

@@ -39,45 +39,56 @@ def contrast(
 
     Parameters
     ----------
-    first, second : list of SlidingResult, or array of shape (units, ..., K, K)
-        Each side's units. They must be independent, such as subjects, never overlapping windows.
-        A result of continuous data counts by the mean of its windows, and one of trials by its
-        course over time. Channels are matched by name. An array has NaN where a unit lacks a
-        link. Its networks must come from equally many samples, and it gets no controls.
+    first : list of SlidingResult, or array of shape (units, ..., K, K)
+        The units of the first side. They must be independent, such as subjects, and never
+        overlapping windows. A result of continuous data counts by the mean of its windows, and one
+        of trials by its course over time. Channels are matched by name. An array has NaN where a
+        unit lacks a link. Its networks must come from equally many samples, and it gets no
+        controls.
+    second : list of SlidingResult, or array of shape (units, ..., K, K)
+        The units of the second side, in the same form.
     paired : bool
-        Whether the two hold the same units, in the same order.
+        Whether the two sides hold the same units, in the same order.
     covariates : (of_first, of_second), optional
-        Each is an array of shape (units, covariates) or a DataFrame, of numbers or words. A unit
-        with a missing value is left out, with a warning.
+        What to allow for on each side, as an array of shape (units, covariates) or a DataFrame, of
+        numbers or words. A unit with a missing value is left out, with a warning.
     alpha : float
-        The level of the test; 1 - alpha is that of the intervals.
+        The level of the test. The intervals have the level 1 - alpha.
     test : {"permutation", "t"}
-        The permutation test is exact where few relabellings exist.
+        The test of each link. The permutation test is exact where few relabellings exist. The
+        t-test assumes normal values.
     correction : {"auto", "fdr", "max", "cluster", "nbs", "none"}
-        "max" uses the largest statistic, and "cluster" runs along the axes between the units and
-        the channels, such as time. "nbs" is the network-based statistic, for weak effects over
-        connected links. "auto" takes clusters if there are such axes; else FDR if the
-        units are enough for a lone link to pass it; else "max".
+        The correction for the number of tests. "max" uses the largest statistic, and "cluster" runs
+        along the axes between the units and the channels, such as time. "nbs" is the network-based
+        statistic, for weak effects over connected links. "auto" takes clusters if there are such
+        axes; else FDR if the units are enough for a lone link to pass it; else "max".
     permutations : int, optional
-        How many to draw; by default 10,000, or as many as FDR needs.
+        The number of relabellings to draw. By default it is 10,000 (2,000 for clusters), or as many
+        as the correction needs.
     threshold : float, optional
-        The p-value below which a test joins a cluster: by default 0.05, and 0.01 for "nbs".
+        The p-value below which a test joins a cluster. By default it is 0.05, and 0.01 for "nbs".
     names : list of str, optional
-        The channels' names.
+        The channels' names, which replace those of the results.
     seed : int
-        The root of the random draws.
+        The seed of all random draws.
     controls : bool
-        Whether to test results against a changed background and against mixing too. That fits
-        each window twice more.
+        Whether to test sliding results against a changed background and against mixing too. That
+        fits each window twice more.
     band : (low, high), optional
-        Compare the results' spectral Granger causality in this band, in Hz.
+        A band in Hz. The results' spectral Granger causality in it is then tested in place of their
+        index.
     regions : dict of str to list of str, optional
-        Also test the mean link between each two of these groups of channels.
+        Groups of channels. The mean link between each two of them is then tested too.
 
     Returns
     -------
     ContrastResult
         The tests of the links, which hold those of the strengths, regions and controls.
+
+    Raises
+    ------
+    InputError
+        The sides do not match, or a setting cannot be used.
 
     Examples
     --------
@@ -119,22 +130,49 @@ def correlate(
 ) -> ContrastResult:
     """Test whether each link, each channel's strengths and the mean follow a score.
 
-    The keywords are those of `contrast`.
-
     Parameters
     ----------
     networks : list of SlidingResult, or array of shape (units, ..., K, K)
-        The units, like one side of `contrast`.
+        The independent units, in any form that one side of `contrast` may have.
     score : array of shape (units,)
         A number for each unit, such as a symptom score. A unit with NaN is left out.
     covariates : array of shape (units, covariates) or DataFrame, optional
-        Numbers or words to allow for.
+        Numbers or words to allow for. A unit with a missing value is left out, with a warning.
+    alpha : float
+        The level of the test. The intervals have the level 1 - alpha.
+    test : {"permutation", "t"}
+        The test of each link. The permutation test is exact where few relabellings exist. The
+        t-test assumes normal values.
+    correction : {"auto", "fdr", "max", "cluster", "nbs", "none"}
+        The correction for the number of tests, as in `contrast`.
+    permutations : int, optional
+        The number of relabellings to draw. By default it is 10,000 (2,000 for clusters), or as many
+        as the correction needs.
+    threshold : float, optional
+        The p-value below which a test joins a cluster. By default it is 0.05, and 0.01 for "nbs".
+    names : list of str, optional
+        The channels' names, which replace those of the results.
+    seed : int
+        The seed of all random draws.
+    controls : bool
+        Whether to test sliding results against a changed background and against mixing too. That
+        fits each window twice more.
+    band : (low, high), optional
+        A band in Hz. The results' spectral Granger causality in it is then tested in place of their
+        index.
+    regions : dict of str to list of str, optional
+        Groups of channels. The mean link between each two of them is then tested too.
 
     Returns
     -------
     ContrastResult
-        Its ``difference`` is the slope on the score, and its ``effect_size`` the partial
-        correlation. The units' values are under ``second``.
+        The tests of the links. Its ``difference`` is the slope on the score, and its
+        ``effect_size`` the partial correlation. The units' values are under ``second``.
+
+    Raises
+    ------
+    InputError
+        The score or the covariates do not match the units, or a setting cannot be used.
 
     Examples
     --------

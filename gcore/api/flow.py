@@ -44,22 +44,60 @@ def net_flow(
 
     Parameters
     ----------
-    x, pmax, alpha, names, difference, remove_evoked, missing : as for `granger`
-    correction : "fdr", or "none" for uncorrected tests
-    band, sfreq : (low, high) in Hz, for the flow in that band; and the rate, if x has none
-    regions : such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}, for the multivariate flow
-        between these groups of channels. Other channels are ignored.
-    exog : outside inputs, as for `granger`. Their effect is regressed out of each channel first.
+    x : array of shape (samples, channels), DataFrame, Recording or MNE Raw
+        The series or the trials to analyse, in any form that `granger` takes.
+    pmax : int or "auto"
+        The largest lag that is considered, in samples. "auto" chooses it by BIC.
+    alpha : float
+        The level of the decision rule, between 0 and 1.
+    correction : {"fdr", "none"}
+        "fdr" controls the false discovery rate over the pairs, and "none" leaves the tests
+        uncorrected.
+    names : list of str, optional
+        The channels' names, which replace those of x.
+    difference : bool
+        Whether to fit each channel's changes from one sample to the next. This suits series that
+        wander.
+    remove_evoked : bool
+        Whether to subtract the mean trial from each trial first.
+    band : (low, high), optional
+        The band in Hz to which the flow is confined. By default all frequencies count.
+    sfreq : float, optional
+        The sampling rate in Hz. It is needed for a band if x has no rate.
+    regions : dict of str to list of str, optional
+        Groups of channels, such as {"left": ["F3", "C3"], "right": ["F4", "C4"]}. The result is
+        then the multivariate flow between these groups, and other channels are ignored.
+    exog : array of shape (samples, inputs), or names of channels of x, optional
+        Outside inputs, in any form that `granger` takes. Their effect is regressed out of each
+        channel first.
+    missing : float or list of float, optional
+        The codes that stand for a missing value, such as -9999, or NaN itself. Every row that lacks
+        a value is then left out. A row that lacks all values is left out anyway. An empty list says
+        that there are no codes, so that none is warned of.
 
     Returns
     -------
     NetFlowResult
-        Its matrices are [driver, response].
+        The flow, p-value and decision of every pair. Its matrices are [driver, response].
 
     Raises
     ------
     InputError
-        Also if x is too short for enough blocks. The message says how much is needed.
+        The data or a setting cannot be used. If x is too short for enough blocks, the message says
+        how much is needed.
+
+    Examples
+    --------
+    In this synthetic series, the first channel drives the second at lag 2:
+
+    >>> import numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((1000, 3))
+    >>> x[2:, 1] += 0.5 * x[:-2, 0]
+    >>> result = gcore.net_flow(x, pmax=3)
+    >>> np.argwhere(result.significant).tolist()
+    [[0, 1]]
+    >>> bool(result.flow[0, 1] > 0 > result.flow[1, 0])
+    True
     """
     options = Options(lowest_order(pmax))
     require_choice("correction", correction, ("fdr", "none"))

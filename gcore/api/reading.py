@@ -39,26 +39,61 @@ def read_recording(
 
     Parameters
     ----------
-    path : a file in one of the formats of docs/formats.md, or an MNE Raw or Epochs object
-    channels : the channels to read, in place of all that look like signals; the file's order stays
-    drop : channels to leave out
-    sfreq : the sampling rate in Hz of a table or an array
-    encoding, decimal : a text table's code page and decimal mark, where it leaves them open
-    worksheet, variable : which worksheet of a workbook, or which matrix of a .mat or .npz file,
-        or which series or stream of an NWB or XDF file
-    transpose : whether the rows are channels, not samples
-    empty_rows : whether a table's empty rows are layout ("skip") or lost samples ("missing")
-    axes : the order of an array of trials, such as "trials,channels,samples"
-    meg : "mag" or "grad", to read those MEG sensors in place of the EEG
-    positions : a sheet with the columns name, x, y and z, in place of the file's positions
-    names : a name for each channel of an array in a NumPy or MATLAB file
-    event_labels : a field of EEGLAB's events. Its value is added to their type, as in "square/1".
-        For NWB, the column that labels its intervals.
+    path : path, MNE Raw or MNE Epochs
+        A file in one of the formats of docs/formats.md, or an object of MNE.
+    channels : list of str, optional
+        The channels to read, which keep the file's order. By default all that look like signals are
+        read.
+    drop : list of str, optional
+        The channels to leave out.
+    sfreq : float, optional
+        The sampling rate in Hz of a table or an array.
+    encoding : str, optional
+        The code page of a text table, where the file leaves it open.
+    decimal : str, optional
+        The decimal mark of a text table, where the file leaves it open.
+    worksheet : str, optional
+        The worksheet to read from a workbook.
+    variable : str, optional
+        The matrix to read from a .mat or .npz file, or the series or stream to read from an NWB or
+        XDF file.
+    transpose : bool, optional
+        Whether the rows are channels and not samples.
+    empty_rows : {"skip", "missing"}, optional
+        Whether a table's empty rows are mere layout ("skip") or lost samples ("missing").
+    axes : str, optional
+        The order of the axes of an array of trials, such as "trials,channels,samples".
+    meg : {"mag", "grad"}, optional
+        The kind of MEG sensors to read in place of the EEG.
+    positions : path, optional
+        A sheet with the columns name, x, y and z, which replaces the file's positions.
+    names : list of str, optional
+        A name for each channel of an array in a NumPy or MATLAB file.
+    event_labels : str, optional
+        A field of EEGLAB's events, whose value is added to their type, as in "square/1". For NWB,
+        it is the column that labels the intervals.
+
+    Returns
+    -------
+    Recording
+        The samples, with the channels' names and whatever else the file tells of them.
 
     Raises
     ------
     InputError
-        If the file is unreadable or ambiguous. The message names the keyword that settles it.
+        The file is unreadable or ambiguous. The message names the keyword that settles it.
+
+    Examples
+    --------
+    >>> import tempfile, numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((500, 3))  # synthetic
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.savetxt(f"{folder}/eeg.csv", x, delimiter=",", header="Fz,Cz,Pz", comments="")
+    ...     recording = gcore.read_recording(f"{folder}/eeg.csv", sfreq=100)
+    >>> recording
+    <Recording: 500 samples of 3 channels at 100 Hz>
+    >>> recording.names
+    ['Fz', 'Cz', 'Pz']
     """
     picked, dropped = _as_names(channels), _as_names(drop)
     text = (encoding, decimal, worksheet, variable, transpose, empty_rows, axes, meg)

@@ -62,23 +62,95 @@ def sliding_granger(
     season: float | Sequence[float] | None = None,
     missing: float | Sequence[float] | None = None,
 ) -> SlidingResult:
-    """Run `granger` on each window of x.
+    """Estimate a network in each window of x, as `granger` does for a whole series.
+
+    A window that cannot be fitted holds NaN, and gets a reason in ``skipped`` and a warning. That
+    happens if it has a missing value, a bad annotation, or a channel that is flat for half of it.
 
     Parameters
     ----------
-    window, step : in samples; by default windows overlap by half.
-        No window crosses a boundary of a Recording: they start afresh after it. If x holds
-        trials, a window is one model of the same samples of all trials.
-    threads : how many windows are fitted at once; by default one per core. Fits of under
-        half a millisecond run on one, which is faster for them.
-    progress : whether to show a bar with the time left, on standard error
+    x : array of shape (samples, channels), DataFrame, Recording or MNE Raw
+        The series to analyse, in any form that `granger` takes. No window crosses a boundary of a
+        recording: the windows start afresh after it. If x holds trials, they must be equally long,
+        and a window is one model of the same samples of all trials.
+    window : int
+        The length of a window, in samples.
+    step : int, optional
+        The number of samples from one window's start to the next. By default the windows overlap by
+        half.
+    pmax : int or "auto"
+        The largest lag that is considered, in samples. "auto" chooses one order for all windows by
+        the criterion.
+    selector : str
+        The method that chooses each response's terms; docs/method.md lists them all. Use "robust"
+        for claims about single links in real data.
+    alpha : float
+        The level of the decision rule, between 0 and 1.
+    correction : {"fdr", "none", "positive", "half"}
+        The rule that decides which links are significant, as in `granger`. It is applied to each
+        window by itself.
+    criterion : {"bic", "aic", "fpe", "ebic"}
+        The information criterion that compares models. Use "ebic" when channels × pmax exceeds the
+        number of samples.
+    intercept : bool
+        Whether every model gets a constant, as in R and statsmodels.
+    names : list of str, optional
+        The channels' names, which replace those of x.
+    seed : int
+        The seed of the selectors that draw random numbers.
+    surrogates : int
+        The number of time shifts with which "pte" and "pmime-sig" test a link.
+    embedding : int, optional
+        The number of lags of each channel that "pte" uses. By default it is pmax.
+    sweeps : int, optional
+        The length of each chain of "bayes". By default it is 60 to 300, and longer for smaller
+        networks.
+    health : bool
+        Whether to check the fitted model, add a `ModelHealth` and warn of what it finds.
+    time_reversal : bool
+        Whether to fit the reversed series too, which flags links that mixing may have caused.
+    difference : bool
+        Whether to fit each channel's changes from one sample to the next. They are taken within
+        each window.
+    remove_evoked : bool
+        Whether to subtract the mean trial from each trial first.
+    threads : int, optional
+        The number of windows that are fitted at once. By default there is one for each core. Fits
+        of under half a millisecond run on one thread, which is faster for them.
+    progress : bool
+        Whether to show a bar with the time left, on standard error.
+    exog : array of shape (samples, inputs), or names of channels of x, optional
+        Outside inputs, such as a stimulus or the EOG. They are in every model at the lags 0 to
+        pmax, and are neither drivers nor responses. For trials, the shape may also be (trials,
+        samples, inputs).
+    season : float or list of float, optional
+        The length in samples of each cycle that the channels share, such as 12 for monthly data.
+    missing : float or list of float, optional
+        The codes that stand for a missing value, such as -9999, as in `granger`.
 
-    The other parameters are those of `granger`; pmax "auto" is one order for all windows, and
-    differences are taken within each.
+    Returns
+    -------
+    SlidingResult
+        The fields of a `GrangerResult` with a leading axis of windows, and each window's start and
+        time.
 
-    A window that cannot be fitted, as with a missing value, a channel that is flat for half of it
-    or a bad annotation, gets NaN, a reason in ``skipped`` and a warning. If none can be fitted,
-    that is an `InputError`.
+    Raises
+    ------
+    InputError
+        The data or a setting cannot be used, or no window can be fitted.
+
+    Examples
+    --------
+    In this synthetic series, the first channel drives the second at lag 2:
+
+    >>> import numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((1000, 3))
+    >>> x[2:, 1] += 0.5 * x[:-2, 0]
+    >>> result = gcore.sliding_granger(x, window=400, step=200)
+    >>> result.starts.tolist(), result.cgci.shape
+    ([0, 200, 400, 600], (4, 3, 3))
+    >>> result.significant[:, 0, 1].tolist()
+    [True, True, True, True]
     """
     options = Options(
         lowest_order(pmax, embedding),

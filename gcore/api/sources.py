@@ -41,27 +41,41 @@ def source_flow(
 
     Parameters
     ----------
-    x : at least 19 scalp channels against any one reference, in any form that `granger` takes.
-        They need 10-05 names, or positions.
-    band : (low, high) in Hz; by default all frequencies up to about 50 Hz. Do not band-pass x.
-    pmax : the largest lag in samples of x; by default it spans 120 ms
-    alpha : the chance of any link, between regions or lobes, where nothing has a direction
-    names, sfreq : the channels' names and the rate in Hz, if x has none
-    remove_evoked : as for `granger`
-    forward, labels : your own head, in place of the template: an mne.Forward or the path of its
-        file, and a list of mne.Label or of the paths of .label or .annot files
-    seed : of the test's random signs
+    x : array of shape (samples, channels), DataFrame, Recording or MNE Raw
+        At least 19 scalp channels against any one reference, in any form that `granger` takes. They
+        need names of the 10-05 system, or positions.
+    band : (low, high), optional
+        The band in Hz to which the flow is confined. By default all frequencies up to about 50 Hz
+        count. Do not band-pass x.
+    pmax : int, optional
+        The largest lag, in samples of x. By default it spans 120 ms.
+    alpha : float
+        The chance of finding any link, between regions or lobes, where nothing has a direction.
+    names : list of str, optional
+        The channels' names, which replace those of x.
+    sfreq : float, optional
+        The sampling rate in Hz. It is needed if x has none, and must otherwise agree with it.
+    remove_evoked : bool
+        Whether to subtract the mean trial from each trial first.
+    forward : mne.Forward or path, optional
+        The forward model of your own head, which replaces the template. It needs ``labels``.
+    labels : list of mne.Label or of paths, optional
+        The regions of your own head. A path names a .label or .annot file.
+    seed : int
+        The seed of the test's random signs.
 
     Returns
     -------
     SourceFlowResult
-        Its matrices are [driver, response].
+        The flow, corrected p-value and decision of every pair of regions and of lobes. Its matrices
+        are [driver, response].
 
     Raises
     ------
     InputError
-        Also for bipolar, intracranial or too few channels, unknown positions, too little data,
-        and if the template is needed and the extra 'sources' is not installed.
+        The data or a setting cannot be used. That includes bipolar, intracranial or too few
+        channels, unknown positions and too little data. It is also raised if the template is needed
+        and the extra 'sources' is not installed.
 
     Examples
     --------

@@ -57,22 +57,51 @@ def spoilt_runs(
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Recording:
-    """What `read_recording` returns.
+    """A multichannel recording in memory, as `read_recording` returns it.
 
-    Attributes
+    You can also build one, to give an array its names, rate and boundaries. Every parameter is a
+    keyword, and becomes the attribute of the same name.
+
+    Parameters
     ----------
-    data : (samples, channels) float; EEG formats give volts, tables their own numbers
-    names : the channel names, all distinct
-    sfreq : the sampling rate in Hz, or None if the file gives none
-    boundaries : the samples that follow a gap or a join; no lag or window crosses them
-    onsets : the time at which each continuous segment starts; by default, no time lies between them
-    events : the file's annotations, as (onset, duration, label) in seconds
-    left_out : the file's other channels, each with the reason
-    positions : (channels, 3) as the file gives them, NaN where unknown; None without any
-    conditions, times : of a file of trials, which lie end to end in ``data``: each trial's
-        condition, and the times within the first, in seconds from its event. Else () and None.
-    subject_starts : of a table that stacks several subjects, the first sample of each. A fit
-        gives each its own mean.
+    data : array of shape (samples, channels)
+        The samples, as floats. EEG formats give volts, and tables give their own numbers.
+    names : list of str
+        The channels' names, which are all distinct.
+    sfreq : float, optional
+        The sampling rate in Hz. It is None if the file gives none.
+    boundaries : tuple of int
+        The samples that follow a gap or a join. No lag or window crosses them.
+    onsets : tuple of float
+        The time at which each continuous segment starts. By default no time lies between the
+        segments.
+    events : tuple of (onset, duration, label)
+        The file's annotations, with their times in seconds.
+    left_out : dict of str to str
+        The file's other channels, each with the reason why it was left out.
+    positions : array of shape (channels, 3), optional
+        The channels' positions as the file gives them, with NaN for an unknown one. It is None if
+        all are unknown.
+    conditions : tuple of str
+        Each trial's condition, if the file holds trials. These lie end to end in ``data``.
+    times : array, optional
+        The times of the first trial's samples, in seconds from its event. It is None without
+        trials.
+    subject_starts : tuple of int
+        The first sample of each subject, if a table stacks several. A fit gives each subject its
+        own mean.
+
+    Examples
+    --------
+    No lag of this fit crosses the join at sample 500:
+
+    >>> import numpy as np, gcore
+    >>> x = np.random.default_rng(0).standard_normal((1000, 2))  # synthetic
+    >>> recording = gcore.Recording(data=x, names=["C3", "C4"], sfreq=100, boundaries=(500,))
+    >>> recording
+    <Recording: 1000 samples of 2 channels at 100 Hz>
+    >>> gcore.granger(recording).names
+    ['C3', 'C4']
     """
 
     data: Floats
