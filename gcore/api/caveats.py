@@ -33,7 +33,7 @@ def is_auto(pmax: object) -> bool:
 
 
 def lowest_order(pmax: int | str, embedding: int | None = None) -> int:
-    """What stands in for 'auto' while the settings and the data's size are checked."""
+    """Return the order with which to check the settings and the data's size, also for 'auto'."""
     return (embedding or 1) if is_auto(pmax) else pmax  # type: ignore[return-value]
 
 

@@ -43,7 +43,7 @@ def exog_values(exog: Any, x: Any) -> Floats:
 
 
 def with_values(trials: list[Series], values: Floats) -> list[Series]:
-    """Inputs that are as long as one trial serve all trials."""
+    """Attach the inputs to the trials. Inputs that are as long as one trial serve all trials."""
     lengths = [len(trial.data) for trial in trials]
     if len(trials) > 1 and set(lengths) == {values.shape[1]} and len(values) == len(trials):
         raise InputError(
@@ -74,7 +74,10 @@ def with_channels_as_inputs(series: Series, names: Sequence[str]) -> Series:
 
 
 def with_season(series: Series, season: Any, places: Floats | None) -> Series:
-    """``places`` are those of the samples on a clock. Without them, the series' onsets tell."""
+    """Add the season's cycles to the series' inputs.
+
+    ``places`` are those of the samples on a clock. Without them, the series' onsets are used.
+    """
     if places is None:
         rate = series.sfreq or 1
         onsets = series.bounds[:-1] / rate if series.onsets is None else series.onsets

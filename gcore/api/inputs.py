@@ -116,7 +116,7 @@ class _Reader:
         return [whole]
 
     def _read(self, x: Any, exog: Floats | None) -> _Read:
-        """Only a DataFrame takes ``exog`` here, since its rows may have to be sorted."""
+        """Read one series. Only a DataFrame takes ``exog`` here, since its rows may be sorted."""
         x = self._from_mne(x) if is_mne_object(x) else x
         if isinstance(x, Recording):
             return _Read(_from_recording(x, self.notes), x.subject_starts)
@@ -140,7 +140,7 @@ class _Reader:
         return with_season(trial, self._taking.season, read.clock_places)
 
     def _from_mne(self, x: Any) -> Recording:
-        """An input may be a channel that is no signal, such as an EOG."""
+        """Read an MNE object, with any input channels that are no signal, such as an EOG."""
         source = open_mne_object(x, ReadOptions())
         source = with_channels(
             source, self.inputs, lambda names: open_mne_object(x, ReadOptions(tuple(names)))

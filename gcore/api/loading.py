@@ -43,9 +43,9 @@ def load(path: str | PathLike[str]) -> Stored:
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"load needs the path of a result file, not a {type(path).__name__}.")
-    if (own := Path(path).expanduser()).is_dir():
-        found = [file.relative_to(own).as_posix() for file in find_results(own)]
+    if (location := Path(path).expanduser()).is_dir():
+        found = [file.relative_to(location).as_posix() for file in find_results(location)]
         such = f", such as {listing(found, most=3)}" if found else ""
-        raise InputError(f"'{own}' is a folder. Name one result file{such}.")
-    file, result = open_result(own)
+        raise InputError(f"'{location}' is a folder. Name one result file{such}.")
+    file, result = open_result(location)
     return labelled(result, file, {})

@@ -13,7 +13,7 @@ _MANY_CHANNELS = 100
 
 
 def transposition(series: Series) -> Remedy | None:
-    """For data that is hard to fit because it is wider than long."""
+    """Suggest swapping the axes, if the data is hard to fit because it is wider than long."""
     if len(series.bounds) > 2:
         swapped = swapped_axes([series.part(*span) for span in pairwise(series.bounds[:21])])
         return Remedy(swapped, swapped) if swapped else None
@@ -28,7 +28,10 @@ def transposition(series: Series) -> Remedy | None:
 
 
 def swapped_axes(trials: list[Series]) -> str:
-    """Many channels and few samples are no mistake, unless the channels look like time."""
+    """Return a note if the trials' channels look like time, and else an empty string.
+
+    Many channels and few samples are no mistake by themselves.
+    """
     samples, channels = trials[0].data.shape
     if trials[0].names != default_names(channels) or trials[0].sfreq:
         return ""
@@ -52,7 +55,7 @@ def swapped_axes(trials: list[Series]) -> str:
 
 
 def _memory(values: Floats) -> float:
-    """How well near neighbours along the last axis correlate, where they do so least.
+    """Measure how well near neighbours along the last axis correlate, where they do so least.
 
     Channels may be as alike as samples are, but only time is so everywhere.
     """

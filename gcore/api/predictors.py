@@ -15,7 +15,10 @@ from gcore.studies.covariates import as_numbers, codes_note, encode
 def with_predictors(
     sides: Sides, covariates: Sequence[Any] | None, score: Any, paired: bool
 ) -> tuple[Sides, Predictors]:
-    """``covariates`` has a table for each side. Units with a missing value leave the sides."""
+    """Encode the covariates and the score, and drop the units with a missing value.
+
+    ``covariates`` has a table for each side.
+    """
     sizes = [len(side) for side in sides.networks]
     tables = [] if covariates is None else list(map(_columns, covariates, sizes))
     if any(table.keys() != tables[0].keys() for table in tables):
@@ -57,7 +60,7 @@ def with_predictors(
 
 
 def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list[Any]]:
-    """Of a DataFrame, a dict of columns, or an array of one or two axes."""
+    """Return the named columns of a DataFrame, a dict, or an array of one or two axes."""
     if hasattr(table, "columns") or isinstance(table, dict):
         columns = {str(name): _values(str(name), values) for name, values in table.items()}
         if len(columns) < len(table.keys()):
@@ -79,7 +82,7 @@ def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list
 
 
 def _values(name: str, column: Any) -> list[Any]:
-    """A pandas column of categories stays one, also if they are numbered."""
+    """List a column's values. Pandas' categories stay categories, also if they are numbered."""
     if str(getattr(column, "dtype", "")) != "category":
         return list(column)
     return [f"{name} {value}" if value == value else None for value in column]

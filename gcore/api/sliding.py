@@ -240,7 +240,7 @@ def _centres(trials: list[Series], starts: Ints, window: int) -> Floats:
 
 
 def _defects(trials: list[Series], starts: Ints, window: int) -> list[str]:
-    """Why each window must be skipped, as far as its own fit would not notice."""
+    """Say why each window must be skipped, as far as its own fit would not notice."""
     shortest = max((window + 1) // 2, SHORTEST_FLAT_RUN)
     flat = [
         (trial.names[channel], start, stop)

@@ -134,14 +134,16 @@ def _check_settings(band: Any, pmax: Any, seed: Any) -> None:
         raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
 
 
-def _rate(given: Any, own: float | None) -> float:
+def _rate(given: Any, recorded: float | None) -> float:
     if given is None:
-        if not own:
+        if not recorded:
             remedy = Remedy("Pass sfreq, in Hz.", "Add --sfreq.")
             raise InputError("Source flow needs the sampling rate.", remedy=remedy)
-        return own
+        return recorded
     if not isinstance(given, Real) or not 0 < float(given) < np.inf:
         raise InputError(f"sfreq must be the sampling rate in Hz, not {given!r}.")
-    if own and not np.isclose(float(given), own, rtol=1e-3):
-        raise InputError(f"sfreq is {given} Hz, but x is sampled at {own:g} Hz. Leave sfreq out.")
+    if recorded and not np.isclose(float(given), recorded, rtol=1e-3):
+        raise InputError(
+            f"sfreq is {given} Hz, but x is sampled at {recorded:g} Hz. Leave sfreq out."
+        )
     return float(given)

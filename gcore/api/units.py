@@ -25,7 +25,7 @@ class Sides(NamedTuple):
 
 
 def as_sides(given: dict[str, Any], paired: bool, band: Any, controls: bool, seed: int) -> Sides:
-    """``given`` has each side under the name of its argument."""
+    """Turn the arguments of a contrast into networks. ``given`` has each side under its name."""
     require_switch("controls", controls)
     if all(map(_holds_results, given.values())):
         if paired and len({len(side) for side in given.values()}) > 1:
@@ -130,7 +130,7 @@ def _windows(result: SlidingResult) -> WindowsOfTrials:
 
 
 def _require_alike(results: list[SlidingResult]) -> list[str]:
-    """Each of these settings changes the index by itself. Returns the notes."""
+    """Check that the results share the settings that change the index, and return notes."""
     settings = []
     for result in results:
         windows = _windows(result)
@@ -166,7 +166,7 @@ def _require_alike(results: list[SlidingResult]) -> list[str]:
 
 
 def _surrogates(result: SlidingResult, band: Any, seed: list[int]) -> Floats:
-    """(windows, 2, K, K), NaN for the windows that were skipped."""
+    """Return the surrogates' index as (windows, 2, K, K), with NaN for skipped windows."""
     assert result._origin
     windows = _windows(result)
     fitted: Ints = np.flatnonzero(result._origin.fitted)

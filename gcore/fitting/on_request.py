@@ -51,8 +51,8 @@ def spectra_of(
     damping = [damping_of(coefficients[at], covariance[at]) if checked else 1 for at in fitted]
     with one_blas_thread():
         for at, factor in zip(fitted, damping, strict=True):
-            own = measure(damped(coefficients[at], factor), covariance[at], frequencies, sfreq)
-            values[at] = own.mean(axis=0) if mean else own
+            spectrum = measure(damped(coefficients[at], factor), covariance[at], frequencies, sfreq)
+            values[at] = spectrum.mean(axis=0) if mean else spectrum
     unstable = sum(factor < 1 for factor in damping)
     where = f"In {unstable} of {len(fitted)} windows: " if fits else ""
     return values, where + UNSTABLE if unstable else ""

@@ -35,8 +35,10 @@ def estimate(series: Series, options: Options) -> Estimate:
 
 
 def instantaneous_of(found: Estimate, series: Series) -> Floats:
-    own = found.residuals
-    return partial_correlation(innovations(series, found.coefficients) if own is None else own)
+    residuals = found.residuals
+    return partial_correlation(
+        innovations(series, found.coefficients) if residuals is None else residuals
+    )
 
 
 def size_problem(series: Series, options: Options) -> str:

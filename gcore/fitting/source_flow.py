@@ -102,7 +102,7 @@ def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
     powers, patterns = np.linalg.eigh(white.data.T @ white.data)
     patterns = patterns[:, powers > _ROUNDING * powers[-1]]
     reduced = (replace(block, data=block.data @ patterns) for block in blocks)
-    return np.array([patterns @ lagged_covariances(own, pmax) @ patterns.T for own in reduced])
+    return np.array([patterns @ lagged_covariances(block, pmax) @ patterns.T for block in reduced])
 
 
 def _thinned(cycles: Floats | None, pmax: int) -> Floats | None:

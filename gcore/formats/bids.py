@@ -38,13 +38,13 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
     ``suffix`` is such as 'channels.tsv'.
     """
-    own, found = entities(recording).items(), []
+    recording_entities, found = entities(recording).items(), []
     for folder in folders_of(recording):
         fitting = [
             file
             for file in sorted([*folder.glob(f"*_{suffix}"), *folder.glob(suffix)])
             # Electrodes name the space of their coordinates, which no recording does.
-            if {item for item in entities(file).items() if item[0] != "space"} <= own
+            if {item for item in entities(file).items() if item[0] != "space"} <= recording_entities
             and not file.name.startswith(".")
         ]
         found += sorted(fitting, key=lambda file: -len(entities(file)))

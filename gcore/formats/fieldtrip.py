@@ -24,9 +24,11 @@ def axis_order(variables: dict[str, Any], name: str) -> list[str]:
 def left_out(variables: dict[str, Any], name: str, names: list[str]) -> dict[int, str]:
     """The header may list more channels than are left, and in another order."""
     kinds = _by_label(variables, name, "hdr.label", "hdr.chantype")
-    own = (str(kinds.get(label, "")).lower() for label in names)
+    channel_kinds = (str(kinds.get(label, "")).lower() for label in names)
     # MEG sensors are all that many structs hold.
-    declared = [Declared("" if k.startswith(("eeg", "meg", "unknown", "lfp")) else k) for k in own]
+    declared = [
+        Declared("" if k.startswith(("eeg", "meg", "unknown", "lfp")) else k) for k in channel_kinds
+    ]
     return non_brain(names, declared, None)
 
 

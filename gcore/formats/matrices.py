@@ -58,7 +58,7 @@ def _rows_are_electrodes(variables: dict[str, Any], name: str) -> bool:
     labels = companions(
         variables, name, LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == rows
     )
-    return rows < columns and any(looks_like_eeg(list(map(tidy, own.flat))) for own in labels)
+    return rows < columns and any(looks_like_eeg(list(map(tidy, texts.flat))) for texts in labels)
 
 
 def _open_series(

@@ -68,8 +68,8 @@ def open_with_mne(
         declared[index] = declared[index]._replace(kind="") if by_unit else declared[index]
         declared[index] = declared[index].overruled_by(stated)
     declared = [
-        own.overruled_by(declared_for(n, beside))
-        for own, n in zip(declared, content.ch_names, strict=True)
+        declaration.overruled_by(declared_for(n, beside))
+        for declaration, n in zip(declared, content.ch_names, strict=True)
     ]
     source = from_raw(content, options, path.name, declared, gains, opened.seams)
     if kind == "EEGLAB" and options.event_labels:

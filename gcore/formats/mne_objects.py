@@ -96,7 +96,9 @@ def _source(
     declared = declared or declared_by_mne(info)
     reasons = non_brain(names, declared, options.meg)
     for index in (
-        i for i, own in enumerate(declared) if own.kind in ("mag", "grad") and not options.meg
+        i
+        for i, channel in enumerate(declared)
+        if channel.kind in ("mag", "grad") and not options.meg
     ):
         reasons[index] = "MEG, which the option 'meg' reads"
     kept, left_out = choose_channels(names, reasons, options, file)

@@ -32,7 +32,9 @@ def open_recording(
     places, sheet = source.places, sidecar(path, "electrodes.tsv")
     if sheet:
         places = read_electrodes(sheet, None, beside.notes) or places
-    references = {name: own.reference for name, own in beside.channels.items() if own.reference}
+    references = {
+        name: channel.reference for name, channel in beside.channels.items() if channel.reference
+    }
     return replace(
         source,
         files=[*source.files, *beside.files, *filter(None, [sheet])],

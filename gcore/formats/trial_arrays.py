@@ -166,7 +166,7 @@ def _clock(
     if not sfreq and 0 < step <= 0.05:  # only seconds make such a small step likely
         sfreq = round(1 / step, 6)
     # Counted in steps, the times may be in any unit.
-    return sfreq, [float(own[0] / step / (sfreq or 1)) for own in times]
+    return sfreq, [float(trial_times[0] / step / (sfreq or 1)) for trial_times in times]
 
 
 def _conditions(variables: dict[str, Any], name: str, trials: int, labels: list[Any]) -> list[str]:

@@ -6,7 +6,10 @@ from gcore.base.arrays import Floats
 
 
 def along_axes(t: Floats, threshold: float) -> Floats:
-    """``t`` is (draws, ..., places), and neighbours lie along the axes between those two."""
+    """Return the mass of each test's cluster, where clusters run along time or frequency.
+
+    ``t`` is (draws, ..., places), and neighbours lie along the axes between those two.
+    """
     from scipy import ndimage  # slow to import
 
     structure = np.zeros((3,) * t.ndim, dtype=bool)
@@ -20,7 +23,10 @@ def along_axes(t: Floats, threshold: float) -> Floats:
 
 
 def in_networks(t: Floats, threshold: float) -> Floats:
-    """``t`` is (..., K, K), and links are neighbours if they share a channel in either role."""
+    """Return the mass of each link's cluster, where clusters are connected links.
+
+    ``t`` is (..., K, K), and links are neighbours if they share a channel in either role.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

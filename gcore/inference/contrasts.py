@@ -26,7 +26,7 @@ _DRAWS_TO_SPARE = 10
 
 
 class Layout(NamedTuple):
-    """Which tests can form clusters."""
+    """The meaning of the tests' axes, which says which tests can form clusters."""
 
     neighbours: int = 0  # so many of the first axes after the units, such as time
     of_links: bool = False  # whether the last two are driver and response
@@ -96,7 +96,7 @@ def compare(
 
 
 def _links_of_channels(shape: tuple[int, ...]) -> list[Ints]:
-    """The tests of each driver, and of each response."""
+    """List the numbers of the tests of each driver, and then of each response."""
     tests = np.arange(math.prod(shape)).reshape(shape)
     return [tests.take(index, axis).ravel() for axis in (-2, -1) for index in range(shape[axis])]
 
@@ -176,7 +176,7 @@ def _family_wise(
 def _masses(
     t: Floats, fits: FittedDesign, method: Method, shape: tuple[int, ...], neighbours: int
 ) -> Floats:
-    """Of (draws, tested), the mass of each one's cluster."""
+    """Return the mass of each test's cluster, for t of the shape (draws, tested)."""
     assert method.threshold
     freedom = fits.effects[0].regression.freedom[fits.tested].max()
     threshold = stdtrit(freedom, 1 - method.threshold / 2)

@@ -22,7 +22,10 @@ class Controlled(NamedTuple):
 
 
 def readings(index: Floats, surrogates: Floats | None) -> Floats:
-    """Of (fits, ...), a second axis: the index and, if given, the index less each surrogate's."""
+    """Stack the index and, if they are given, the index less each surrogate's.
+
+    The index is (fits, ...), and the result is (fits, readings, ...).
+    """
     index = index[:, None]
     return index if surrogates is None else np.concatenate([index, index - surrogates], axis=1)
 
@@ -30,7 +33,9 @@ def readings(index: Floats, surrogates: Floats | None) -> Floats:
 def tested_values(
     readings: Floats, summarise: Callable[[Floats], Floats], whole: bool = False
 ) -> list[Floats]:
-    """From (units, readings, ..., K, K), what the index's test and each control's test compares.
+    """Return what the index's test and each control's test compare.
+
+    ``readings`` is (units, readings, ..., K, K).
 
     Reversal moves a link's index to its reverse, so the two together say more than either. Their
     balance is used, except in the mean of the ``whole`` network, where balances cancel.
@@ -44,7 +49,7 @@ def tested_values(
 def with_controls(
     test: Test, sides: list[Floats], summarise: Callable[[Floats], Floats], whole: bool = False
 ) -> Controlled:
-    """Each side is (units, readings, ..., K, K)."""
+    """Run the test on the index and under each control. A side is (units, readings, ..., K, K)."""
     edges = np.cumsum([len(side) for side in sides])[:-1]
     values = [np.split(v, edges) for v in tested_values(np.concatenate(sides), summarise, whole)]
     index, *controls = map(test, values)
@@ -67,7 +72,7 @@ def with_controls(
 
 
 def in_agreement(background: Floats, balance: Floats, agree: Bools) -> Floats:
-    """The p-value of a change that both controls must show, with one sign.
+    """Return the p-value of a change that both controls must show, with one sign.
 
     The balance alone cannot tell the rise of a link from the fall of its reverse.
     """
@@ -76,7 +81,7 @@ def in_agreement(background: Floats, balance: Floats, agree: Bools) -> Floats:
 
 
 def protected(pair: Controlled, overall: Controlled) -> Controlled:
-    """Two of several sides differ only where the overall test finds a difference too."""
+    """Let two of several sides differ only where the overall test finds a difference too."""
 
     def within(tests: Comparison, gate: Comparison) -> Comparison:
         corrected = np.maximum(tests.corrected, gate.corrected)
@@ -87,8 +92,10 @@ def protected(pair: Controlled, overall: Controlled) -> Controlled:
 
 
 def strengths_beyond(network: Floats) -> Floats:
-    """From (readings, K, K), what each control tests: (controls, 1 + K), the mean strength first
-    and then the out-strengths."""
+    """Return the strengths that each control tests, for a network of (readings, K, K).
+
+    The result is (controls, 1 + K): the mean strength, and then the out-strengths.
+    """
     whole = tested_values(network[None], partial(known_mean, axis=(-2, -1)), whole=True)
     outgoing = tested_values(network[None], partial(known_mean, axis=-1))
     return np.hstack([whole[1:], np.vstack(outgoing[1:])])

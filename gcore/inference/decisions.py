@@ -67,7 +67,7 @@ def _apply(
 
 
 def _expected_share_at_most(doubt: Floats, alpha: float) -> Bools:
-    """The largest set whose members' chances of being false average at most alpha.
+    """Mark the largest set whose members' chances of being false average at most alpha.
 
     Many certain links leave room for a few unlikely ones, which must not be taken for that reason.
     """

@@ -13,7 +13,7 @@ from gcore.inference.spreads import equivalent_t, find_unevenness
 
 
 class FittedEffect:
-    """Its arrays have a value for every test, which is NaN where there is too little data."""
+    """One effect, fitted in every test. Its arrays hold NaN where there is too little data."""
 
     def __init__(self, effect: Effect, families: list[Ints]) -> None:
         self.regression = regression = Regression(effect)
@@ -26,7 +26,7 @@ class FittedEffect:
             self.uneven = find_unevenness(regression, families)
 
     def against_relabellings(self) -> Floats:
-        """t, less the most that unevenness adds to it."""
+        """Return t, less the most that uneven spreads add to it."""
         t = self.t.copy()
         for uneven in self.uneven:
             # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
@@ -43,7 +43,7 @@ class FittedEffect:
         return np.asarray(2 * stdtr(self._cautious_freedom, -size))
 
     def reach(self, alpha: float) -> Floats:
-        """Half the width of the confidence interval."""
+        """Return half the width of the confidence interval."""
         inflation = np.ones(len(self.t))
         for uneven in self.uneven:
             inflation[uneven.tests] = np.maximum(inflation, uneven.inflation)[uneven.tests]
@@ -78,7 +78,7 @@ class FittedDesign:
 
     @cached_property
     def statistic(self) -> Floats:
-        """What the relabellings are compared with."""
+        """The observed statistic, with which those of the relabellings are compared."""
         return combined(np.array([e.against_relabellings()[self.tested] for e in self.effects]))
 
     @property
@@ -88,12 +88,15 @@ class FittedDesign:
         )
 
     def t_test(self) -> Floats:
-        """Of several effects, the smallest p-value after Bonferroni's correction."""
+        """Return each test's smallest p-value of all effects, after Bonferroni's correction."""
         smallest = np.min([effect.t_test()[self.tested] for effect in self.effects], axis=0)
         return np.minimum(len(self.effects) * smallest, 1)
 
     def estimates(self, alpha: float, of_score: bool) -> dict[str, Floats]:
-        """For every test. An overall test has only the largest difference between two sides."""
+        """Return every test's difference, confidence interval and effect size.
+
+        An overall test has only the largest difference between two sides.
+        """
         effect, estimate = self.effects[0], self.effects[0].regression.estimate
         if len(self.effects) > 1:
             largest = np.abs([each.regression.estimate for each in self.effects]).max(axis=0)

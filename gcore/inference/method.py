@@ -16,7 +16,7 @@ from gcore.selectors.options import (
 
 @dataclass(frozen=True)
 class Method:
-    """`gcore.contrast` says what the fields mean."""
+    """The settings of a contrast's test. `gcore.contrast` says what the fields mean."""
 
     paired: bool
     alpha: float = 0.05
@@ -39,7 +39,7 @@ class Method:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison:
-    """`gcore.ContrastResult` says what the fields mean."""
+    """The outcome of a contrast's test. `gcore.ContrastResult` says what the fields mean."""
 
     first: Floats
     second: Floats
@@ -64,7 +64,7 @@ class Comparison:
 
 
 def numbers_of(tests: Any) -> dict[str, Any]:
-    """The arrays of a comparison that have a value for each link."""
+    """Return the arrays of a comparison that have a value for each link."""
     sizes = ("difference", "ci_low", "ci_high", "effect_size", "t")
     verdicts = ("pvalue", "corrected", "significant", "units_first", "units_second")
     return {name: getattr(tests, name) for name in sizes + verdicts}

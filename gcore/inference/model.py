@@ -39,7 +39,10 @@ class Effect(NamedTuple):
 def effects_of(
     sides: list[Floats], paired: bool, predictors: Predictors, local: list[Floats] | None = None
 ) -> list[Effect]:
-    """A score's slope, or else the difference between each two sides. Sides are (units, tests)."""
+    """Return the effects to test: a score's slope, or the difference between each two sides.
+
+    Each side is (units, tests).
+    """
     covariates = predictors.covariates or [np.empty((len(side), 0)) for side in sides]
     pairs = list(combinations(range(len(sides)), 2))
     if paired:
@@ -70,14 +73,17 @@ def effects_of(
 
 
 def _change(values: Floats, before: Floats, after: Floats, local: Floats | None) -> Effect:
-    """A covariate that changes too is held at no change; one that does not, at its mean."""
+    """Build the effect of paired differences.
+
+    A covariate that changes too is held at no change, and any other at its mean.
+    """
     covariates = np.where((before == after).all(axis=0), _centred(before), after - before)
     columns = np.column_stack([covariates, np.ones(len(values))])
     return Effect(values, columns, before.shape[1], np.zeros(len(values), np.int64), local, True)
 
 
 def _centred(columns: Floats) -> Floats:
-    """A constant column becomes exactly 0, not its rounding error."""
+    """Subtract each column's mean. A constant column becomes exactly 0, not its rounding error."""
     shifted = columns - columns[:1]
     return np.asarray(shifted - shifted.mean(axis=0))
 

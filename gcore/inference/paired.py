@@ -1,5 +1,8 @@
 """Tests of paired differences."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from scipy.special import stdtr
 
@@ -10,7 +13,7 @@ RANDOMISATIONS = 9999
 
 
 def paired_t_test(differences: Floats) -> tuple[float, float, float]:
-    """The mean, t and two-sided p. Pairs with a missing value are left out."""
+    """Return the mean, t and two-sided p-value. Pairs with a missing value are left out."""
     differences = differences[~np.isnan(differences)]
     count = len(differences)
     if count < 2:
@@ -23,9 +26,9 @@ def paired_t_test(differences: Floats) -> tuple[float, float, float]:
 
 
 def randomisation_test(differences: Floats, rng: np.random.Generator) -> Floats:
-    """Two-sided p for each row of (tests, pairs), from swapping the two sides of random pairs."""
+    """Return a two-sided p-value for each row of (tests, pairs), by swapping random pairs."""
     known = np.nan_to_num(differences)
-    signs = (
+    signs: Iterator[Any] = (
         2.0 * rng.integers(2, size=(len(batch), known.shape[1]), dtype=np.int8) - 1
         for batch in np.array_split(np.arange(RANDOMISATIONS), 20)
     )

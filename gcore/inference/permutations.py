@@ -30,7 +30,9 @@ def each_test(
     fixed: bool,
     rng: np.random.Generator,
 ) -> Permuted:
-    """``draws_for`` says how many draws these p-values need.
+    """Return each test's uncorrected p-value.
+
+    ``draws_for`` says how many draws these p-values need.
 
     Unless their number is ``fixed``, only tests with a small p-value get them all.
     """
@@ -64,8 +66,10 @@ def against_largest(
     fixed: bool,
     rng: np.random.Generator,
 ) -> Permuted:
-    """How often the largest ``size`` of all tests reaches each test's own. It holds the chance of
-    any false finding."""
+    """Return how often the largest ``size`` of all tests reaches that of each test.
+
+    These p-values control the chance of any false finding.
+    """
     places, *others = shuffles.alike()
     exact = not others and _is_exact(shuffles.arrangements(places), len(places), draws, fixed)
     blocks: Iterator[Floats] = shuffles.every() if exact else shuffles.random(draws, rng)
@@ -81,5 +85,5 @@ def _is_exact(arrangements: int, tests: int, draws: int, fixed: bool) -> bool:
 
 
 def _just_below(sizes: Floats) -> Floats:
-    """Statistics that are equal but for rounding must count as equal."""
+    """Lower the sizes slightly, so that statistics which differ only by rounding count as equal."""
     return sizes * (1 - 1e-7) - 1e-9

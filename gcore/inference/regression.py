@@ -10,7 +10,9 @@ _LEAST_FREEDOM = 0.1
 
 
 class Regression:
-    """Tests that have the same units and columns share a *pattern*, which is factorised once.
+    """The least-squares fit of one effect in many tests.
+
+    Tests that have the same units and columns share a *pattern*, which is factorised once.
 
     Each group has its own variance, so without covariates the statistic is Welch's t.
     """
@@ -51,7 +53,7 @@ class Regression:
         self._scale = self.of_tests(np.where(self._estimable, length, np.nan))
 
     def of_tests(self, of_patterns: Floats) -> Floats:
-        """An array that broadcasts against one with a row for each test."""
+        """Turn an array with a row for each pattern into one that broadcasts against the tests."""
         return of_patterns if len(of_patterns) == 1 else of_patterns[self.pattern]
 
     @property
@@ -60,7 +62,7 @@ class Regression:
 
     @property
     def freedom(self) -> Floats:
-        """Of each test's residuals."""
+        """The degrees of freedom of each test's residuals."""
         return np.asarray(self.slack.sum(axis=1).round()[self.pattern])
 
     @property
@@ -70,18 +72,18 @@ class Regression:
 
     @property
     def variance(self) -> Floats:
-        """Of the residuals, pooled over the groups."""
+        """The variance of each test's residuals, pooled over the groups."""
         return np.asarray(np.sum(self.residuals**2, axis=1) / np.maximum(self.freedom, 1))
 
     def error(self) -> tuple[Floats, Floats]:
-        """The estimate's standard error, and Satterthwaite's degrees of freedom for it."""
+        """Return the estimate's standard error, and Satterthwaite's degrees of freedom for it."""
         parts = self.of_tests(self.weights) * (self.residuals**2 @ self._members)
         freedom = self._satterthwaite(parts, self.of_tests(self._freedom))
         error = np.sqrt(parts.sum(axis=1)) / self._scale
         return error, np.where(error > 0, freedom, self.freedom)
 
     def expected_freedom(self, variances: Floats) -> Floats:
-        """Those degrees of freedom for each test, if the units have these variances."""
+        """Return each test's degrees of freedom (Satterthwaite), given the units' variances."""
         parts = self.weights[:, self.groups] * self.slack * variances
         return np.asarray(self._satterthwaite(parts, self.slack)[self.pattern])
 
@@ -99,7 +101,10 @@ class Regression:
 
 
 def _orthonormal(columns: Floats) -> tuple[Floats, Floats]:
-    """Gram-Schmidt in place, with 0 for a dependent column. Also the last one's own length."""
+    """Orthonormalise the columns in place by Gram-Schmidt; a dependent column becomes 0.
+
+    The length of what the others leave of the last column is returned too.
+    """
     for number in range(columns.shape[1]):
         column, earlier = columns[:, number], columns[:, :number]
         size = np.linalg.norm(column, axis=1)
@@ -112,7 +117,7 @@ def _orthonormal(columns: Floats) -> tuple[Floats, Floats]:
 
 
 def patterns(has: Bools) -> tuple[Bools, Ints]:
-    """The different rows, and the number of each row among them."""
+    """Return the different rows, and the number of each row among them."""
     if (has == has[:1]).all():
         return has[:1], np.zeros(len(has), dtype=np.int64)
     packed = np.ascontiguousarray(np.packbits(has, axis=1))

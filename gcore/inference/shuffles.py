@@ -35,13 +35,13 @@ class Shuffles:
         return Shuffles(self._regressions, self.tests[places])
 
     def alike(self) -> list[Ints]:
-        """The places of the tests that one list of all relabellings serves."""
+        """Group the tests' places, so that one list of all relabellings serves each group."""
         pattern = np.zeros(len(self.tests), np.int64) if self._flips else patterns(self._has)[1]
         order = np.argsort(pattern, kind="stable")
         return np.split(order, np.cumsum(np.bincount(pattern))[:-1])
 
     def arrangements(self, places: Ints) -> int:
-        """How many relabellings there are, for tests that are alike."""
+        """Count the relabellings of tests that are alike."""
         units = np.flatnonzero(self._has[places].any(axis=0))
         if self._flips:
             return 2 ** len(units)
@@ -49,7 +49,7 @@ class Shuffles:
         return math.factorial(len(units)) // math.prod(map(math.factorial, sizes))
 
     def smallest_pvalues(self) -> Floats:
-        """For each set of units that some tests have."""
+        """Return the smallest possible p-value for each set of units that some test has."""
         smallest, kinds = [], self._regressions[0].kinds
         for place in np.unique(patterns(self._has)[1], return_index=True)[1]:
             sizes = np.bincount(kinds[self._has[place]])
@@ -63,7 +63,7 @@ class Shuffles:
         return self._statistics(unchanged[None])[0]
 
     def every(self) -> Iterator[Floats]:
-        """The statistics under all relabellings, as blocks of (draws, tests)."""
+        """Yield the statistics under all relabellings, as blocks of (draws, tests)."""
         units = np.flatnonzero(self._has.any(axis=0))
         if self._flips:
             for first in range(0, 2 ** len(units), self._block_rows):
@@ -107,7 +107,7 @@ class Shuffles:
 
 
 def combined(t: Floats) -> Floats:
-    """Over the first axis: the one t with its sign, or the root mean square of several."""
+    """Reduce the first axis to the one t with its sign, or to the root mean square of several."""
     return t[0] if len(t) == 1 else np.sqrt(np.mean(t**2, axis=0))
 
 
@@ -117,7 +117,7 @@ def _unit_rows(rows: Floats) -> Floats:
 
 
 def _all_labellings(kinds: Ints) -> Ints:
-    """Each different order of these labels, as a row."""
+    """List each different order of these labels as a row."""
     first, *others = np.unique(kinds).tolist()
     labels: Ints = np.full((1, len(kinds)), first, dtype=np.int16)
     for kind in others:

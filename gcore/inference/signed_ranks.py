@@ -6,7 +6,7 @@ from gcore.base.arrays import Floats
 
 
 def above_zero(values: Floats) -> Floats:
-    """The one-sided p-value along the first axis. Values are continuous, so ties are ignored."""
+    """Return the one-sided p-value along the first axis. The values are taken to have no ties."""
     ranks = np.abs(values).argsort(axis=0).argsort(axis=0) + 1
     chances = np.ones(1)
     for rank in range(1, len(values) + 1):
@@ -16,6 +16,6 @@ def above_zero(values: Floats) -> Floats:
 
 
 def pseudo_median(values: Floats) -> Floats:
-    """The median of the means of all pairs (Hodges and Lehmann). Its sign is that of the test."""
+    """Return the median of all pairs' means (Hodges and Lehmann), which has the test's sign."""
     first, second = np.triu_indices(len(values))
     return np.median(values[first] + values[second], axis=0) / 2

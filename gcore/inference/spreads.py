@@ -22,7 +22,7 @@ _ROUNDS = 6
 
 
 class Unevenness(NamedTuple):
-    """What it would do to each test's t."""
+    """A difference in spread between units, and what it does to each test's t."""
 
     tests: Ints  # in which it was found
     inflation: Floats  # the factor by which the standard error is too small
@@ -31,14 +31,14 @@ class Unevenness(NamedTuple):
     ratio: float  # of the largest spread to the smallest
 
     def tamed(self, t: Floats) -> Floats:
-        """What t would be with the right error, and without the tail that skewness lengthens."""
+        """Return t with the right error, and without the tail that skewness lengthens."""
         # The logarithm agrees with Johnson's (1978) correction to second order, and is monotone.
         t, bend = t / self.inflation, np.maximum(2 / 3 * np.abs(self.skewness), 1e-9)
         return np.where(t * self.skewness < 0, np.sign(t) * np.log1p(bend * np.abs(t)) / bend, t)
 
 
 def equivalent_t(t: Floats, freedom: Floats, wanted: Floats | float) -> Floats:
-    """The t that is as rare with ``wanted`` degrees of freedom, by Wallace's approximation."""
+    """Return the t that is as rare with ``wanted`` degrees of freedom (Wallace's approximation)."""
 
     def factor(degrees: Floats | float) -> Floats | float:
         return degrees * ((8 * degrees + 1) / (8 * degrees + 3)) ** 2
@@ -48,7 +48,7 @@ def equivalent_t(t: Floats, freedom: Floats, wanted: Floats | float) -> Floats:
 
 
 def find_unevenness(regression: Regression, families: list[Ints]) -> list[Unevenness]:
-    """In all tests together, and in each family of them."""
+    """Look for uneven spreads in all tests together, and in each family of them."""
     searches = [(np.arange(len(regression.tested)), _EVIDENCE_LEVEL)]
     searches += [(family, _FAMILIES_LEVEL / len(families)) for family in families]
     varies = regression.tested & (regression.variance > 0)
@@ -108,7 +108,7 @@ def _fitted(values: Floats, design: Floats) -> Floats:
 
 
 def _pvalue_of_design(values: Floats, design: Floats) -> float:
-    """By the F-test against a constant, which the design includes."""
+    """Return the p-value of the design's F-test against a constant, which it includes."""
     fitted, extra = _fitted(values, design), design.shape[1] - 1
     explained, left = np.sum((fitted - values.mean()) ** 2), np.sum((values - fitted) ** 2)
     return _f_test(explained, extra, left, len(values) - extra - 1) if extra else 1

@@ -21,7 +21,7 @@ class PairedTest(NamedTuple):
 
 
 def compare_states(first: Floats, second: Floats, valid: bool = True) -> PairedTest:
-    """Two-sided tests of second - first, given one value per episode. NaN where none is sound."""
+    """Test second - first on both sides, given one value per episode. An unsound test gives NaN."""
     means = (float(first.mean()), float(second.mean()))
     if not valid or len(first) < MIN_EPISODES:
         return PairedTest(*means, np.nan, np.nan, np.nan)
@@ -35,7 +35,7 @@ def compare_states(first: Floats, second: Floats, valid: bool = True) -> PairedT
 
 
 def controlled_rows(change: Floats, alpha: float) -> list[tuple[Any, ...]]:
-    """The cells of CONTROL_COLUMNS for the mean and for each channel, by the paired t-test.
+    """Return the cells of CONTROL_COLUMNS for the mean and each channel, by the paired t-test.
 
     ``change`` is (episodes, controls, 1 + channels).
     """

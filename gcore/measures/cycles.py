@@ -167,10 +167,10 @@ def _gains(data: Floats, period: float) -> Floats:
     gains = np.zeros(data.shape[1])
     for channel, values in enumerate(data.T):
         past = values[times[:, None] - np.arange(1, lags + 1)] - values.mean()
-        own = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
-        residual = without(values[times], own)
-        fitted = np.linalg.lstsq(without(wave, own), residual, rcond=1e-8)[0]
-        left = residual - without(wave, own) @ fitted
+        own_past = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
+        residual = without(values[times], own_past)
+        fitted = np.linalg.lstsq(without(wave, own_past), residual, rcond=1e-8)[0]
+        left = residual - without(wave, own_past) @ fitted
         if left.any():
             gains[channel] = (len(times) - lags - 4) * np.log(residual @ residual / (left @ left))
     return gains

@@ -21,7 +21,7 @@ def entry_gains(series: Series, selected: Bools, intercept: bool) -> Floats:
         if chosen.reshape(pmax, channels).any(axis=0).all():
             continue
         span = np.linalg.qr(np.hstack([terms[:, chosen], constant[:, : int(intercept)]]))[0]
-        left, rest = (own - span @ (span.T @ own) for own in (terms, responses[:, response]))
+        left, rest = (array - span @ (span.T @ array) for array in (terms, responses[:, response]))
         # The small addition keeps a term that depends on the model's from gaining by rounding.
         shares = (rest @ left) ** 2 / (np.sum(left**2, axis=0) + 1e-18 * basis.rows) / (rest @ rest)
         best = shares.reshape(pmax, channels).max(axis=0)

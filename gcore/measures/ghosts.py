@@ -58,9 +58,11 @@ def _imaginary_spectra(covariances: Floats, groups: Groups, cycles: Floats) -> F
 
 def _source_patterns(lagging: Floats, driver: int, response: int) -> tuple[Floats, Floats]:
     """Two patterns, each (groups, size), that span those of the link's two sources."""
-    own = lagging[driver, :, response]
-    over_frequencies = np.linalg.svd(own.reshape(-1, own.shape[-1]), full_matrices=False).Vh[0]
-    left, _, right = np.linalg.svd(own @ over_frequencies)
+    of_link = lagging[driver, :, response]
+    over_frequencies = np.linalg.svd(
+        of_link.reshape(-1, of_link.shape[-1]), full_matrices=False
+    ).Vh[0]
+    left, _, right = np.linalg.svd(of_link @ over_frequencies)
     with_driver = lagging[:, :, driver] @ over_frequencies @ left[:, 0]
     with_response = lagging[:, :, response] @ over_frequencies @ right[0]
     return with_driver, with_response

@@ -12,7 +12,8 @@ def innovations(series: Series, coefficients: Floats) -> Floats:
     times, data = series.times_with_past(coefficients.shape[2]), series.data
     centred = data - data.mean(axis=0)
     lagged = (
-        centred[times - 1 - lag] @ own for lag, own in enumerate(coefficients.transpose(2, 0, 1))
+        centred[times - 1 - lag] @ at_lag
+        for lag, at_lag in enumerate(coefficients.transpose(2, 0, 1))
     )
     return without_exog(centred[times] - sum(lagged), series, coefficients.shape[2], True)
 

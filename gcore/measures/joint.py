@@ -78,7 +78,7 @@ def _factor(columns: Floats) -> tuple[Floats, Floats]:
 
 def _generalised(terms: Floats, responses: Floats, chosen: Bools, rows: int) -> Floats:
     """The chosen terms' coefficients, equation by equation."""
-    bases, triangles = zip(*(_factor(terms[:, own]) for own in chosen), strict=True)
+    bases, triangles = zip(*(_factor(terms[:, of_response]) for of_response in chosen), strict=True)
     channels, size = chosen.shape
     if rows - size >= 2 * channels:
         whole = _factor(terms)[0]

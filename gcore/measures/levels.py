@@ -37,8 +37,8 @@ def levels_note(series: Series) -> str:
     for channel in np.flatnonzero(unexplained < (1 - notable) * np.sum(now**2, axis=0)):
         # Slow waves move a short segment's mean too, but a channel's own past predicts those.
         past = series.data[times[:, None] - np.arange(lags + 1), channel]
-        pooled, own = _sse(past - past.mean(axis=0)), _sse(less_own_means(past))
-        ratio = (pooled - own) / between / max(own / within, 1e-300)
+        pooled, separate = _sse(past - past.mean(axis=0)), _sse(less_own_means(past))
+        ratio = (pooled - separate) / between / max(separate / within, 1e-300)
         if ratio > _LEAST_RATIO and fdtrc(between, within, ratio) < _LEVEL:
             uneven.append(series.names[channel])
     if len(uneven) < 2:

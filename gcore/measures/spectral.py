@@ -56,7 +56,7 @@ def spectral_granger(
     cycles = in_cycles_per_sample(frequencies, sfreq)
     pieces = 1 + coefficients.size * len(cycles) // _PIECE_VALUES
     groups = np.array_split(np.arange(len(covariance)), min(pieces, len(covariance)))
-    by_driver = [from_drivers(coefficients[own], covariance, own, cycles) for own in groups]
+    by_driver = [from_drivers(coefficients[group], covariance, group, cycles) for group in groups]
     return np.concatenate(by_driver).transpose(1, 0, 2)
 
 
@@ -101,7 +101,7 @@ def band_power(series: Series, bands: Bands, sfreq: float) -> Floats:
         for band in bands.values()
     )
     widths = np.diff(list(bands.values()))
-    return np.array([density[own].mean(axis=0) for own in places]) * widths
+    return np.array([density[bins].mean(axis=0) for bins in places]) * widths
 
 
 def resolution_note(bands: Bands, pmax: int, sfreq: float) -> str:
@@ -115,7 +115,7 @@ def resolution_note(bands: Bands, pmax: int, sfreq: float) -> str:
         (2 * (high - low), f"{low:g}–{high:g} Hz from the frequencies beside it")
         for low, high in bands.values()
     ]
-    gap, what = min([own for own in gaps if own[0]] or alone)
+    gap, what = min([pair for pair in gaps if pair[0]] or alone)
     if pmax >= (needed := math.ceil(sfreq / 2 / gap)):
         return ""
     rate = 10 * math.ceil(max(high for _, high in bands.values()) / 4)

@@ -134,13 +134,17 @@ def _summarise(
     starts = np.maximum(blocks.edges[:-1] - 2 * width, blocks.edges[blocks.first])
     tick_edges = blocks.split(_TICKS).edges
     for first, stop in blocks.pieces(len(source.names)):
-        origin, own = int(starts[first]), slice(first, stop)
+        origin, blocks_here = int(starts[first]), slice(first, stop)
         piece = source.read(origin, int(blocks.edges[stop]))
         piece = np.require(piece, np.float64, ["C", "A", "W"])
         stops = blocks.edges[first + 1 : stop + 1]
-        sizes = _block_sizes(piece, starts[own] - origin, stops - origin, width)
+        sizes = _block_sizes(piece, starts[blocks_here] - origin, stops - origin, width)
         root_mean_square, top_share, ranges = sizes[:, :, columns].transpose(0, 2, 1)
-        fast[:, own], abrupt[:, own], swing[:, own] = root_mean_square, top_share > 0.4, ranges
+        fast[:, blocks_here], abrupt[:, blocks_here], swing[:, blocks_here] = (
+            root_mean_square,
+            top_share > 0.4,
+            ranges,
+        )
         edges = tick_edges[first * _TICKS : stop * _TICKS + 1] - origin
         with np.errstate(invalid="ignore", divide="ignore"):
             means = np.add.reduceat(piece[:, columns[traced]], edges[:-1]).T / np.diff(edges)

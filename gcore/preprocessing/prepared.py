@@ -135,10 +135,10 @@ class Prepared:
             *(min(max(cuts[e], outputs.start), outputs.stop) for e in inner),
             outputs.stop,
         ]
-        for inputs, own in zip(
+        for inputs, produced in zip(
             pairwise([run.start, *inner, run.stop]), pairwise(firsts), strict=True
         ):
-            yield range(*inputs), range(*own)
+            yield range(*inputs), range(*produced)
 
     def _filtered(self, segment_start: int, run: range, outputs: range) -> Iterator[Floats]:
         def read(start: int, stop: int) -> Floats:

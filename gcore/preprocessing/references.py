@@ -13,8 +13,8 @@ _HEAD_RADIUS = 0.095  # metres
 
 
 def require_shared_reference(names: list[str], declared: Mapping[str, str]) -> None:
-    own = {name: named_reference(name) or declared.get(name, "").upper() for name in names}
-    examples = {reference: name for name, reference in own.items() if reference}
+    references = {name: named_reference(name) or declared.get(name, "").upper() for name in names}
+    examples = {reference: name for name, reference in references.items() if reference}
     if len(examples) > 1:
         raise InputError(
             f"Channels such as {listing(examples.values(), 2)} are bipolar"
@@ -29,9 +29,9 @@ def common_reference(reference: str, names: list[str], places: Mapping[str, Floa
     rays = directions([(electrodes(name) or ("",))[0] for name in names])
     if (
         np.isnan(rays).any()
-        and (own := scalp_directions(names, places_of(names, places))) is not None
+        and (measured := scalp_directions(names, places_of(names, places))) is not None
     ):
-        rays = np.where(np.isnan(own), rays, own)
+        rays = np.where(np.isnan(measured), rays, measured)
     if unknown := [name for name, ray in zip(names, rays, strict=True) if np.isnan(ray[0])]:
         raise InputError(
             f"REST needs each channel's place on the scalp, and {listing(unknown)} is no 10-05"

@@ -78,7 +78,7 @@ def spatial_filter(head: Head, covariance: Floats) -> SpatialFilter:
             _components(filters[head.regions == region].reshape(-1, len(powers)), powers)
             for region in range(len(head.brain.names))
         ]
-    edges = np.cumsum([0, *(own.shape[1] for own in components)])
+    edges = np.cumsum([0, *(of_region.shape[1] for of_region in components)])
     groups = [list(range(start, stop)) for start, stop in pairwise(edges)]
     return SpatialFilter(patterns @ np.hstack(components), groups, head.brain)
 

@@ -52,8 +52,8 @@ def template_places(names: list[str], positions: Floats | None) -> Floats:
     if not is_named.all() and positions is not None and np.isfinite(positions).any():
         # Among numbered electrodes, a 'C3' is not the C3 of the standard.
         trusted = 2 * is_named.sum() > len(names)
-        own = _from_positions(names if trusted else [""] * len(names), positions)
-        places = np.where(np.isnan(own) & trusted, places, own)
+        measured = _from_positions(names if trusted else [""] * len(names), positions)
+        places = np.where(np.isnan(measured) & trusted, places, measured)
     _require_known(names, np.isfinite(places[:, 0]))
     _require_spread(names, places)
     return places

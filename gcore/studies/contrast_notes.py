@@ -21,7 +21,7 @@ class ContrastNotes:
     def __init__(self, question: Question, attributes: list[dict[str, str]]) -> None:
         self._question = question
         # A column may have that name. The plan has then checked its values.
-        self._named = [] if any(LABEL in own for own in attributes) else question.labels
+        self._named = [] if any(LABEL in columns for columns in attributes) else question.labels
         self._picks = has_tags if question.of_trials else same_value
         self._labels: dict[str, None] = {}
         self._sizes: set[int] = set()
@@ -32,7 +32,7 @@ class ContrastNotes:
         self._blur, self._without_spectrum, self._damped = "", 0, 0
 
     def add_labels(self, seen: Observations) -> None:
-        """Of every recording, also one that the contrast does not use."""
+        """Record a recording's labels and artefacts, also if the contrast does not use it."""
         self._artefacts.append(
             shares_by_label(seen.recording.artefact_shares, self._question.of_trials)
         )
@@ -63,7 +63,7 @@ class ContrastNotes:
         unknown = [
             value
             for value in self._named
-            if not any(self._picks(own, value) for own in self._labels)
+            if not any(self._picks(label, value) for label in self._labels)
         ]
         if self._of_nodes:
             why = self._of_nodes[0]
@@ -135,7 +135,7 @@ class ContrastNotes:
 
 
 def untested_note(corrected: Floats) -> str:
-    """Of (..., K, K) p-values."""
+    """Say how many links were never tested, given p-values of the shape (..., K, K)."""
     channels = corrected.shape[-1]
     tested = np.isfinite(corrected).reshape(-1, channels, channels).any(axis=0)
     if not (untested := np.count_nonzero(~tested & ~np.eye(channels, dtype=bool))):

@@ -32,7 +32,7 @@ from gcore.studies.units import Design, Piece, lay_design
 
 @dataclass(frozen=True)
 class Study:
-    """Recordings are opened one at a time, by their number."""
+    """The recordings of a study, which are opened one at a time by their number."""
 
     open: Callable[[int], AbstractContextManager[RecordingResult]]
     attributes: list[dict[str, str]]
@@ -55,7 +55,7 @@ class Answer:
         self._notes = ContrastNotes(question, study.attributes)
 
     def contrasts(self, **title: Any) -> list[Contrast]:
-        """One; or with several levels, the overall test and then each two of them."""
+        """Return the one contrast, or with several levels the overall test and then each pair's."""
         question = self._question
         found = self._described(question, title)
         try:
@@ -92,7 +92,7 @@ class Answer:
         return answers
 
     def _described(self, question: Question, title: dict[str, Any]) -> Contrast:
-        """The contrast before any test."""
+        """Return the contrast's description, before any test is run."""
         covariates = [
             describe(key, [attributes.get(key, "") for attributes in self._study.attributes])
             for key in question.covariates
@@ -190,7 +190,7 @@ class Answer:
             )
 
     def _means(self, design: Design) -> tuple[list[Floats], list[Floats]]:
-        """Each side's links as (units, readings, ..., K, K), and power as (units, ..., K)."""
+        """Return each side's links (units, readings, ..., K, K) and power (units, ..., K)."""
         cells = design.sides + design.before
         wanted: dict[int, list[tuple[int, int, Piece]]] = {}
         for side, units in enumerate(cells):
@@ -214,7 +214,7 @@ class Answer:
         )
 
     def _regions(self) -> dict[str, list[str]]:
-        """Whose mean links are tested too. Cortical regions are grouped into their lobes."""
+        """The groups whose mean links are tested too. Cortical regions are grouped into lobes."""
         if not self._anatomy:
             return {} if self._question.measure == MULTIVARIATE else self._study.regions
         lobes: dict[str, list[str]] = {}

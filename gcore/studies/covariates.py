@@ -22,7 +22,10 @@ class Encoded(NamedTuple):
 
 
 def encode(columns: Mapping[str, Sequence[Any]], rows: int) -> Encoded:
-    """Numbers stay as they are. Words become an indicator for each category but the first."""
+    """Turn covariates into the columns of a linear model.
+
+    Numbers stay as they are. Words become an indicator for each category but the first.
+    """
     parts, names = [np.empty((rows, 0))], []
     for name, values in columns.items():
         numbers = as_numbers(name, values)
@@ -39,7 +42,7 @@ def encode(columns: Mapping[str, Sequence[Any]], rows: int) -> Encoded:
 
 
 def as_numbers(name: str, values: Sequence[Any]) -> Floats | None:
-    """None for a column of categories."""
+    """Return the column as numbers, or None if it holds categories."""
     words = list(map(_word, values))
     known = list(filter(None, words))
     # A comma in a cell is a decimal mark, unless the column's points show otherwise.
@@ -64,7 +67,7 @@ def as_numbers(name: str, values: Sequence[Any]) -> Floats | None:
 
 
 def _word(value: Any) -> str:
-    """Empty for a missing value. Case does not matter."""
+    """Return a value as a category's name, without case. A missing value gives an empty string."""
     word = " ".join(str(value).casefold().split())
     return "" if value is None or (is_missing(word) and word != "none") else word
 
@@ -76,7 +79,7 @@ def describe(name: str, values: Sequence[Any]) -> str:
 
 
 def codes_note(name: str, values: Sequence[Any]) -> str:
-    """A site numbered 1 to 4 must not be fitted as a trend without a word."""
+    """Warn where numbers may be codes, such as sites 1 to 4, since they are fitted as a trend."""
     numbers = as_numbers(name, values)
     if numbers is None:
         return ""

@@ -25,15 +25,22 @@ class _Part:
 
 
 class EventLocked:
-    """On the channels that all recordings have, and from those whose trials span the same times."""
+    """One condition's networks over the time of a trial, averaged over recordings.
+
+    It uses the channels that all recordings have, and the recordings whose trials span the same
+    times.
+    """
 
     def __init__(self, recordings: list[RecordingResult], analysis: int, condition: str) -> None:
         first = recordings[0]
         keys = [channel_keys(recording.names) for recording in recordings]
-        shared = [key for key in keys[0] if all(key in own for own in keys)]
+        shared = [key for key in keys[0] if all(key in recording_keys for recording_keys in keys)]
         self.parts: list[_Part] = []
-        for recording, own in zip(recordings, keys, strict=True):
-            stored, places = recording.event_locked[analysis], list(map(own.index, shared))
+        for recording, recording_keys in zip(recordings, keys, strict=True):
+            stored, places = (
+                recording.event_locked[analysis],
+                list(map(recording_keys.index, shared)),
+            )
             labels = [label.casefold() for label in stored.condition]
             if condition.casefold() not in labels or stored.evoked is None or len(shared) < 2:
                 continue
@@ -56,7 +63,7 @@ class EventLocked:
 
     @cached_property
     def networks(self) -> Floats:
-        """(times, K, K)"""
+        """The mean network of each window, as (times, K, K)."""
         each = [
             part.stored.cgci[part.rows][:, part.places][..., part.places] for part in self.parts
         ]
@@ -64,18 +71,22 @@ class EventLocked:
 
     @cached_property
     def outflow(self) -> Floats:
-        """(times, K)"""
+        """Each channel's mean outgoing link in each window, as (times, K)."""
         return known_mean(self.networks, 2)
 
     def peak(self, changes: list[Floats]) -> tuple[int, int]:
-        """The window and channel of the largest outflow, among the rises that survive most."""
+        """Return the window and channel of the largest outflow.
+
+        Only the rises in the last of ``changes`` that has any are considered. If none has, all
+        windows from the event on are.
+        """
         after = self.times[:, None] >= min(self.times[-1], 0)
         allowed = [after, *(signs > 0 for signs in changes if (signs > 0).any())][-1]
         outflow = np.where(allowed, np.nan_to_num(self.outflow), -1)
         return divmod(int(outflow.argmax()), len(self.names))
 
     def rise(self, window: int, baseline: list[float]) -> Floats:
-        """(K, K): the network less its mean in the windows within that interval."""
+        """Return a window's (K, K) network, less the mean of the windows within the baseline."""
         reach = self.parts[0].stored.window / 2 - TIME_SLACK
         within = (self.times - reach >= baseline[0]) & (self.times + reach <= baseline[1])
         before = known_mean(self.networks[within], 0)
@@ -94,7 +105,10 @@ class EventLocked:
         return (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES * self.highest_frequency
 
     def spectrum(self, driver: int, response: int) -> Floats | None:
-        """(times, frequencies) of spectral Granger causality. It needs the joint models."""
+        """Return a link's spectral Granger causality as (times, frequencies).
+
+        The result is None if there are no joint models.
+        """
         if self.parts[0].stored.damping is None:
             return None
         spectra = np.full((len(self.parts), len(self.times), _FREQUENCIES), np.nan)

@@ -52,7 +52,7 @@ def of_shifted_windows(
     events: SheetRows | None = None,
     together: Ints | None = None,
 ) -> Iterator[Series | str]:
-    """Each window with its channels taken from other windows of its state."""
+    """Yield each window with its channels taken from other windows of its state."""
     windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
     defects = window_defects(series, windows)
     pools = _pools(windows, defects, label_series(series, "", states, events)[0])
@@ -73,7 +73,10 @@ class _Pool(NamedTuple):
 
 
 def _pools(windows: Windows, defects: list[str], intervals: list[Interval]) -> dict[int, _Pool]:
-    """For each sound window, those of its episode and state. Episodes too short for that share."""
+    """Give each sound window its pool: the windows of its episode and state.
+
+    Episodes that are too short for that share a pool.
+    """
 
     def pool(members: list[int]) -> _Pool:
         starts = windows.starts[sorted(members)]
@@ -100,7 +103,10 @@ def _pools(windows: Windows, defects: list[str], intervals: list[Interval]) -> d
 def _window_reader(
     series: PreparedSeries, length: int, blocks_kept: int
 ) -> Callable[[int], Floats]:
-    """Reads the window from a sample. Blocks overlap, so that each window lies whole in one."""
+    """Return a function that reads the window which starts at a sample.
+
+    It reads blocks that overlap, so that each window lies whole in one.
+    """
     size = max(length, _BLOCK_SAMPLES)
     block = lru_cache(blocks_kept)(
         lambda number: series.data[number * size : (number + 1) * size + length]
@@ -129,7 +135,7 @@ def of_trials(
     seed: list[int] | None = None,
     together: Ints | None = None,
 ) -> Iterator[Series | str]:
-    """With a ``seed``, each channel comes from other trials of the condition."""
+    """Yield the fits' series. With a ``seed``, channels come from the condition's other trials."""
     trials = Trials(series, events_of(series, events), TrialRule(**rule))
     length, fits = trials.fits(window, step)
     return trials.inputs(fits, length, detrend, seed, together)

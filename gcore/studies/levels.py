@@ -39,7 +39,10 @@ class LevelTests:
     adjusts_for_power: bool = False
 
     def of(self, sides: list[Floats], power: list[Floats] | None = None) -> dict[str, Controlled]:
-        """Each side is (units, readings, ..., K, K), and its power (units, ..., K)."""
+        """Run the tests of every level.
+
+        Each side is (units, readings, ..., K, K), and its power (units, ..., K).
+        """
         if self.method.paired:
             lacking = np.isnan(sum(sides))
             sides = [np.where(lacking, np.nan, side) for side in sides]
@@ -68,7 +71,7 @@ class LevelTests:
         return compare(sides, self.method, layout, self.predictors, local)
 
     def _power_at(self, level: str, power: Floats) -> Floats:
-        """The power of each place's own channels, along a last axis."""
+        """Return the power of the channels that make up each place, along a last axis."""
         if level == "mean_strength":
             return known_mean(power, -1)[..., None]
         if level == "region_links":
@@ -79,7 +82,7 @@ class LevelTests:
 
 
 def _lack_different_links(sides: list[Floats]) -> bool:
-    """Whether the lack of a link goes with the side, enough to give a t of 2 by itself."""
+    """Say whether the lack of a link goes with the side, enough to give a t of 2 by itself."""
     shares = [np.isfinite(side[:, 0]).mean(axis=0) for side in sides]
     variances = [s * (1 - s) / (len(side) - 1) for s, side in zip(shares, sides, strict=True)]
     pairs = combinations(zip(shares, variances, strict=True), 2)
@@ -87,7 +90,10 @@ def _lack_different_links(sides: list[Floats]) -> bool:
 
 
 def _over_the_same_links(summarise: Callable[[Floats], Floats], networks: Floats) -> Floats:
-    """A unit that lacks a strong link must not look weak, so each link counts from its mean."""
+    """Summarise the networks with each link counted from its mean over the units.
+
+    Otherwise a unit that lacks a strong link would look weak.
+    """
     typical = known_mean(networks, 0)
     return summarise(networks - typical) + summarise(typical)
 

@@ -58,12 +58,12 @@ class Observations:
 
     @cached_property
     def centres(self) -> Floats:
-        """Of a trial's windows, from its event."""
+        """The centres of a trial's windows, counted from its event."""
         return np.unique(self.stored.start) + self.stored.window / 2
 
     @cached_property
     def without_spectrum(self) -> Bools:
-        """The fits that have no joint model, if the measure is read off it."""
+        """A mask of the fits that lack the joint model which a spectral measure needs."""
         if not self.is_spectral or self.stored.gpdc is None:
             return np.zeros_like(self._fitted)
         return np.asarray(self._fitted & np.isnan(self.stored.gpdc[:, 0, 0, 1]))
@@ -99,7 +99,7 @@ class Observations:
                     yield Stretch(state, episode, f"{name}, {state} {number}", rows)
 
     def links(self, rows: Ints) -> Totals:
-        """Over the fits, as (readings, times, ..., K, K)."""
+        """Total the links over these fits, as (readings, times, ..., K, K)."""
         band, surrogates = None, None
         if self.nodes:
             values, surrogates = self.nodes.value, self.nodes.control_value
@@ -127,7 +127,7 @@ class Observations:
         return Totals(*(np.swapaxes(part, 0, 1) for part in totals))
 
     def power(self, rows: Ints) -> Totals:
-        """The same for each channel's power in decibels, as (times, ..., K)."""
+        """Total each channel's power in decibels over these fits, as (times, ..., K)."""
         in_bands = self._band is not None or self.bands
         power = self.stored.band_power if in_bands else (self.nodes or self.stored).power
         if power is None:
@@ -141,18 +141,18 @@ class Observations:
         return self.stored.control_cgci is not None
 
     def _fits_behind(self, rows: Ints) -> Ints:
-        """The rows of `stored` that cover the same data."""
+        """Return the rows of `stored` that cover the same data as these rows."""
         if self._measure != "net_flow" or not self._flows:
             return rows
         states = [self._flows.states[row] for row in rows[:, 0]]
-        own = np.flatnonzero(np.isin(self.recording.intervals["state"], states))
-        return np.flatnonzero(np.isin(self.stored.interval, [-1] if states == [WHOLE] else own))[
-            :, None
-        ]
+        intervals = np.flatnonzero(np.isin(self.recording.intervals["state"], states))
+        if states == [WHOLE]:
+            intervals = np.array([-1])
+        return np.flatnonzero(np.isin(self.stored.interval, intervals))[:, None]
 
 
 def _totals(read: Callable[[slice], Floats], blocks: Iterable[slice], rows: Ints) -> Totals:
-    """``rows`` is (fits, times), and is read one block at a time."""
+    """Total the values of ``rows``, which is (fits, times), reading one block at a time."""
     shape = (rows.shape[1], *read(slice(0, 0)).shape[1:])
     totals = Totals(np.zeros(shape), np.zeros(shape, dtype=int))
     for block in blocks:
@@ -161,7 +161,5 @@ def _totals(read: Callable[[slice], Floats], blocks: Iterable[slice], rows: Ints
             first = rows[inside].min()
             loaded = read(slice(first, rows[inside].max() + 1))
             for time in range(rows.shape[1]):
-                sums, counts = Totals.over_fits(loaded[rows[inside[:, time], time] - first])
-                totals.sums[time] += sums
-                totals.counts[time] += counts
+                totals.add(time, Totals.over_fits(loaded[rows[inside[:, time], time] - first]))
     return totals

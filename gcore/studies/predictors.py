@@ -14,7 +14,7 @@ from gcore.studies.units import Design
 def predictors_of(
     question: Question, design: Design, attributes: Sequence[dict[str, str]]
 ) -> tuple[Predictors, list[str]]:
-    """Also notes on the columns that are not one value for each unit."""
+    """Return the predictors, and notes on the columns that are not one value for each unit."""
     cells = [list(cell.values()) for cell in (*design.sides, *design.before)]
     used = sorted({piece.recording for cell in cells for unit in cell for piece in unit})
     row_of = {recording: row for row, recording in enumerate(used)}
@@ -22,7 +22,7 @@ def predictors_of(
     edges, notes = np.cumsum([len(side) for side in design.sides]), []
 
     def by_unit(key: str) -> tuple[Floats, Floats]:
-        """Each unit's values, and the changes of those that change."""
+        """Return each unit's values, and the changes of those that change."""
         matrix = encode({key: [attributes[number][key] for number in used]}, len(used)).matrix
         if any(np.ptp(matrix[rows], axis=0).any() for rows in units):
             notes.append(f"'{key}' differs between a unit's recordings, so their mean is used.")

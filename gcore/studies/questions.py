@@ -22,7 +22,7 @@ Wanted = dict[str, list[str]]  # the values that each of some attributes may hav
 
 @dataclass(frozen=True)
 class Question:
-    """The config's `Contrast` says what most fields mean."""
+    """What one contrast asks. The config's `Contrast` says what most fields mean."""
 
     name: str
     by: str
@@ -52,13 +52,13 @@ class Question:
 
     @property
     def sides(self) -> list[Wanted]:
-        """A score has one side, which takes all units."""
+        """The attributes that each side asks for. A score has one side, which takes all units."""
         values = [[level] for level in self.levels] or [self.first, self.second]
         return [{}] if self.is_score else [{self.by: of_side} for of_side in values]
 
     @property
     def cells(self) -> list[Wanted]:
-        """The sides. With a change, they come at its second value, and then again at its first."""
+        """The sides, which with a change come at its second value and then again at its first."""
         if not self.change:
             return self.sides
         by, moments = self.change["by"], (self.change["second"], self.change["first"])
@@ -66,18 +66,18 @@ class Question:
 
     @property
     def columns_needed(self) -> list[str]:
-        """Those of a recording's attributes without which it is left out."""
+        """The attributes without which a recording is left out."""
         keys = [self.by, *self.cells[0], *self.where, *self.covariates]
         return [key for key in dict.fromkeys(keys) if key != LABEL]
 
     @property
     def labels(self) -> list[str]:
-        """The states or events that it names."""
+        """The states or events that the question names."""
         named = (value for wanted in (*self.cells, self.where) for value in wanted.get(LABEL, []))
         return list(dict.fromkeys(named))
 
     def cells_of(self, attributes: dict[str, str], conditions: Collection[str] = ()) -> list[int]:
-        """The numbers of the cells that data with these attributes belongs to.
+        """Return the numbers of the cells that data with these attributes belongs to.
 
         A name may pick several of a recording's ``conditions`` by their tags.
         """
@@ -98,7 +98,7 @@ class Question:
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
     ) -> list[list[Piece]]:
-        """For each cell."""
+        """Return the pieces of a recording that belong to each cell."""
         cells: list[list[Piece]] = [[] for _ in self.cells]
         subject = attributes.get("subject", "")
         by_tags = self.of_trials and not self.against_baseline
@@ -118,7 +118,7 @@ class Question:
         return cells
 
     def columns(self, seen: "Observations", side: int, turn: int = 0) -> Ints:
-        """Which of a trial's windows that side uses. ``turn`` numbers the packs."""
+        """Return the windows of a trial that this side uses. ``turn`` numbers the packs."""
         if not self.of_trials:
             return np.zeros(1, dtype=np.int64)
         centres, half = seen.centres, seen.stored.window / 2

@@ -19,7 +19,7 @@ WHOLE = "whole recording"
 
 
 def window_defects(series: PreparedSeries, windows: Windows) -> list[str]:
-    """Why each window is skipped, or an empty string."""
+    """Return the reason why each window is skipped, which is empty for a sound one."""
     defects = skip_reasons(
         windows.starts, windows.length, series.missing, series.flat, series.dropouts
     )
@@ -37,15 +37,15 @@ def sample_windows(series: PreparedSeries, window: float, detrend: bool, most: i
 def by_state(
     series: PreparedSeries, intervals: list[Interval], detrend: bool
 ) -> Iterator[tuple[str, Series]]:
-    """All sound stretches of each state, or of the whole recording if it has no states."""
+    """Yield each state's sound stretches, or the whole recording's if it has no states."""
     # Each sample is a window of length one, so the rules for windows apply to it.
     sample = 1 / (series.sfreq or 1)
     samples = Windows.over(series.bounds, series.onsets, series.sfreq, sample, sample)
     sound, interval = sound_samples(series), assign_windows(samples.begin, samples.end, intervals)
     for state in state_names(intervals) or [WHOLE]:
-        own = [index for index, each in enumerate(intervals) if each.state == state]
+        of_state = [index for index, each in enumerate(intervals) if each.state == state]
         stretches = []
-        for _, start, stop in runs((np.isin(interval, own or [-1]) & sound)[:, None]):
+        for _, start, stop in runs((np.isin(interval, of_state or [-1]) & sound)[:, None]):
             edges = np.unique(np.clip(series.bounds, start, stop))
             stretches += [_stretch(series, *span, detrend) for span in pairwise(edges)]
         yield state, Series.joined(stretches or [_stretch(series, 0, 0, False)])

@@ -33,7 +33,7 @@ _UNITS = " That is all of them: 'start' and 'end' are in seconds."
 
 @dataclass(frozen=True)
 class TrialRule:
-    """The config's `Trials` says what the fields mean."""
+    """How trials are cut from a recording. The config's `Trials` says what the fields mean."""
 
     events: list[str] = field(default_factory=list)
     start: float | None = None
@@ -104,7 +104,7 @@ class Trials:
             self.notes.append(f"No trial is labelled {listing(absent)}. The labels are: {known}.")
 
     def fits(self, seconds: float, step_seconds: float) -> tuple[int, list[Fit]]:
-        """The window's length in samples, and the fits."""
+        """Return the window's length in samples, and the fits."""
         window, step = (max(round(span * self.rate), 1) for span in (seconds, step_seconds))
         per_fit = self._rule.per_fit or 1
         if window > self.length:
@@ -128,7 +128,10 @@ class Trials:
         seed: list[int] | None = None,
         together: Ints | None = None,
     ) -> Iterator[Series | str]:
-        """With a ``seed``, each channel comes from other trials of the condition."""
+        """Yield each fit's series, or the reason why it is skipped.
+
+        With a ``seed``, each channel comes from other trials of the condition.
+        """
         names = self._series.names
 
         def joined(pieces: Floats) -> Series:
@@ -155,7 +158,7 @@ class Trials:
                     yield marked(joined(columns), drawn[0])
 
     def evoked(self) -> Floats:
-        """(conditions, samples, channels): the mean trial of each condition that has trials."""
+        """The mean trial of each condition that has trials, as (conditions, samples, channels)."""
         means = [self._cut(name).mean(axis=0) for name, starts in self.starts.items() if starts]
         channels = len(self._series.names)
         return np.reshape([mean[:, :channels] for mean in means], (-1, self.length, channels))
@@ -187,7 +190,7 @@ class Trials:
         return first, math.floor(end * self.rate + 0.01) - first
 
     def _whole_from(self, time: float) -> int | None:
-        """The sample at that time, if a whole trial follows it in one segment."""
+        """Return the sample at that time, if a whole trial follows it in one segment."""
         clock = (self._series.bounds, self._series.onsets, self._series.sfreq)
         start = round(sample_at(time + TIME_SLACK, *clock))
         on_time = abs(time_of(np.array([start]), *clock)[0] - time) <= 0.51 / self.rate
@@ -195,7 +198,7 @@ class Trials:
         return start if on_time and len(ends) and ends[0] >= start + self.length else None
 
     def _apart(self, starts: list[int]) -> Ints:
-        """Trials that share samples are no separate units."""
+        """Keep trials that do not overlap, since those that share samples are not independent."""
         kept: list[int] = []
         for index, start in enumerate(starts):
             if not kept or start >= starts[kept[-1]] + self.length:

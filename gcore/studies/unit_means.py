@@ -9,7 +9,7 @@ from gcore.recordings.labels import channel_keys, merged_order
 
 
 class Totals(NamedTuple):
-    """Of the values that are not NaN."""
+    """The sums and counts of the values that are not NaN, from which their mean follows."""
 
     sums: Floats
     counts: Floats
@@ -18,6 +18,11 @@ class Totals(NamedTuple):
     def over_fits(cls, values: Floats) -> "Totals":
         known = np.isfinite(values)
         return cls(np.sum(values, axis=0, where=known), known.sum(axis=0))
+
+    def add(self, cells: Any, other: "Totals") -> None:
+        """Add other totals to the cells that this index picks, none of them twice."""
+        self.sums[cells] += other.sums
+        self.counts[cells] += other.counts
 
     def mean(self) -> Floats:
         return self.sums / np.where(self.counts, self.counts, np.nan)
@@ -63,9 +68,9 @@ class UnitMeans:
             leading = totals.sums.shape[: -self._axes]
             shape = (self._units, *leading, *[len(self._channels.keys)] * self._axes)
             self._totals = Totals(np.zeros(shape), np.zeros(shape, dtype=np.int32))
-        cells: Any = (..., *np.ix_(*[self._channels.places_of(names)] * self._axes))
-        self._totals.sums[unit][cells] += totals.sums
-        self._totals.counts[unit][cells] += totals.counts
+        cells = (..., *np.ix_(*[self._channels.places_of(names)] * self._axes))
+        of_unit = Totals(self._totals.sums[unit], self._totals.counts[unit])  # views, not copies
+        of_unit.add(cells, totals)
 
     def mean(self) -> Floats:
         assert self._totals is not None

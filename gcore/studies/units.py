@@ -39,7 +39,7 @@ class Design:
     notes: list[str] = field(default_factory=list)
 
     def pieces_of(self, side: int) -> list[list[Piece]]:
-        """All of each unit on that side."""
+        """List each unit's pieces on that side, with those that a change starts from."""
         before = self.before[side] if self.before else {}
         return [pieces + before.get(name, []) for name, pieces in self.sides[side].items()]
 
@@ -49,7 +49,7 @@ class Design:
 
 
 def plain_value(text: str) -> str:
-    """Case does not matter, nor BIDS' prefix, nor leading zeros."""
+    """Reduce a value for comparison, by dropping its case, BIDS' prefix and leading zeros."""
     text = re.sub(r"^(sub|ses|task|run)-", "", " ".join(text.casefold().split()))
     return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0$", "", text)
 
@@ -59,13 +59,16 @@ def same_value(given: str, wanted: str) -> bool:
 
 
 def has_tags(label: str, wanted: str) -> bool:
-    """As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'."""
-    tags, own = (Counter(map(plain_value, text.split("/"))) for text in (wanted, label))
-    return tags <= own
+    """Say whether the label has all the wanted tags.
+
+    As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'.
+    """
+    tags, label_tags = (Counter(map(plain_value, text.split("/"))) for text in (wanted, label))
+    return tags <= label_tags
 
 
 def picked_labels(wanted: str, labels: Collection[str]) -> list[str]:
-    """The label of that name; or if there is none, those that have its tags."""
+    """Return the label of that name, or if there is none, those that have its tags."""
     same = [label for label in labels if label.casefold() == wanted.casefold()]
     return same or [label for label in labels if has_tags(label, wanted)]
 
@@ -78,17 +81,17 @@ def matches(attributes: Mapping[str, str], wanted: Mapping[str, list[str]]) -> b
 
 
 def imbalance_note(key: str, first: Sequence[str], second: Sequence[str]) -> str:
-    """Of the values that something else than the contrast's own factor has on each side."""
+    """Warn where the sides also differ in ``key``, given its values on each side."""
     if not (first and second):
         return ""
     plain = {value: plain_value(value) for value in dict.fromkeys((*first, *second))}
     sides = [Counter(plain[value] for value in side) for side in (first, second)]
     shares = {
-        value: [side[own] / side.total() for side in sides]
-        for value, own in plain.items()
-        if value and sides[0][own] + sides[1][own] > 1
+        value: [side[plain_form] / side.total() for side in sides]
+        for value, plain_form in plain.items()
+        if value and sides[0][plain_form] + sides[1][plain_form] > 1
     }
-    value = max(shares, key=lambda own: np.ptp(shares[own]), default="")
+    value = max(shares, key=lambda candidate: np.ptp(shares[candidate]), default="")
     if not value or np.ptp(shares[value]) <= _LOPSIDED:
         return ""
     return (
@@ -99,7 +102,9 @@ def imbalance_note(key: str, first: Sequence[str], second: Sequence[str]) -> str
 
 
 def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = False) -> Design:
-    """The unit is the highest level of which there are several.
+    """Group the pieces into units, and decide whether the design is paired.
+
+    By default, the unit is the highest level of which there are several.
 
     The cells are the sides. Those ``of_change`` are followed by what each side starts from.
     """
@@ -143,7 +148,9 @@ def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = Fal
 
 
 def equalise(design: Design) -> None:
-    """A mean of few fits is more skewed than one of many, which a test would take for a change.
+    """Drop fits until the sides have equally much data.
+
+    A mean of few fits is more skewed than one of many, which a test would take for a change.
 
     So a unit gets the same number wherever it stands, and groups get the same spread of numbers.
     """
@@ -168,12 +175,13 @@ def equalise(design: Design) -> None:
 
 
 def _middle(pieces: list[Piece], count: int) -> list[Piece]:
-    """That many fits, shared out over the recordings, and in one run within each."""
+    """Keep the middle ``count`` fits, shared out over the recordings and in one run within each."""
     by_recording: dict[int, list[Piece]] = defaultdict(list)
     for piece in pieces:
         by_recording[piece.recording].append(piece)
     joined = [
-        own[0]._replace(rows=np.vstack([p.rows for p in own])) for own in by_recording.values()
+        group[0]._replace(rows=np.vstack([p.rows for p in group]))
+        for group in by_recording.values()
     ]
     sizes = np.cumsum([0, *(len(piece.rows) for piece in joined)])
     shares = np.diff(sizes * count // sizes[-1])

@@ -39,3 +39,9 @@ def test_sign_flips_count_the_sums_that_are_as_large(familywise, hits):
     signs = np.split(np.array(list(product([-1.0, 1.0], repeat=3))), 2)
     pvalue = sign_flip_pvalues(values, signs, 1e-12, familywise=familywise)
     assert pvalue.tolist() == [(count + 1) / 9 for count in hits]
+
+
+def test_the_decision_keeps_its_rounding_where_the_adjusted_p_value_rounds_otherwise():
+    pvalue = np.r_[np.full(91, 0.025), np.ones(91)]  # 91 * 0.05 / 182 is just below 0.025
+    assert not benjamini_hochberg(pvalue, 0.05).any()
+    assert fdr_adjusted(pvalue)[0] == 0.05

@@ -20,10 +20,10 @@ _days = np.vectorize(lambda *parts: day_seconds(*map(int, parts)), otypes=[float
 def numbers_as_seconds(values: Floats) -> Floats | None:
     """For 202001, 20200131, 2020.01, 20201, 202001311200 and Unix times; None for other numbers."""
     known = np.isfinite(values)
-    own = values[known]
-    if len(np.unique(own)) < _FEWEST_ROWS:
+    finite = values[known]
+    if len(np.unique(finite)) < _FEWEST_ROWS:
         return None
-    readings = (read(own) for read in (_packed, _unix, _other_layouts, _working_days))
+    readings = (read(finite) for read in (_packed, _unix, _other_layouts, _working_days))
     found = next((seconds for seconds in readings if seconds is not None), None)
     if found is None:
         return None
@@ -33,9 +33,9 @@ def numbers_as_seconds(values: Floats) -> Floats | None:
 
 
 def are_years(values: Floats) -> bool:
-    own = values[np.isfinite(values)]
-    return len(own) > 0 and bool(
-        ((own % 1 == 0) & (own >= _FIRST_YEAR) & (own <= _LAST_YEAR)).all()
+    finite = values[np.isfinite(values)]
+    return len(finite) > 0 and bool(
+        ((finite % 1 == 0) & (finite >= _FIRST_YEAR) & (finite <= _LAST_YEAR)).all()
     )
 
 
@@ -85,8 +85,8 @@ def parts_as_seconds(parts: list[Floats]) -> Floats:
 
 def _counted_steps(values: Floats, within: np.ndarray, new_year: np.ndarray) -> int:
     """How often a column of small whole numbers changes, if it only counts; else 0."""
-    own = values[np.isfinite(values)]
-    if not len(own) or not ((own % 1 == 0) & (own >= 0) & (own <= 366)).all():
+    finite = values[np.isfinite(values)]
+    if not len(finite) or not ((finite % 1 == 0) & (finite >= 0) & (finite <= 366)).all():
         return 0
     steps = np.diff(values)[within]
     steps = steps[np.isfinite(steps) & (steps != 0)]
@@ -165,7 +165,9 @@ def _laid_out(values: Floats, layout: str) -> Floats | None:
     year = part.pop("y")
     if layout.count("y") == 2:
         year = year + np.where(year < 50, 2000, 1900)
-    in_range = all(own.min() >= 1 and own.max() <= _TOPS[unit] for unit, own in part.items())
+    in_range = all(
+        numbers.min() >= 1 and numbers.max() <= _TOPS[unit] for unit, numbers in part.items()
+    )
     # Until it carries over into a new month or year, a date cannot be told from a counter.
     if not in_range or not are_years(year) or not np.ptp(part["m"] if "d" in part else year):
         return None

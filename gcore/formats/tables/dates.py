@@ -128,12 +128,12 @@ def _readings(fields: dict[str, list[tuple[str, str]]]) -> list[dict[str, float]
     readings = []
     for order in (order for orders in _ORDERS.values() for order in orders):
         parts = {}
-        for day, own in fields.items():
-            kinds = ["m" if kind.isupper() else kind for _, kind in own]
-            fits = len(own) == len(order) and all(map(_may_be, kinds, order))
+        for day, day_fields in fields.items():
+            kinds = ["m" if kind.isupper() else kind for _, kind in day_fields]
+            fits = len(day_fields) == len(order) and all(map(_may_be, kinds, order))
             # Two bare numbers may be anything, and so may a number beside an unknown word.
-            if fits and (len(own) == 3 or set(kinds) != {"?"}):
-                parts[day] = dict(zip(order, own, strict=True))
+            if fits and (len(day_fields) == 3 or set(kinds) != {"?"}):
+                parts[day] = dict(zip(order, day_fields, strict=True))
         years = _full_years({part["y"][0] for part in parts.values() if "y" in part})
         if parts:
             readings.append({day: _seconds(part, years) for day, part in parts.items()})

@@ -94,7 +94,7 @@ def _is_lost_sample(row: Row, below: list[Row], columns: list[int]) -> bool:
     dated = any(re.search(r"\d", cell) and fits(column, cell) for column, cell in filled)
     if dated and not any(column in columns for column, _ in filled):
         return len(row.cells) > max(columns, default=0)
-    return len(cells) > max(columns, default=0) and all(fits(*own) for own in filled)
+    return len(cells) > max(columns, default=0) and all(fits(*entry) for entry in filled)
 
 
 def _shape(cell: str) -> str:

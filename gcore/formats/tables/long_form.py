@@ -108,7 +108,8 @@ def _candidates(names: list[str], columns: list[Any], roles: dict[int, str]) -> 
         known = [np.zeros(len(columns[column])), *(_labels(columns[c]) for c in told)]
         if not determines(known, _labels(columns[column])):
             told.append(column)
-    return [told] * bool(told) + [[c] for c in labels if told != [c]]
+    single = [[c] for c in labels if told != [c]]
+    return [told, *single] if told else single
 
 
 def _form(

@@ -45,7 +45,7 @@ def pivot(form: LongForm, names: list[str], columns: list[Any], file: str, where
         c: rows[stand_ins(are_blank(columns[c][rows]))]
         for c in form.series + form.groups + form.times
     }
-    cells = {c: columns[c][own] for c, own in source.items()}
+    cells = {c: columns[c][source_rows] for c, source_rows in source.items()}
     series = _series(form, cells)
     firsts = np.unique(series, return_index=True)[1]
     labels = [" ".join(_spelt(cells[c][row]) for c in form.series) for row in firsts]
@@ -60,7 +60,9 @@ def pivot(form: LongForm, names: list[str], columns: list[Any], file: str, where
     times = _times(form, names, cells, within, file)
     # Where each trial has one row, the trials are the times.
     by_place = not times and not (groups and np.mean(places_within(within) > 0) < 0.1)
-    order = [*groups, *times.values(), *[places_within(within)] * by_place]
+    order = [*groups, *times.values()]
+    if by_place:
+        order.append(places_within(within))
     _, leaders, samples = np.unique(
         np.column_stack(order), axis=0, return_index=True, return_inverse=True
     )
@@ -100,7 +102,9 @@ def pivot(form: LongForm, names: list[str], columns: list[Any], file: str, where
     )
     if by_place:
         note += " It has no times, so each series was taken to run from oldest to newest."
-    if lacking := [label for label, own in zip(labels, table.T, strict=True) if own.min() < 0]:
+    if lacking := [
+        label for label, series_rows in zip(labels, table.T, strict=True) if series_rows.min() < 0
+    ]:
         note += f" Where {listing(lacking)} had no row, the value is missing."
     if unused := [name for name in unused if name != "the index"]:
         note += f" Not used: {listing(unused)}."
@@ -164,9 +168,9 @@ def _times(
     for column in sorted(
         times, key=lambda c: (count_groups(times[c]), form.roles.get(c) == "date")
     ):
-        others = [own for c, own in times.items() if c != column]
+        others = [other_times for c, other_times in times.items() if c != column]
         if form.roles.get(column) != "date part" and any(
-            determines([own], times[column]) for own in others
+            determines([other_times], times[column]) for other_times in others
         ):
             del times[column]
     along = np.argsort(within, kind="stable")

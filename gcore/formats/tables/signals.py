@@ -150,7 +150,10 @@ def _widened(
     wide = pivot(form, names, columns, table.file, lambda row: f"line {rows[row].line}")
     notes.append(wide.note)
     values = np.array([*_cells(rows, value), ""], dtype=object)[wide.rows]
-    keys = [np.array(_cells(rows, used[column]), dtype=object)[own] for column, own in wide.keys]
+    keys = [
+        np.array(_cells(rows, used[column]), dtype=object)[key_rows]
+        for column, key_rows in wide.keys
+    ]
     table.rows = (
         Row(rows[sources.max()].line, cells.tolist())
         for sources, cells in zip(wide.rows, np.column_stack([*keys, values]), strict=True)

@@ -111,11 +111,11 @@ def _clocks_of_subjects(
         if head.dtype == object or (column in roles and not period):
             continue
         parts = [head[rows & np.isfinite(head)] for rows in longest]
-        if period and all(abs(np.sign(np.diff(own)).sum()) == len(own) - 1 > 1 for own in parts):
+        if period and all(abs(np.sign(np.diff(part)).sum()) == len(part) - 1 > 1 for part in parts):
             found[column] = "count"
         # A steadily growing signal has other values in each subject.
         elif len(parts) > 1 and np.isin(parts[1], parts[0]).mean() > 0.5:
-            own_roles = {role_of(name, own) for own in parts}
+            own_roles = {role_of(name, part) for part in parts}
             if own_roles in ({"time"}, {"count"}):
                 found[column] = own_roles.pop()
     return found
@@ -233,9 +233,9 @@ def role_of(name: str, values: Floats) -> str:
 
 def _is_measured(values: Floats) -> bool:
     """Fractions that keep going up and down number nothing, even under 'NO' or 'index'."""
-    own = values[np.isfinite(values)]
-    steps = np.diff(own)
-    if len(own) < 10 or not (own % 1).any():
+    finite = values[np.isfinite(values)]
+    steps = np.diff(finite)
+    if len(finite) < 10 or not (finite % 1).any():
         return False
     return bool(min(np.mean(steps > 0), np.mean(steps < 0)) > 0.15)
 
@@ -250,13 +250,13 @@ def _grows_by_itself(values: Floats) -> bool:
 
     A clock's steps differ only by rounding, or by a jitter that the next step makes up for.
     """
-    own = values[np.isfinite(values)]
-    sizes = np.abs(np.diff(own))
+    finite = values[np.isfinite(values)]
+    sizes = np.abs(np.diff(finite))
     even = sizes[sizes < 1.5 * np.median(sizes)]
-    if len(own) > _LONGEST_STEADY_GROWTH or np.ptp(even) < 1e-3 * even.min():
+    if len(finite) > _LONGEST_STEADY_GROWTH or np.ptp(even) < 1e-3 * even.min():
         return False
-    digits = next((n for n in range(9) if (np.round(own, n) == own).all()), 9)
-    unit = max(10.0**-digits, np.abs(own).max() * 2.0**-23)  # or that of single precision
+    digits = next((n for n in range(9) if (np.round(finite, n) == finite).all()), 9)
+    unit = max(10.0**-digits, np.abs(finite).max() * 2.0**-23)  # or that of single precision
     errors = even - even.mean()
     rounded = max(np.ptp(even), np.abs(np.cumsum(errors)).max()) < 1.5 * unit
     return not rounded and errors[1:] @ errors[:-1] > -0.35 * (errors @ errors)

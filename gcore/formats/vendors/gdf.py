@@ -35,10 +35,10 @@ def open_gdf(path: Path) -> Opened:
         is_trigger, volts = declared[index].kind == "stim", volts_per(unit)
         gains.append(volts / header["units"][index] if volts and not is_trigger else 1.0)
         declared[index] = declared[index]._replace(unit=unit)
-        own = sfreq * header["n_samps"][index] / header["max_samp"]
-        if own != sfreq and not is_trigger:
+        channel_rate = sfreq * header["n_samps"][index] / header["max_samp"]
+        if channel_rate != sfreq and not is_trigger:
             upsampled.append(name)
-            reason = f"sampled at {own:g} Hz, not {sfreq:g} Hz"
+            reason = f"sampled at {channel_rate:g} Hz, not {sfreq:g} Hz"
             declared[index] = declared[index]._replace(bad=reason)
     return Opened(raw, declared, gains, upsampled=upsampled)
 

@@ -31,8 +31,8 @@ def open_nihon_kohden(path: Path) -> Opened:
         notes.append(f"'{path.name}' has no '{wanted.name}' beside it, so {effect}. Copy that too.")
     # MNE guesses a type from letters anywhere in a label, and so from those of 'INA1' or 'LX1'.
     declared = [
-        own if _SPARE_INPUT.match(name) else own._replace(kind="")
-        for own, name in zip(declared_by_mne(raw.info), raw.ch_names, strict=True)
+        channel if _SPARE_INPUT.match(name) else channel._replace(kind="")
+        for channel, name in zip(declared_by_mne(raw.info), raw.ch_names, strict=True)
     ]
     # It fails on a read that takes in only a part of two blocks.
     joins = raw.annotations.onset[raw.annotations.description == "EDGE boundary"]

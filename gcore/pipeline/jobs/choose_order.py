@@ -11,9 +11,9 @@ from gcore.store.parts import OrderCurve
 def run(task: Task) -> None:
     curves, rates = [], []
     for path in task.inputs:
-        with load(path, OrderCurve) as own:
-            curves.append(own.curve)
-            rates += own.rates
+        with load(path, OrderCurve) as stored:
+            curves.append(stored.curve)
+            rates += stored.rates
     curve, rates = average(curves), list(dict.fromkeys(rates))
     pmax = best_order(curve)
     spans = " and ".join(lag_span(pmax, rate) for rate in rates)

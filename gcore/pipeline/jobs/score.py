@@ -37,8 +37,10 @@ def run(
         fits = Fits(islice(paths, spec["chunks"]))
         cell = _score_cell(fits, System(**spec["system"]), spec, alpha)
         scored.append(cell)
-        own = _notes(cell, fits) + rule_notes(spec["options"], cell.channels, correction, alpha)
-        notes += [reworded(note, f"{cell.title}: {note}") for note in own]
+        cell_notes = _notes(cell, fits) + rule_notes(
+            spec["options"], cell.channels, correction, alpha
+        )
+        notes += [reworded(note, f"{cell.title}: {note}") for note in cell_notes]
     result = SimulationResult(
         name=name,
         system=cells[0]["system"]["kind"],

@@ -78,9 +78,11 @@ def _load(problem: Problem, prior: Prior, work: Work, response: int) -> None:
     """Building the model afresh takes in the new prior, and leaves no rounding to pile up."""
     noise, signs = problem.noise, work.signs[response]
     for driver in range(len(noise)):
-        own = driver == response
-        ridge = max(noise[driver] / prior.slab[OWN if own else CROSS], _LEAST_RIDGE * problem.rows)
-        centre = 0.0 if own else prior.strength[0] * np.sqrt(noise[response] / noise[driver])
+        is_own_lag = driver == response
+        ridge = max(
+            noise[driver] / prior.slab[OWN if is_own_lag else CROSS], _LEAST_RIDGE * problem.rows
+        )
+        centre = 0.0 if is_own_lag else prior.strength[0] * np.sqrt(noise[response] / noise[driver])
         for term in range(driver, len(signs), len(noise)):
             work.ridge[term], work.centre[term] = ridge, centre
     restart(work.model, problem.products, len(signs) + 1 + response, work.ridge)
@@ -113,8 +115,8 @@ def _prior_odds(prior: Prior, response: int, driver: int, lag_index: int, other_
 
 
 @inner
-def _sign_chance(prior: Prior, own: bool, sign: float) -> float:
-    positive = prior.positive[OWN if own else CROSS]
+def _sign_chance(prior: Prior, is_own_lag: bool, sign: float) -> float:
+    positive = prior.positive[OWN if is_own_lag else CROSS]
     return positive if sign > 0 else 1 - positive
 
 

@@ -57,13 +57,19 @@ def entry_tests(vectors: Floats) -> tuple[Ints, Floats, Floats, bool]:
 @helper
 def _new_path(vectors: Floats, size: int) -> Path:
     """A path over the first ``size`` terms, which must lie in the first ``size`` coordinates."""
-    own = np.empty((size + 1, size))
+    copied = np.empty((size + 1, size))
     for row in range(size):
-        copy_into(own[row], vectors[row])
-    copy_into(own[size], vectors[-1])
+        copy_into(copied[row], vectors[row])
+    copy_into(copied[size], vectors[-1])
     active = np.zeros(1, dtype=np.int64)
     return Path(
-        own, np.arange(size), np.empty(size), active, np.empty(size), np.empty(size), np.empty(size)
+        copied,
+        np.arange(size),
+        np.empty(size),
+        active,
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
     )
 
 

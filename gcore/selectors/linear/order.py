@@ -59,11 +59,11 @@ def _input_scores(series: Series, highest: int) -> Floats:
     sizes = np.array([exog_basis(series, times, lag, True).shape[1] for lag in range(highest + 1)])
     scores = np.zeros(highest)
     for values in data.T:
-        own = values[times[:, None] - np.arange(highest + 1)]
-        own -= own.mean(axis=0)
+        own_lags = values[times[:, None] - np.arange(highest + 1)]
+        own_lags -= own_lags.mean(axis=0)
         products, explained = (
-            own.T @ own + _RIDGE * len(times) * np.eye(highest + 1),
-            inputs.T @ own,
+            own_lags.T @ own_lags + _RIDGE * len(times) * np.eye(highest + 1),
+            inputs.T @ own_lags,
         )
         left = [products - explained[:size].T @ explained[:size] for size in sizes]
         sse = 1 / np.linalg.inv(left)[:, 0, 0]

@@ -47,9 +47,11 @@ def _estimate(series: Series, options: Options, surrogates: int) -> Estimate:
         drivers, lag_indices = np.divmod(np.array(chosen, dtype=int), pmax)
         found.selected[drivers, response, lag_indices] = True
         for driver in set(drivers) - {response}:
-            own = information(y, terms[chosen][drivers == driver], terms[chosen][drivers != driver])
+            from_driver = information(
+                y, terms[chosen][drivers == driver], terms[chosen][drivers != driver]
+            )
             # Estimates of no information scatter around zero.
-            found.cgci[driver, response] = np.clip(own / total, 0, 1) if total > 0 else 0
+            found.cgci[driver, response] = np.clip(from_driver / total, 0, 1) if total > 0 else 0
         return total
 
     totals = map_within_fit(explain, range(channels), "responses")

@@ -36,13 +36,13 @@ def quadratic(series: Series, options: Options) -> Estimate:
     found = Estimate.without_model(channels, pmax, [])
     found.pvalue = np.where(np.eye(channels), np.nan, 1.0)
     found.residuals = np.empty((rows, channels))
-    for response, own in enumerate(map(np.flatnonzero, chosen)):
-        weights = _test_drivers(found, response, products, own, drivers[own], rows)
-        terms = _columns(data, times, factors[own], pmax)
-        fitted = (terms - terms.mean(axis=0)) @ (weights / scales[own])
+    for response, kept in enumerate(map(np.flatnonzero, chosen)):
+        weights = _test_drivers(found, response, products, kept, drivers[kept], rows)
+        terms = _columns(data, times, factors[kept], pmax)
+        fitted = (terms - terms.mean(axis=0)) @ (weights / scales[kept])
         target = data[times, response] - data[times, response].mean()
         found.residuals[:, response] = target - fitted * scales[len(factors) + response]
-        lags, used = np.divmod(factors[own][drivers[own] >= 0], channels)
+        lags, used = np.divmod(factors[kept][drivers[kept] >= 0], channels)
         found.selected[used, response, lags] = True
     noise = np.sum(found.residuals**2, axis=0) / (rows - 1 - chosen.sum(axis=1))
     found.noise_variance = noise * spread**2
@@ -102,9 +102,15 @@ def _test_drivers(
     weights = inverse @ products[terms, target]
     sse = max(products[target, target] - weights @ products[terms, target], 0) + EXACT_SHARE * rows
     for driver in set(drivers.ravel().tolist()) - {-1, response}:
-        own = np.flatnonzero((drivers == driver).any(axis=1))
-        increase = weights[own] @ np.linalg.solve(inverse[np.ix_(own, own)], weights[own]) / sse
+        of_driver = np.flatnonzero((drivers == driver).any(axis=1))
+        increase = (
+            weights[of_driver]
+            @ np.linalg.solve(inverse[np.ix_(of_driver, of_driver)], weights[of_driver])
+            / sse
+        )
         freedom = rows - 1 - len(terms)
         found.cgci[driver, response] = np.log1p(increase)
-        found.pvalue[driver, response] = fdtrc(len(own), freedom, increase * freedom / len(own))
+        found.pvalue[driver, response] = fdtrc(
+            len(of_driver), freedom, increase * freedom / len(of_driver)
+        )
     return np.asarray(weights)
