@@ -57,7 +57,7 @@ class Donors:
     def draw(
         self, places: Ints, channels: int, seed: Sequence[int], together: Ints | None = None
     ) -> Ints:
-        """For each of the places, the donor of each channel: (places, channels).
+        """Draw the donor of each channel for each of the places, as (places, channels).
 
         Channels with the same number in ``together`` get the same donor.
         """

@@ -43,7 +43,10 @@ def instantaneous_in(result: Any, origin: Origin) -> Floats:
 def spectra_of(
     models: list[Floats], measure: Any, frequencies: Any, sfreq: Any, mean: bool, checked: bool
 ) -> tuple[Floats, str]:
-    """Of coefficients and covariances. If ``checked``, unstable ones are damped, with a note."""
+    """Compute a spectral measure from the models' coefficients and covariances.
+
+    If ``checked``, unstable models are damped, and the returned note says so.
+    """
     coefficients, covariance = models
     fits, count = covariance.shape[:-2], len(in_cycles_per_sample(frequencies, sfreq))
     values = np.full((*fits, *([] if mean else [count]), *covariance.shape[-2:]), np.nan)

@@ -16,7 +16,10 @@ SAMPLED_FITS = 20
 
 
 def mean_curve(inputs: Iterable[Series], options: Options) -> Floats:
-    """Over the inputs that can be fitted. The others' own fits will say what is wrong with them."""
+    """Average the order's curve over the inputs that can be fitted.
+
+    The fits of the others will say what is wrong with them.
+    """
     curves = []
     with one_blas_thread():
         for series in inputs:

@@ -39,12 +39,12 @@ class SourceFlow:
 
 
 def default_order(sfreq: float) -> int:
-    """In samples at that rate, whatever lower rate the models are then fitted at."""
+    """Return the default order in samples at this rate, even if fits use a lower rate."""
     return max(round(_SPAN * sfreq), 2)
 
 
 def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None) -> Floats:
-    """(regions, regions) of one window or one pack of trials, NaN on the diagonal."""
+    """Return the flow between regions in one window or pack of trials, with a diagonal of NaN."""
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         needed = Demand.of(groups, pmax).rows - pmax

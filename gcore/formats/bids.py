@@ -52,12 +52,12 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
 
 def sidecar(recording: Path, suffix: str) -> Path | None:
-    """Of tables, only the nearest counts."""
+    """Return the nearest sidecar, which for a table is the only one that counts."""
     return next(iter(sidecars(recording, suffix)), None)
 
 
 def folders_of(recording: Path) -> list[Path]:
-    """Those in which its sidecars may lie, nearest first."""
+    """List the folders in which a recording's sidecars may lie, nearest first."""
     if not _NAME.fullmatch(recording.name):
         return []
     parents = list(recording.absolute().parents)[:4]

@@ -36,7 +36,7 @@ class Header:
         ]
 
     def gains(self, raw: Any) -> list[float]:
-        """By which MNE's values fall short of volts."""
+        """Return the factors by which MNE's values fall short of volts."""
         units = (volts_per(channel.unit or "µV") for channel in self.declared())
         return [u / c["range"] if u else 1.0 for u, c in zip(units, raw.info["chs"], strict=False)]
 

@@ -54,11 +54,11 @@ class EdfFile:
 
     @property
     def records(self) -> int:
-        """As many as are whole, whatever the header says."""
+        """The number of whole records in the file, whatever the header says."""
         return (self.path.stat().st_size - self.offset(0)) // (self.offset(1) - self.offset(0))
 
     def read(self, signals: list[int], start: int, stop: int, scaled: bool = True) -> Floats:
-        """(samples, signals) of one rate, each in its own unit, or else as stored."""
+        """Read signals of one rate as (samples, signals), each in its unit or else as stored."""
         per_record, width = self.signals[signals[0]].per_record, self.sample_bytes
         first, last = start // per_record, -(-stop // per_record)
         size = self.offset(1) - self.offset(0)

@@ -20,7 +20,7 @@ from gcore.recordings.source import ReadOptions, Source, cut_into_trials, split_
 def open_eeglab_trials(
     path: Path, options: ReadOptions, beside: dict[str, Declared]
 ) -> Source | None:
-    """None if the file is no set of epochs."""
+    """Open EEGLAB's set of epochs, or return None if the file is no such set."""
     try:
         content = load(path)
     except InputError:

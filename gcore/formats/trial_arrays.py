@@ -82,7 +82,7 @@ def open_trials(variables: dict[str, Any], name: str, options: ReadOptions, file
 def joined_trials(
     trials: list[Any], kept: list[int], names: list[str], sfreq: float | None, scale: float = 1.0
 ) -> Source:
-    """(samples, channels) arrays end to end, without a copy."""
+    """Present (samples, channels) arrays as one source, end to end and without a copy."""
     edges = np.cumsum([0, *map(len, trials)])
 
     def read(start: int, stop: int) -> Floats:
@@ -103,7 +103,7 @@ def _is_text(value: Any) -> bool:
 def _tell_axes(
     variables: dict[str, Any], name: str, shape: tuple[int, ...], file: str
 ) -> list[str]:
-    """By the lengths of the names, times and conditions beside them, and by smoothness."""
+    """Tell which axis is which, by smoothness and the lengths of names, times and conditions."""
     stored = variables[name]
 
     def axes_of(names: set[str], fits: Any) -> set[int]:

@@ -94,7 +94,7 @@ def _shared_peaks(data: Floats) -> list[float]:
 
 @kernel
 def _peak_heights(spectrum: NDArray[np.complex128], samples: int) -> Floats:
-    """For each two adjacent frequencies: how far they stand out, in the channel that is second."""
+    """Measure how far each two adjacent frequencies stand out, in the channel that is second."""
     power = _power_without_trend(spectrum, samples)
     frequencies, channels = power.shape
     least = np.zeros(channels)
@@ -115,7 +115,7 @@ def _peak_heights(spectrum: NDArray[np.complex128], samples: int) -> Floats:
 
 @helper
 def _power_without_trend(spectrum: NDArray[np.complex128], samples: int) -> Floats:
-    """From one cycle up. Each channel's best straight line is taken out."""
+    """Return the power from one cycle up, without each channel's best straight line."""
     power = np.empty((len(spectrum) - 1, spectrum.shape[1]))
     ramp = np.empty(len(power), dtype=np.complex128)
     slopes, size = np.zeros(spectrum.shape[1]), 0.0
@@ -133,7 +133,7 @@ def _power_without_trend(spectrum: NDArray[np.complex128], samples: int) -> Floa
 
 @inner
 def _median(values: Floats) -> float:
-    """Of a dozen values, for which counting is quicker than sorting. It is the upper of two."""
+    """Return the (upper) median of a dozen values, for which counting is quicker than sorting."""
     for value in values:
         below = equal = 0
         for other in values:

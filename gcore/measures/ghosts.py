@@ -44,7 +44,10 @@ def representative_links(
 
 
 def _imaginary_spectra(covariances: Floats, groups: Groups, cycles: Floats) -> Floats:
-    """(groups, size, groups, size, frequencies), with each group's columns made orthonormal."""
+    """Return the imaginary cross-spectra, with each group's columns made orthonormal.
+
+    Their shape is (groups, size, groups, size, frequencies).
+    """
     size = max(map(len, groups))
     whitening = np.zeros((covariances.shape[-1], len(groups) * size))
     for number, group in enumerate(map(np.array, groups)):

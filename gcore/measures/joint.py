@@ -25,7 +25,7 @@ _ROUNDS = 3
 
 
 class JointModel(NamedTuple):
-    """In the data's units."""
+    """The coefficients and noise covariance of the joint model, in the data's units."""
 
     coefficients: Floats  # [driver, response, lag - 1]
     covariance: Floats
@@ -63,7 +63,11 @@ def fit_jointly(series: Series, selected: Bools, intercept: bool) -> JointModel:
 
 
 def _in_orthonormal_coordinates(design: Design) -> Floats:
-    """From the cross-products, unless smooth or dependent columns have cost their precision."""
+    """Express the design's columns in orthonormal coordinates.
+
+    These come from the cross-products, unless smooth or dependent columns have cost their
+    precision.
+    """
     triangle, failed = linalg.lapack.dpotrf(design.fast.matrix)
     if not failed:
         inflation = np.sum(linalg.lapack.dtrtri(triangle)[0] ** 2, axis=1).max() * design.fast.rows

@@ -50,6 +50,6 @@ def levels_note(series: Series) -> str:
 
 
 def _sse(columns: Floats) -> float:
-    """Of the first column's regression on the others."""
+    """Return the sum of squared errors of the first column's regression on the others."""
     residual = columns[:, 0] - columns[:, 1:] @ np.linalg.lstsq(columns[:, 1:], columns[:, 0])[0]
     return float(residual @ residual)

@@ -24,7 +24,10 @@ Groups = Sequence[Sequence[int]]
 
 
 def lagged_covariances(series: Series, pmax: int) -> Floats:
-    """(pmax + 1, K, K): [lag, i, j] is the covariance of channel i with j that much earlier."""
+    """Return the covariances at the lags 0 to pmax, as (pmax + 1, K, K).
+
+    [lag, i, j] is the covariance of channel i with channel j that much earlier.
+    """
     centred = series.data - series.data.mean(axis=0)
     # Zeros between the segments keep every lag from crossing a boundary.
     spaced = np.insert(centred, np.repeat(series.bounds[1:], pmax), 0, axis=0)
@@ -59,7 +62,10 @@ def group_contrasts(covariances: Floats, groups: Groups, cycles: Floats | None =
 
 
 def _contrast(covariances: Floats, split: int, cycles: Floats | None) -> Floats:
-    """From the first ``split`` columns to the others, for covariances (pmax + 1, K, K, models)."""
+    """Return the contrast from the first ``split`` columns to the others.
+
+    The covariances are (pmax + 1, K, K, models).
+    """
     forwards, backwards = (
         _net_causality(filters, noise, split, cycles)
         for filters, noise in zip(*both_models(covariances), strict=True)

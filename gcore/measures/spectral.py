@@ -36,7 +36,10 @@ def damping_of(coefficients: Floats, covariance: Floats) -> float:
 
 
 def damped(coefficients: Floats, damping: Floats | float) -> Floats:
-    """([fits,] K, K, pmax). Every rhythm keeps its frequency, and an absent link stays absent."""
+    """Damp coefficients of the shape ([fits,] K, K, pmax).
+
+    Every rhythm keeps its frequency, and an absent link stays absent.
+    """
     lags = np.arange(1, coefficients.shape[-1] + 1)
     return np.asarray(coefficients * np.asarray(damping)[..., None, None, None] ** lags)
 
@@ -44,7 +47,7 @@ def damped(coefficients: Floats, damping: Floats | float) -> Floats:
 def link_spectrum(
     coefficients: Floats, covariance: Floats, driver: int, response: int, cycles: Floats
 ) -> Floats:
-    """(fits, frequencies) of one link in several stable models."""
+    """Return one link's causality in several stable models, as (fits, frequencies)."""
     drivers = np.full(len(coefficients), driver)
     return from_drivers(coefficients[:, driver], covariance, drivers, cycles)[:, :, response]
 
@@ -52,7 +55,7 @@ def link_spectrum(
 def spectral_granger(
     coefficients: Floats, covariance: Floats, frequencies: ArrayLike, sfreq: float
 ) -> Floats:
-    """(frequencies, K, K) of one model, NaN on the diagonal."""
+    """Return one model's spectral causality as (frequencies, K, K), with NaN on the diagonal."""
     cycles = in_cycles_per_sample(frequencies, sfreq)
     pieces = 1 + coefficients.size * len(cycles) // _PIECE_VALUES
     groups = np.array_split(np.arange(len(covariance)), min(pieces, len(covariance)))
@@ -77,7 +80,7 @@ def gpdc(coefficients: Floats, covariance: Floats, frequencies: ArrayLike, sfreq
 
 
 def band_frequencies(low: float, high: float, sfreq: float) -> Floats:
-    """Those at which a band's mean is taken, by the midpoint rule."""
+    """Return the frequencies at which a band's mean is taken, by the midpoint rule."""
     in_cycles_per_sample([low, high], sfreq)
     if not low < high:
         raise InputError(
@@ -87,7 +90,7 @@ def band_frequencies(low: float, high: float, sfreq: float) -> Floats:
 
 
 def band_power(series: Series, bands: Bands, sfreq: float) -> Floats:
-    """(bands, K): the variance that lies in each band, from the segments' periodograms."""
+    """Return the variance in each band as (bands, K), from the segments' periodograms."""
     length = max(min(series.typical_length, round(4 * sfreq)), 2)
     starts = window_starts(series.bounds, length, length // 2)
     pieces = np.array(

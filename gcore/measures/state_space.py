@@ -14,7 +14,7 @@ _MOST_DOUBLINGS = 60
 
 
 def from_drivers(outgoing: Floats, covariance: Floats, drivers: Ints, cycles: Floats) -> Floats:
-    """(cases, frequencies, K): the causality of one driver in each case on every channel.
+    """Return the causality of each case's driver on every channel, as (cases, frequencies, K).
 
     ``outgoing`` is that driver's coefficients, (cases, K, pmax), and ``covariance`` is the noise's,
     (K, K) or one for each case. Frequencies are in cycles per sample.

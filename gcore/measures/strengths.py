@@ -22,7 +22,7 @@ def in_strength(cgci: Floats) -> Floats:
 
 
 def between_regions(networks: Floats, members: list[list[int]]) -> Floats:
-    """(..., regions, regions): the mean link from each region's channels to each other's."""
+    """Return the mean link from each region's channels to each other's: (..., regions, regions)."""
     means = np.full((*networks.shape[:-2], len(members), len(members)), np.nan)
     for (i, drivers), (j, responses) in permutations(enumerate(members), 2):
         means[..., i, j] = known_mean(networks[..., drivers, :][..., responses], (-2, -1))

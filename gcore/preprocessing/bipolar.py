@@ -70,7 +70,7 @@ def bipolar_reference(names: list[str], source: Source) -> Bipolar:
 
 
 def _successive_contacts(names: list[str], scalp: set[str]) -> dict[str, list[Pair]]:
-    """For each electrode, the channels whose numbers follow each other, in that order."""
+    """Pair each electrode's channels whose numbers follow each other, in that order."""
     channels = {
         found: index
         for index, name in enumerate(names)

@@ -30,7 +30,7 @@ class Blocks:
         )
 
     def neighbours(self, step: int) -> Ints:
-        """For each block, the one that many further on, or the nearest within its segment."""
+        """Return the block that lies ``step`` after each block, or the nearest in its segment."""
         return np.clip(np.arange(len(self)) + step, self.first, self.last)
 
     def widened(self, marked: Bools, before: int, after: int) -> Bools:

@@ -37,7 +37,10 @@ class ChannelPlan:
 def plan_channels(
     source: Source, found: Survey, reference: str | None, paying: list[str]
 ) -> ChannelPlan:
-    """Of channels that depend on each other, the ``paying`` ones or else the last are dropped."""
+    """Plan which channels are kept, and how the reference mixes them.
+
+    Of channels that depend on each other, the ``paying`` ones or else the last are dropped.
+    """
     names = source.names
     dropped = {names[k]: reason for k, reason in found.dead.items() if k < len(names)}
     inputs = [k for k in range(len(names)) if k not in found.dead]

@@ -42,7 +42,7 @@ class Event(NamedTuple):
 def spoilt_runs(
     events: Iterable[Event], bounds: Ints, onsets: Floats, sfreq: float | None
 ) -> list[tuple[int, int, str]]:
-    """(start, stop, label), in samples, of each stretch that is annotated as bad."""
+    """List each stretch that is annotated as bad, as (start, stop, label) in samples."""
     found = []
     for event in filter(Event.spoils_data, events):
         times = (

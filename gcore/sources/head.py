@@ -40,7 +40,7 @@ def template_head(names: list[str], positions: Floats | None = None, dropped: in
 
 
 def own_head(forward: Any, labels: Any, names: list[str], dropped: int = 0) -> Head:
-    """From an mne.Forward or its file, and mne.Labels or .label or .annot files."""
+    """Build a head from an mne.Forward or its file, and mne.Labels or .label or .annot files."""
     require_montage(names, dropped)
     forward = _read_forward(forward)
     rows = _rows(forward, names)

@@ -38,7 +38,10 @@ class SpatialFilter:
 
 
 def sensor_covariance(series: Series) -> Floats:
-    """(channels, channels). Each piece of about 2 s loses its mean, so drifts count for little."""
+    """Return the channels' covariance.
+
+    Each piece of about 2 s loses its mean, so drifts count for little.
+    """
     samples, channels = series.data.shape
     if samples < _SAMPLES_PER_CHANNEL * channels:
         raise InputError(
@@ -59,7 +62,10 @@ def sensor_covariance(series: Series) -> Floats:
 
 
 def pooled_covariance(covariances: list[Floats]) -> Floats:
-    """Of the same channels. Each recording counts alike, whatever its reference and loudness."""
+    """Pool the covariances of recordings with the same channels.
+
+    Each recording counts alike, whatever its reference and loudness.
+    """
     referenced = map(_against_the_average, covariances)
     return np.asarray(sum(each / np.trace(each) for each in referenced))
 
@@ -84,7 +90,10 @@ def spatial_filter(head: Head, covariance: Floats) -> SpatialFilter:
 
 
 def source_filters(gain: Floats, powers: Floats) -> Floats:
-    """(sources, orientations, patterns) of unit gain, for uncorrelated patterns of these powers."""
+    """Return filters of unit gain, for uncorrelated patterns of these powers.
+
+    Their shape is (sources, orientations, patterns).
+    """
     fields = gain.transpose(1, 2, 0)
     weighted = fields / (powers + _LOADING * powers.mean())
     return np.asarray(np.linalg.pinv(weighted @ fields.mT, hermitian=True) @ weighted)
@@ -104,7 +113,7 @@ def _present_patterns(covariance: Floats) -> tuple[Floats, Floats]:
 
 
 def _components(filters: Floats, powers: Floats) -> Floats:
-    """(patterns, components): the strongest principal components of these filters' outputs."""
+    """Return the strongest principal components of the filters' outputs: (patterns, components)."""
     scaled = filters * np.sqrt(powers)
     strengths, directions = np.linalg.eigh(scaled.T @ scaled)
     count = min(_COMPONENTS, np.count_nonzero(strengths > 1e-10 * strengths[-1]))

@@ -26,7 +26,7 @@ class Patch(NamedTuple):
 
 
 def read_patches(labels: Any) -> list[Patch]:
-    """From mne.Labels and paths of .label or .annot files, without the medial wall."""
+    """Read mne.Labels and .label or .annot files, and leave out the medial wall."""
     given = labels if isinstance(labels, list | tuple) else [labels]
     patches = [patch for label in given for patch in _patches(label)]
     return [patch for patch in patches if not _NO_CORTEX.search(patch.name)]

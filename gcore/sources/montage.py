@@ -45,7 +45,7 @@ def electrode_name(channel: str) -> str:
 
 
 def template_places(names: list[str], positions: Floats | None) -> Floats:
-    """(channels, 3): points in whose direction, from the template's centre, the electrodes lie."""
+    """Return (channels, 3) points in whose direction from the template's centre electrodes lie."""
     unknown = np.full(3, np.nan)
     places = np.array([_standard().get(electrode_name(name), unknown) for name in names])
     is_named = np.isfinite(places[:, 0])

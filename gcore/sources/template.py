@@ -31,7 +31,7 @@ _CONDUCTIVITIES = (0.3, 0.006, 0.3)  # MNE's own for brain, skull and scalp
 
 
 class Template(NamedTuple):
-    """In fsaverage's MRI coordinates, in metres."""
+    """The template head, in fsaverage's MRI coordinates and in metres."""
 
     scalp: Floats  # (vertices, 3)
     triangles: Ints
@@ -40,7 +40,10 @@ class Template(NamedTuple):
     labels: NDArray[np.str_]  # of each source, such as "precentral-lh"
 
     def gain_at(self, electrodes: Floats) -> Floats:
-        """In a boundary element model the potential is linear within each triangle of the scalp."""
+        """Interpolate the gain at these electrodes.
+
+        In a boundary element model the potential is linear within each triangle of the scalp.
+        """
         corners, shares = _crossings(electrodes - CENTRE, self.scalp, self.triangles)
         return np.asarray(np.einsum("ec,ecsd->esd", shares, self.gain[corners]))
 
@@ -55,7 +58,10 @@ def require_anatomy() -> None:
 
 @cache
 def load_template() -> Template:
-    """From the user's cache. Jobs that race each compute it, and rename the same file in place."""
+    """Load the template from the user's cache, or compute it and store it there.
+
+    Jobs that race each compute it, and rename the same file in place.
+    """
     require_anatomy()
     if (folder := cache_folder()) is None:
         return _computed()

@@ -18,7 +18,10 @@ _days = np.vectorize(lambda *parts: day_seconds(*map(int, parts)), otypes=[float
 
 
 def numbers_as_seconds(values: Floats) -> Floats | None:
-    """For 202001, 20200131, 2020.01, 20201, 202001311200 and Unix times; None for other numbers."""
+    """Convert numbers that spell dates into seconds, and return None for other numbers.
+
+    It knows 202001, 20200131, 2020.01, 20201, 202001311200 and Unix times.
+    """
     known = np.isfinite(values)
     finite = values[known]
     if len(np.unique(finite)) < _FEWEST_ROWS:
@@ -124,7 +127,10 @@ def _packed(values: Floats) -> Floats | None:
 
 
 def _padded_months(values: Floats) -> Floats:
-    """From 2020.1 to 2020.12. As numbers, January and October differ only in their neighbours."""
+    """Turn the months 2020.1 to 2020.12 into 202001 to 202012.
+
+    As numbers, January and October differ only in their neighbours.
+    """
     year, written = np.divmod(values, 100)
     if not np.isin(written, (11, 12, *range(10, 100, 10))).all():
         return values

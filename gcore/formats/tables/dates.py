@@ -41,7 +41,10 @@ class Dates(NamedTuple):
 
 
 def read_dates(cells: Sequence[str], where: str = "") -> Dates | None:
-    """None if most cells are no dates. Given ``where``, readings that disagree are refused."""
+    """Read the cells as dates, or return None if most are no dates.
+
+    If ``where`` is given, readings that disagree are refused.
+    """
     days, clock = zip(*map(_split_clock, cells), strict=True) if len(cells) > 2 else ((), ())
     seconds, distinct = np.array(clock), sorted(set(days) - {""})
     if np.mean([bool(day) for day in days] or [False]) < 0.1:
@@ -124,7 +127,7 @@ def _fields(day: str) -> list[tuple[str, str]]:
 
 
 def _readings(fields: dict[str, list[tuple[str, str]]]) -> list[dict[str, float]]:
-    """For each order in which the fields may stand, the seconds of the days that fit it."""
+    """Return, for each order in which the fields may stand, the seconds of the days that fit."""
     readings = []
     for order in (order for orders in _ORDERS.values() for order in orders):
         parts = {}

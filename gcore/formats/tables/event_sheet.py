@@ -160,7 +160,7 @@ def columns_that_hold(path: Path, encoding: str | None, labels: Iterable[str]) -
 def _columns_of_text(
     header: Row, body: list[Row], columns: dict[str, tuple[int, float]]
 ) -> list[str]:
-    """Of those that have no known meaning."""
+    """Name the columns that hold words and have no known meaning."""
     known = {index for index, _ in columns.values()}
     cells = ((index, cell) for row in body for index, cell in enumerate(row.cells))
     worded = {index for index, cell in cells if to_number(cell, ".") is None} - known

@@ -29,7 +29,7 @@ def stated_rates(preamble: str, decimal: str) -> list[float]:
 
 
 def settle_rate(stated: list[float], timing: Timing, file: str, notes: list[str]) -> float | None:
-    """For when the user gives no rate."""
+    """Settle the sampling rate from what the file says, where the user gives none."""
     if not stated:
         if timing.sfreq:
             notes.append(

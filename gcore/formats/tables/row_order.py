@@ -18,7 +18,7 @@ def rows_by_subject(guides: list[Guide]) -> Ints | None:
 
 
 def rows_in_order(guides: list[Guide], file: str, notes: list[str]) -> Ints | None:
-    """None if all rows are to be taken as they stand."""
+    """Return the rows to take, in order, or None if all are to be taken as they stand."""
     dated = [guide for guide in guides if guide.role == "date"]
     if not dated:
         return None

@@ -195,7 +195,7 @@ def _as_dates(name: str, values: Floats) -> Floats | None:
 
 
 def _as_numbers(cells: Any) -> Floats:
-    """Also of a column of months or quarters in words, such as 'Jan' or 'Q1'."""
+    """Read a column as numbers, also if it has months or quarters in words ('Jan', 'Q1')."""
     if cells.dtype != object:
         return np.asarray(cells)
 

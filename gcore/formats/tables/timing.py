@@ -39,7 +39,7 @@ class Timing:
         return np.arange(samples) + np.repeat(firsts - starts, np.diff([*starts, samples]))
 
     def reader(self, read: Callable[[int, int], Floats]) -> Callable[[int, int], Floats]:
-        """From one that reads the stored rows."""
+        """Turn a function that reads the stored rows into one that reads them in order."""
 
         def in_order(start: int, stop: int) -> Floats:
             if self.rows is None or start == stop:
@@ -204,7 +204,7 @@ def _jumps(steps: Floats, usual: float) -> Bools:
 
 
 def _long_gaps(steps: Floats) -> Bools:
-    """Under a coarse or uneven clock, only steps far beyond the ordinary ones show a gap."""
+    """Mark the gaps of a coarse or uneven clock: the steps far beyond the ordinary ones."""
     sizes = np.abs(steps)
     if not sizes.any():
         return sizes > 0

@@ -20,7 +20,7 @@ class Opened:
 
 
 def unknown_mne(path: Path) -> InputError:
-    """For a reader that needs what MNE keeps privately, and does not find it as it was."""
+    """Return the error for a reader that needs a private part of MNE which has changed."""
     return InputError(
         f"'{path.name}' cannot be scaled safely with MNE {version('mne')}. Install the version in"
         " cgci's constraints.txt, or export the file as EDF."

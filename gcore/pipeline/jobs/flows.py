@@ -41,7 +41,7 @@ def state_flows(
 def unasked_flows(
     series: PreparedSeries, intervals: list[Interval], orders: set[int], notes: list[str]
 ) -> list[StateFlows]:
-    """For mixed channels in a study that does not ask for net flow."""
+    """Compute the states' net flows for mixed channels, in a study that does not ask for them."""
     if series.bounds[-1] * len(series.names) > _MOST_UNASKED_VALUES:
         notes.append("The recording is too long to get net flow unasked. Set 'net_flow'.")
         return []

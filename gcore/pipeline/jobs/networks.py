@@ -50,7 +50,10 @@ def network_fields(fits: Fits, channels: int, reading: Reading) -> dict[str, Any
 def by_window_and_state(
     blocks: Iterable[Floats], state: Ints, states: int
 ) -> tuple[Floats, Floats, Floats]:
-    """From blocks of (windows, ..., K, K): the out- and in-strengths, and each state's mean."""
+    """Return the windows' out- and in-strengths, and each state's mean network.
+
+    Each block is (windows, ..., K, K).
+    """
     outgoing, incoming, sums, counts = [], [], [0.0] * states, np.zeros(states)
     members = iter(state)
     for block in blocks:

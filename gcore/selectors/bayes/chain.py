@@ -108,7 +108,7 @@ def _remove(work: Work, response: int, term: int) -> None:
 
 @inner
 def _prior_odds(prior: Prior, response: int, driver: int, lag_index: int, other_lags: int) -> float:
-    """For a term against none, given how many other lags its driver has in the model."""
+    """Return a term's prior odds, given how many other lags its driver has in the model."""
     if driver == response:
         return prior.lag_odds[OWN, lag_index]
     return prior.lag_odds[CROSS, lag_index] * (1.0 if other_lags else prior.link_odds[driver])

@@ -33,6 +33,6 @@ def embed(series: Series, lags: int, rng: np.random.Generator) -> Embedding:
 
 
 def time_shifts(points: int, lags: int, count: int, rng: np.random.Generator) -> Ints:
-    """For surrogates. A short shift would leave a driver as informative as it was."""
+    """Draw the surrogates' shifts. None is short, since that would leave a driver informative."""
     least = min(max(points // 10, 2 * lags), points // 3)
     return rng.integers(least, points - least + 1, count)

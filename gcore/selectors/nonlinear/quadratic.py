@@ -75,7 +75,10 @@ def _columns(data: Floats, times: Ints, factors: Ints, pmax: int) -> Floats:
 
 
 def _cross_products(data: Floats, times: Ints, factors: Ints, pmax: int) -> tuple[Floats, Floats]:
-    """Of the candidates and then the responses, each centred and divided by its scale."""
+    """Return the cross-products of the candidates and then the responses, and their scales.
+
+    Each column is centred and divided by its scale.
+    """
     size = len(factors) + data.shape[1]
     products, sums = np.zeros((size, size)), np.zeros(size)
     for first in range(0, len(times), _BLOCK_ROWS):

@@ -25,7 +25,7 @@ class Problem(NamedTuple):
 
 @kernel
 def search(problem: Problem) -> tuple[Bools, Floats]:
-    """By response: its terms, and the index that each absent driver's best term would give."""
+    """Return each response's terms, and the index that an absent driver's best term would give."""
     candidates = len(problem.drivers)
     channels = len(problem.products) - candidates
     chosen, gains = np.zeros((channels, candidates), np.bool_), np.zeros((channels, channels))
@@ -54,7 +54,7 @@ def search(problem: Problem) -> tuple[Bools, Floats]:
 
 @inner
 def _change(problem: Problem, model: Swept, term: int) -> float:
-    """Of n ln SSE, if the term were added or removed."""
+    """Return the change of n ln SSE if the term were added or removed."""
     if 0 <= model.diagonal[term] < _DEPENDENT_SHARE * problem.rows:
         return 0.0
     sse = max(model.sse[0], 0.0) + EXACT_SHARE * problem.rows
