@@ -43,7 +43,10 @@ def instantaneous_in(result: Any, origin: Origin) -> Floats:
 def spectra_of(
     models: list[Floats], measure: Any, frequencies: Any, sfreq: Any, mean: bool, checked: bool
 ) -> tuple[Floats, str]:
-    """Of coefficients and covariances. If ``checked``, unstable ones are damped, with a note."""
+    """Compute a spectral measure from the models' coefficients and covariances.
+
+    If ``checked``, unstable models are damped, and the returned note says so.
+    """
     coefficients, covariance = models
     fits, count = covariance.shape[:-2], len(in_cycles_per_sample(frequencies, sfreq))
     values = np.full((*fits, *([] if mean else [count]), *covariance.shape[-2:]), np.nan)
@@ -51,8 +54,8 @@ def spectra_of(
     damping = [damping_of(coefficients[at], covariance[at]) if checked else 1 for at in fitted]
     with one_blas_thread():
         for at, factor in zip(fitted, damping, strict=True):
-            own = measure(damped(coefficients[at], factor), covariance[at], frequencies, sfreq)
-            values[at] = own.mean(axis=0) if mean else own
+            spectrum = measure(damped(coefficients[at], factor), covariance[at], frequencies, sfreq)
+            values[at] = spectrum.mean(axis=0) if mean else spectrum
     unstable = sum(factor < 1 for factor in damping)
     where = f"In {unstable} of {len(fitted)} windows: " if fits else ""
     return values, where + UNSTABLE if unstable else ""

@@ -39,12 +39,12 @@ class SourceFlow:
 
 
 def default_order(sfreq: float) -> int:
-    """In samples at that rate, whatever lower rate the models are then fitted at."""
+    """Return the default order in samples at this rate, even if fits use a lower rate."""
     return max(round(_SPAN * sfreq), 2)
 
 
 def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None) -> Floats:
-    """(regions, regions) of one window or one pack of trials, NaN on the diagonal."""
+    """Return the flow between regions in one window or pack of trials, with a diagonal of NaN."""
     with one_blas_thread():
         series, pmax, cycles = _slowed(series, pmax, cycles)
         needed = Demand.of(groups, pmax).rows - pmax
@@ -102,7 +102,7 @@ def _block_covariances(series: Series, groups: Groups, pmax: int) -> Floats:
     powers, patterns = np.linalg.eigh(white.data.T @ white.data)
     patterns = patterns[:, powers > _ROUNDING * powers[-1]]
     reduced = (replace(block, data=block.data @ patterns) for block in blocks)
-    return np.array([patterns @ lagged_covariances(own, pmax) @ patterns.T for own in reduced])
+    return np.array([patterns @ lagged_covariances(block, pmax) @ patterns.T for block in reduced])
 
 
 def _thinned(cycles: Floats | None, pmax: int) -> Floats | None:

@@ -38,13 +38,13 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
     ``suffix`` is such as 'channels.tsv'.
     """
-    own, found = entities(recording).items(), []
+    recording_entities, found = entities(recording).items(), []
     for folder in folders_of(recording):
         fitting = [
             file
             for file in sorted([*folder.glob(f"*_{suffix}"), *folder.glob(suffix)])
             # Electrodes name the space of their coordinates, which no recording does.
-            if {item for item in entities(file).items() if item[0] != "space"} <= own
+            if {item for item in entities(file).items() if item[0] != "space"} <= recording_entities
             and not file.name.startswith(".")
         ]
         found += sorted(fitting, key=lambda file: -len(entities(file)))
@@ -52,12 +52,12 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
 
 def sidecar(recording: Path, suffix: str) -> Path | None:
-    """Of tables, only the nearest counts."""
+    """Return the nearest sidecar, which for a table is the only one that counts."""
     return next(iter(sidecars(recording, suffix)), None)
 
 
 def folders_of(recording: Path) -> list[Path]:
-    """Those in which its sidecars may lie, nearest first."""
+    """List the folders in which a recording's sidecars may lie, nearest first."""
     if not _NAME.fullmatch(recording.name):
         return []
     parents = list(recording.absolute().parents)[:4]

@@ -94,7 +94,7 @@ def _shared_peaks(data: Floats) -> list[float]:
 
 @kernel
 def _peak_heights(spectrum: NDArray[np.complex128], samples: int) -> Floats:
-    """For each two adjacent frequencies: how far they stand out, in the channel that is second."""
+    """Measure how far each two adjacent frequencies stand out, in the channel that is second."""
     power = _power_without_trend(spectrum, samples)
     frequencies, channels = power.shape
     least = np.zeros(channels)
@@ -115,7 +115,7 @@ def _peak_heights(spectrum: NDArray[np.complex128], samples: int) -> Floats:
 
 @helper
 def _power_without_trend(spectrum: NDArray[np.complex128], samples: int) -> Floats:
-    """From one cycle up. Each channel's best straight line is taken out."""
+    """Return the power from one cycle up, without each channel's best straight line."""
     power = np.empty((len(spectrum) - 1, spectrum.shape[1]))
     ramp = np.empty(len(power), dtype=np.complex128)
     slopes, size = np.zeros(spectrum.shape[1]), 0.0
@@ -133,7 +133,7 @@ def _power_without_trend(spectrum: NDArray[np.complex128], samples: int) -> Floa
 
 @inner
 def _median(values: Floats) -> float:
-    """Of a dozen values, for which counting is quicker than sorting. It is the upper of two."""
+    """Return the (upper) median of a dozen values, for which counting is quicker than sorting."""
     for value in values:
         below = equal = 0
         for other in values:
@@ -167,10 +167,10 @@ def _gains(data: Floats, period: float) -> Floats:
     gains = np.zeros(data.shape[1])
     for channel, values in enumerate(data.T):
         past = values[times[:, None] - np.arange(1, lags + 1)] - values.mean()
-        own = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
-        residual = without(values[times], own)
-        fitted = np.linalg.lstsq(without(wave, own), residual, rcond=1e-8)[0]
-        left = residual - without(wave, own) @ fitted
+        own_past = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
+        residual = without(values[times], own_past)
+        fitted = np.linalg.lstsq(without(wave, own_past), residual, rcond=1e-8)[0]
+        left = residual - without(wave, own_past) @ fitted
         if left.any():
             gains[channel] = (len(times) - lags - 4) * np.log(residual @ residual / (left @ left))
     return gains

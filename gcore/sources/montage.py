@@ -45,15 +45,15 @@ def electrode_name(channel: str) -> str:
 
 
 def template_places(names: list[str], positions: Floats | None) -> Floats:
-    """(channels, 3): points in whose direction, from the template's centre, the electrodes lie."""
+    """Return (channels, 3) points in whose direction from the template's centre electrodes lie."""
     unknown = np.full(3, np.nan)
     places = np.array([_standard().get(electrode_name(name), unknown) for name in names])
     is_named = np.isfinite(places[:, 0])
     if not is_named.all() and positions is not None and np.isfinite(positions).any():
         # Among numbered electrodes, a 'C3' is not the C3 of the standard.
         trusted = 2 * is_named.sum() > len(names)
-        own = _from_positions(names if trusted else [""] * len(names), positions)
-        places = np.where(np.isnan(own) & trusted, places, own)
+        measured = _from_positions(names if trusted else [""] * len(names), positions)
+        places = np.where(np.isnan(measured) & trusted, places, measured)
     _require_known(names, np.isfinite(places[:, 0]))
     _require_spread(names, places)
     return places

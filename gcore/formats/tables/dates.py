@@ -41,7 +41,10 @@ class Dates(NamedTuple):
 
 
 def read_dates(cells: Sequence[str], where: str = "") -> Dates | None:
-    """None if most cells are no dates. Given ``where``, readings that disagree are refused."""
+    """Read the cells as dates, or return None if most are no dates.
+
+    If ``where`` is given, readings that disagree are refused.
+    """
     days, clock = zip(*map(_split_clock, cells), strict=True) if len(cells) > 2 else ((), ())
     seconds, distinct = np.array(clock), sorted(set(days) - {""})
     if np.mean([bool(day) for day in days] or [False]) < 0.1:
@@ -124,16 +127,16 @@ def _fields(day: str) -> list[tuple[str, str]]:
 
 
 def _readings(fields: dict[str, list[tuple[str, str]]]) -> list[dict[str, float]]:
-    """For each order in which the fields may stand, the seconds of the days that fit it."""
+    """Return, for each order in which the fields may stand, the seconds of the days that fit."""
     readings = []
     for order in (order for orders in _ORDERS.values() for order in orders):
         parts = {}
-        for day, own in fields.items():
-            kinds = ["m" if kind.isupper() else kind for _, kind in own]
-            fits = len(own) == len(order) and all(map(_may_be, kinds, order))
+        for day, day_fields in fields.items():
+            kinds = ["m" if kind.isupper() else kind for _, kind in day_fields]
+            fits = len(day_fields) == len(order) and all(map(_may_be, kinds, order))
             # Two bare numbers may be anything, and so may a number beside an unknown word.
-            if fits and (len(own) == 3 or set(kinds) != {"?"}):
-                parts[day] = dict(zip(order, own, strict=True))
+            if fits and (len(day_fields) == 3 or set(kinds) != {"?"}):
+                parts[day] = dict(zip(order, day_fields, strict=True))
         years = _full_years({part["y"][0] for part in parts.values() if "y" in part})
         if parts:
             readings.append({day: _seconds(part, years) for day, part in parts.items()})

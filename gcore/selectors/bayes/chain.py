@@ -78,9 +78,11 @@ def _load(problem: Problem, prior: Prior, work: Work, response: int) -> None:
     """Building the model afresh takes in the new prior, and leaves no rounding to pile up."""
     noise, signs = problem.noise, work.signs[response]
     for driver in range(len(noise)):
-        own = driver == response
-        ridge = max(noise[driver] / prior.slab[OWN if own else CROSS], _LEAST_RIDGE * problem.rows)
-        centre = 0.0 if own else prior.strength[0] * np.sqrt(noise[response] / noise[driver])
+        is_own_lag = driver == response
+        ridge = max(
+            noise[driver] / prior.slab[OWN if is_own_lag else CROSS], _LEAST_RIDGE * problem.rows
+        )
+        centre = 0.0 if is_own_lag else prior.strength[0] * np.sqrt(noise[response] / noise[driver])
         for term in range(driver, len(signs), len(noise)):
             work.ridge[term], work.centre[term] = ridge, centre
     restart(work.model, problem.products, len(signs) + 1 + response, work.ridge)
@@ -106,15 +108,15 @@ def _remove(work: Work, response: int, term: int) -> None:
 
 @inner
 def _prior_odds(prior: Prior, response: int, driver: int, lag_index: int, other_lags: int) -> float:
-    """For a term against none, given how many other lags its driver has in the model."""
+    """Return a term's prior odds, given how many other lags its driver has in the model."""
     if driver == response:
         return prior.lag_odds[OWN, lag_index]
     return prior.lag_odds[CROSS, lag_index] * (1.0 if other_lags else prior.link_odds[driver])
 
 
 @inner
-def _sign_chance(prior: Prior, own: bool, sign: float) -> float:
-    positive = prior.positive[OWN if own else CROSS]
+def _sign_chance(prior: Prior, is_own_lag: bool, sign: float) -> float:
+    positive = prior.positive[OWN if is_own_lag else CROSS]
     return positive if sign > 0 else 1 - positive
 
 
