@@ -93,3 +93,9 @@ def tidy(text: str) -> str:
 def natural_order(name: str) -> tuple[str, str]:
     """A sort key under which 'rec2' comes before 'rec10'."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+
+
+def plain_number(value: float, digits: int = 3) -> str:
+    """Round to that many digits, but write thousands and millions out: '4000', not '4e+03'."""
+    text = f"{value:.{digits}g}"
+    return f"{value:.0f}" if "e+" in text and abs(value) < 1e9 else text

@@ -10,6 +10,7 @@ import numpy as np
 from gcore.base.arrays import Ints
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
+from gcore.base.text import plain_number
 from gcore.errors import InputError
 from gcore.measures.lines import without_lines
 from gcore.measures.pairwise import Groups
@@ -66,7 +67,7 @@ def _require_enough(series: Series, groups: Groups, order: int, pmax: int) -> No
     usable = len(series.times_with_past(order + pmax))
     if usable < blocks * rows:
         rate = series.sfreq
-        seconds = f" ({blocks * rows / rate:.3g} s at {rate:g} Hz)" if rate else ""
+        seconds = f" ({plain_number(blocks * rows / rate)} s at {rate:g} Hz)" if rate else ""
         raise InputError(
             f"Too few samples for net flow: {what} at pmax {pmax} need {blocks} blocks"
             f" of {rows} samples, so {blocks * rows}{seconds}, and {usable} are usable. Use more"

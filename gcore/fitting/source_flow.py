@@ -8,6 +8,7 @@ from gcore.base.arrays import Bools, Floats
 from gcore.base.brain import Brain
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series
+from gcore.base.text import plain_number
 from gcore.errors import InputError
 from gcore.fitting.blocks import Demand, white_blocks, whitened
 from gcore.inference.sign_flips import familywise_pvalues
@@ -52,9 +53,10 @@ def window_flow(series: Series, groups: Groups, pmax: int, cycles: Floats | None
         if usable < needed:
             rate, unit = (series.sfreq, "s") if series.sfreq else (1, "samples")
             raise InputError(
-                f"Too little data for source flow: it needs {needed / rate:.3g} {unit} beyond the"
-                f" first {(_WHITENING_ORDER + pmax) / rate:.3g} {unit} of each window or trial, and"
-                f" has {usable / rate:.3g}. Use longer windows, or more trials."
+                f"Too little data for source flow: it needs {plain_number(needed / rate)} {unit}"
+                f" beyond the first {plain_number((_WHITENING_ORDER + pmax) / rate)} {unit} of each"
+                f" window or trial, and has {plain_number(usable / rate)}. Use longer windows, or"
+                " more trials."
             )
         covariances = lagged_covariances(whitened(series, _WHITENING_ORDER), pmax)
         flow = group_contrasts(covariances[None], groups, _thinned(cycles, pmax))[0]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.text import plain_number
 from gcore.errors import InputError, listing
 from gcore.recordings.recording import Event
 from gcore.recordings.times import end_time, time_of
@@ -107,7 +108,8 @@ def stamped_clock(
     lost = np.maximum(np.diff(stamps)[broken] - step, 0)
     if broken.any():
         notes.append(
-            f"The time stamps of {what} jump {broken.sum()} times, by {lost.sum():.3g} s in all."
+            f"The time stamps of {what} jump {broken.sum()} times, by"
+            f" {plain_number(lost.sum())} s in all."
             " No lag crosses these gaps."
         )
     onsets = bounds[:-1] / sfreq + np.r_[0, np.cumsum(lost)]

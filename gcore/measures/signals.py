@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gcore.base.arrays import Floats
 from gcore.base.notes import Kind, Note
 from gcore.base.series import Series, evenly_picked
+from gcore.base.text import plain_number
 
 _SPECTRUM_SAMPLES = 128
 _MOST_SPECTRA = 64
@@ -139,9 +140,3 @@ def duration_text(seconds: float) -> str:
     if float(f"{seconds:.4g}") < 1:
         return f"{plain_number(1000 * seconds, 4)} ms"
     return f"{plain_number(seconds, 4)} s"
-
-
-def plain_number(value: float, digits: int = 3) -> str:
-    """Round to that many digits, but write thousands and millions out: '4000', not '4e+03'."""
-    text = f"{value:.{digits}g}"
-    return f"{value:.0f}" if "e+" in text and abs(value) < 1e9 else text

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gcore.measures.signals import plain_number
+from gcore.base.text import plain_number
 
 _MEASURES = {
     "spectral_granger": "spectral Granger causality",

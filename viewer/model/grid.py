@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gcore.base.columns import Columns, to_rows
-from gcore.measures.signals import plain_number
+from gcore.base.text import plain_number
 
 
 class Entry(NamedTuple):

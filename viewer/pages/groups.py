@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from gcore.measures.signals import plain_number
+from gcore.base.text import plain_number
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
 from viewer.model.contrasts import (

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from gcore.base.means import known_mean
-from gcore.measures.signals import plain_number
+from gcore.base.text import plain_number
 from viewer.layout import chooser, row, split, stack
 from viewer.model.links import SPECTRAL, why_blank
 from viewer.model.recording import top_of_scale

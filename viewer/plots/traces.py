@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QScrollBar
 
-from gcore.measures.signals import plain_number
+from gcore.base.text import plain_number
 from viewer.model.traces import trace_page, trace_spreads
 from viewer.plots.axes import NameAxis
 from viewer.plots.timeline import Timeline
