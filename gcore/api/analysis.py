@@ -175,7 +175,7 @@ def granger(
     if remedy and found.notes and len(series.bounds) == 2:
         notes.append(InputWarning(found.notes.pop(0), remedy=remedy))
     notes += [missing_rows_note(trials, options.pmax)]
-    notes += notes_of_fits(Counter(found.notes), 1, [series], options)
+    notes += notes_of_fits(Counter(found.notes), found.whiteness_pvalue, [series], options)
     notes += [wandering([series], difference), *shared_causes(series, selector)]
     warn([*notes, *rule_notes(vars(options), len(series.names), correction, alpha)])
     shared = result_fields(vars(found), selector, correction, alpha)

@@ -5,12 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from gcore.base.arrays import Floats
 from gcore.base.notes import reworded
 from gcore.base.series import Series
 from gcore.errors import InputWarning, Remedy
+from gcore.fitting.batch import Inputs
 from gcore.fitting.order import best_order, mean_curve, order_caveats
-from gcore.fitting.whitening_order import fails_whiteness, whiteness_remedy, with_remedy
+from gcore.fitting.whitening_order import whiteness_remedy, with_remedy
 from gcore.measures.cycles import cycle_note, shared_cycles
 from gcore.measures.levels import levels_note
 from gcore.measures.signals import oversampling_note
@@ -57,12 +61,12 @@ def wandering(inputs: Sequence[Series], differenced: bool) -> Caveat:
 
 
 def notes_of_fits(
-    notes: Counter[str], fits: int, sample: Sequence[Series], options: Options
+    notes: Counter[str], whiteness: ArrayLike | None, inputs: Inputs, options: Options
 ) -> Counter[str]:
-    """Where too many fits are not white, add to that note whether a higher order would be."""
-    if not fails_whiteness(notes, fits):
-        return notes
-    return with_remedy(notes, whiteness_remedy(sample, options))
+    """Add to any note on whiteness whether a higher order would pass that test."""
+    pvalues = np.array(whiteness, dtype=float, ndmin=1)
+    remedy = whiteness_remedy(notes, pvalues, lambda rows: [inputs[i] for i in rows], options)
+    return with_remedy(notes, remedy)
 
 
 def shared_causes(series: Series, selector: str) -> list[Caveat]:

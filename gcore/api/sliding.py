@@ -188,10 +188,10 @@ def sliding_granger(
     options, curve = settle_order(pmax, sample, options, notes)
     bar = Progress(len(starts), "windows") if progress else None
     batch = estimate_batch(windows, channel_names, options, threads, defects, bar)
-    of_fits = notes_of_fits(batch.notes, len(starts), sample, options)
+    of_fits = notes_of_fits(batch.notes, batch.arrays.get("whiteness_pvalue"), windows, options)
     notes.append(wandering(sample, difference))
     notes += shared_causes(sample[0], selector) if sample else []
-    notes += summarise_notes(of_fits, len(starts), "windows")
+    notes += summarise_notes(of_fits, batch.skipped.count(""), "windows")
     if failed := [index for index, reason in enumerate(batch.skipped) if reason]:
         example = f"In the window from sample {starts[failed[0]]}: {batch.skipped[failed[0]]}"
         if len(failed) == len(starts):

@@ -1,5 +1,6 @@
 """Notes on the data and the fits. Code goes by a note's kind, so its words may change."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from enum import StrEnum
@@ -14,10 +15,11 @@ class Kind(StrEnum):
     OTHER = ""
     # What was done to the data.
     LEFT_OUT = "left_out"
-    REJECTED = "rejected"
     ORDER_CHOSEN = "order_chosen"
     CHANNELS_DIFFER = "channels_differ"
     SIDES_EVENED = "sides_evened"
+    SOME_LOST = "some_lost"  # windows, trials or rejected stretches
+    MUCH_LOST = "much_lost"
     # What the data is like.
     MIXED = "mixed"
     SKEWED = "skewed"
@@ -27,9 +29,7 @@ class Kind(StrEnum):
     ARTEFACTS_KEPT = "artefacts_kept"
     NOISY = "noisy"
     SHARED_TRIALS = "shared_trials"
-    TRIALS_LOST = "trials_lost"
     # How the fits went.
-    SKIPPED = "skipped"
     NOT_WHITE = "not_white"
     LAGS_AT_PMAX = "lags_at_pmax"
     UNSTABLE = "unstable"
@@ -44,12 +44,15 @@ class Kind(StrEnum):
 # These notes say what happened, and ask nothing of the user.
 FOR_INFORMATION = (
     Kind.LEFT_OUT,
-    Kind.REJECTED,
+    Kind.SOME_LOST,
     Kind.ORDER_CHOSEN,
     Kind.CHANNELS_DIFFER,
     Kind.SIDES_EVENED,
 )
 _SOMETIMES_CHANCE = (Kind.NOT_WHITE, Kind.LAGS_AT_PMAX)
+# Notes of these kinds can have different causes or remedies, and none may hide another.
+_VARIED = (Kind.SOME_LOST, Kind.MUCH_LOST, Kind.NOT_WHITE, Kind.UNSTABLE)
+_MUCH = 0.25
 
 
 class Note(str):
@@ -76,6 +79,11 @@ def is_mixed(notes: Iterable[object]) -> bool:
     return any(kind_of(note) == Kind.MIXED for note in notes)
 
 
+def loss_note(text: str, share: float) -> Note:
+    """Return a note on data that was not used. Only a large share of it needs action."""
+    return Note(text, Kind.MUCH_LOST if share > _MUCH else Kind.SOME_LOST)
+
+
 def reworded(note: str, text: str) -> Note:
     """Return the text as a note of the same kind."""
     return Note(text, kind_of(note))
@@ -98,13 +106,10 @@ def summarise_notes(notes: Counter[str], total: int, unit: str, most: int = 3) -
 
 
 def group_notes(notes: Iterable[tuple[str, str]]) -> list[tuple[list[str], Note]]:
-    """Turn (result, note) pairs into one note of each kind, with the results that it concerns.
-
-    Notes without a kind are grouped only if they have the same words.
-    """
+    """Turn (result, note) pairs into one note of each kind, with the results that it concerns."""
     alike: dict[str, list[tuple[str, str]]] = {}
     for result, note in notes:
-        alike.setdefault(kind_of(note) or note, []).append((result, note))
+        alike.setdefault(_likeness(note), []).append((result, note))
     grouped = []
     for pairs in alike.values():
         results = list(dict.fromkeys(result for result, _ in pairs))
@@ -112,3 +117,10 @@ def group_notes(notes: Iterable[tuple[str, str]]) -> list[tuple[list[str], Note]
         text = f"One of {1 + len(others)} similar notes: {first}" if others else first
         grouped.append((results, reworded(first, text)))
     return grouped
+
+
+def _likeness(note: str) -> str:
+    """Return what notes must share to be grouped. Without a kind, that is all their words."""
+    if (kind := kind_of(note)) in _VARIED:
+        return kind + re.sub(r"'[^']*'|\d+", "", note)
+    return kind or note

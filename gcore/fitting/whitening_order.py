@@ -1,9 +1,12 @@
 """Find out whether a higher order would give white residuals, so that a warning can say so."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from gcore.base.arrays import Floats
 from gcore.base.notes import NOTABLE_SHARE, Kind, kind_of, of_kind, reworded
 from gcore.base.parallel import one_blas_thread
 from gcore.base.series import Series, evenly_picked
@@ -14,7 +17,7 @@ from gcore.selectors.estimate import WHITENESS_LEVEL
 from gcore.selectors.options import Options
 from gcore.selectors.registry import SELECTORS
 
-SAMPLED_INPUTS = 10
+_SAMPLED_INPUTS = 10
 _ORDERS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 _MOST_TERMS = 1000  # of one response; beyond that, the search would outlast the analysis
 _OTHERWISE = (
@@ -23,27 +26,40 @@ _OTHERWISE = (
 )
 
 
-def fails_whiteness(notes: Counter[str], fits: int) -> bool:
-    """Whether more of the fits with these notes failed the test than chance explains."""
-    return sum(notes[note] for note in of_kind(notes, Kind.NOT_WHITE)) > NOTABLE_SHARE * fits
+def whiteness_remedy(
+    notes: Counter[str],
+    pvalues: Floats,
+    inputs_at: Callable[[list[int]], Sequence[Series]],
+    options: Options,
+) -> str | None:
+    """Say what to do about the fits that failed the whiteness test; None if no fit warns of it.
+
+    ``notes`` and ``pvalues`` are those of all fits, and ``inputs_at`` returns the series of some.
+    """
+    if not (warned := sum(notes[note] for note in of_kind(notes, Kind.NOT_WHITE))):
+        return None
+    if warned <= NOTABLE_SHARE * np.isfinite(pvalues).sum():
+        return "Try a higher pmax."  # so few may be chance, and are not worth a search
+    failed = np.flatnonzero(pvalues < WHITENESS_LEVEL)
+    picked = failed[evenly_picked(len(failed), _SAMPLED_INPUTS)].tolist()
+    return _searched(inputs_at(picked), options)
 
 
-def whiteness_remedy(inputs: Sequence[Series], options: Options) -> str:
-    """Name the lowest order tried at which a sample of the inputs passes, or say that none does."""
+def _searched(sample: Sequence[Series], options: Options) -> str:
+    """Name the lowest order tried at which the sample passes, or say that none does."""
     if options.selector == "robust":
         return "Those of 'robust' come from longer models and from decoys, and are not affected."
-    sample = [inputs[index] for index in evenly_picked(len(inputs), SAMPLED_INPUTS)]
     selector = options.selector if SELECTORS[options.selector].work == "search" else "mbts"
     quick = Options(options.pmax, selector, intercept=options.intercept)
     if selector == options.selector:
         quick = replace(options, health=False, time_reversal=False)
     tried = 0
     for order in _ORDERS:
-        if order <= options.pmax or not sample or order * len(sample[0].names) > _MOST_TERMS:
+        if order <= options.pmax or order * len(sample[0].names) > _MOST_TERMS:
             continue
         try:
             if _passes(sample, replace(quick, pmax=order)):
-                where = " in a sample of the fits" if len(inputs) > 1 else ""
+                where = " in a sample of those fits" if len(sample) > 1 else ""
                 return f"Set pmax to {order}, at which '{selector}' passed{where}."
         except InputError:
             break  # there is too little data for this order, and so for all higher ones
@@ -62,7 +78,7 @@ def with_remedy(notes: Counter[str], remedy: str | None) -> Counter[str]:
     return remedied
 
 
-def _passes(sample: list[Series], options: Options) -> bool:
+def _passes(sample: Sequence[Series], options: Options) -> bool:
     failed = 0
     with one_blas_thread():
         for series in sample:

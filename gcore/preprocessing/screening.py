@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gcore.base.arrays import Bools
-from gcore.base.notes import Kind, Note
+from gcore.base.notes import Kind, Note, loss_note
 from gcore.errors import InputError, listing
 from gcore.preprocessing.artefacts import beyond_limit, find_artefacts
 from gcore.recordings.bad_labels import BAD_PREFIX
@@ -104,4 +104,4 @@ def _rejected_note(rejected: list[tuple[int, int, str]], samples: int) -> str:
         return ""
     kinds = describe_kinds(run[2] for run in rejected)
     share = _covered(rejected, samples).mean()
-    return Note(f"'reject' left out {share:.1%} of the recording: {kinds}.", Kind.REJECTED)
+    return loss_note(f"'reject' left out {share:.1%} of the recording: {kinds}.", share)

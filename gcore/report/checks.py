@@ -60,7 +60,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
 
     _show_power(report, study)
     kinds = group_notes(
-        (row["recording"], Note(row["note"], row["kind"])) for row in to_rows(notes)
+        (row["recording"], Note(row["note"], row.get("kind", ""))) for row in to_rows(notes)
     )
     if kinds or study.notes:
         report.heading("Notes")

@@ -37,7 +37,9 @@ def study_headlines(study: StudyResult) -> list[str]:
 def _outcome(contrast: Contrast) -> str:
     if not (found := findings(contrast, most=1)):
         return "No difference is significant."
-    example = f"The clearest is {found[0].name}, {found[0].change}."
+    # What follows the semicolon is said where the index and the controls disagree.
+    _, semicolon, disagreement = found[0].verdict.partition(";")
+    example = f"The clearest is {found[0].name}, {found[0].change}{semicolon}{disagreement}."
     best = found[0].level
     control = next(
         name

@@ -15,7 +15,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.means import less_mean
-from gcore.base.notes import Kind, Note
+from gcore.base.notes import Kind, Note, loss_note
 from gcore.base.series import Series
 from gcore.errors import InputError, listing
 from gcore.fitting.controls import TOO_SHORT, Donors, marked
@@ -98,7 +98,8 @@ class Trials:
                 f"{count} trials of '{label}' were left out, since they cross an edge or a"
                 " boundary, or touch bad data."
             )
-            self.notes.append(Note(text, Kind.TRIALS_LOST) if self.starts[label] else text + _UNITS)
+            kept = len(self.starts[label])
+            self.notes.append(loss_note(text if kept else text + _UNITS, count / (count + kept)))
         if absent := [c for c, starts in self.starts.items() if not starts and c not in lost]:
             known = listing(labels) or "none"
             self.notes.append(f"No trial is labelled {listing(absent)}. The labels are: {known}.")

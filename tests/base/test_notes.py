@@ -10,7 +10,7 @@ import pytest
 from scipy.signal import lfilter
 
 import gcore
-from gcore.base.notes import Kind, Note, group_notes, kind_of, summarise_notes
+from gcore.base.notes import Kind, Note, group_notes, kind_of, loss_note, summarise_notes
 from gcore.store.schema import stored_notes
 from tests.data import CHECKOUT, coupled
 
@@ -31,6 +31,16 @@ def test_notes_are_grouped_by_their_kind_or_else_by_their_words():
         (["b"], "two"),
     ]
     assert kind_of(pickle.loads(pickle.dumps(group_notes(notes)[0][1]))) == "noisy"
+
+
+def test_a_small_loss_hides_neither_a_large_one_nor_another_cause():
+    losses = [("flat", 0.01), ("missing", 0.01), ("flat", 0.9), ("flat", 0.02)]
+    notes = [("r", loss_note(f"{share:.0%} are {why}", share)) for why, share in losses]
+    assert [note for _, note in group_notes(notes)] == [
+        "One of 2 similar notes: 1% are flat",
+        "1% are missing",
+        "90% are flat",
+    ]
 
 
 def test_what_fails_by_chance_is_told_only_of_many_fits():
@@ -77,6 +87,13 @@ def test_the_order_that_a_warning_of_whiteness_names_does_pass(windows):
 
     assert "Set pmax to 8" in warnings_of(lambda: fit(3))["not_white"]
     assert "not_white" not in warnings_of(lambda: fit(8))
+
+
+def test_the_order_is_sought_on_the_windows_that_failed():
+    x = np.random.default_rng(1).standard_normal((20_000, 3))
+    x[500:3500] = echo_at_lag(7)[:3000]
+    told = warnings_of(lambda: gcore.sliding_granger(x, 500, 500, pmax=2, health=True))
+    assert "Set pmax to 8" in told["not_white"]
 
 
 def test_a_warning_of_whiteness_says_if_no_order_passes():

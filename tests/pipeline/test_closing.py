@@ -50,7 +50,7 @@ def test_a_run_ends_with_its_findings_what_needs_action_and_where_to_look(folder
     assert sorted(parts, key=text.index) == parts
     assert "drug (dosed − sham): Beyond background and mixing: 1 link" in text
     assert "The clearest is X1 → X2, higher" in text
-    assert text.count("not white") == 1
+    assert text.count("are not white") == 1
     assert "Set pmax to 6" in text
 
 

@@ -1,7 +1,7 @@
 """Join a recording's fits into its result, with the decision rule and the states applied."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from functools import partial
@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from gcore.base.series import Series, evenly_picked
+from gcore.base.series import Series
 from gcore.errors import InputError
-from gcore.fitting.whitening_order import SAMPLED_INPUTS
 from gcore.inference.decisions import decide_directions, rule_notes
 from gcore.measures.spectral import resolution_note
 from gcore.pipeline.jobs.flows import unasked_flows
@@ -41,8 +40,9 @@ from gcore.store.recording import (
 from gcore.store.schema import Blocks, Stack, row_blocks, text
 from gcore.studies.artefacts import share_table, spoilt_table
 from gcore.studies.labelling import SheetRows, events_of, label_series, state_names
+from gcore.studies.layouts import of_windows
 from gcore.studies.states import StateRule, assign_windows, episode_onsets, window_states
-from gcore.studies.stretches import WHOLE, by_state, sample_windows
+from gcore.studies.stretches import WHOLE, by_state
 from gcore.studies.trials import TrialRule, Trials
 from gcore.studies.windows import Windows
 
@@ -203,9 +203,7 @@ def _event_locked(
         start=trials.first_time + np.array([fit.offset for fit in laid]) / trials.rate,
         evoked=trials.evoked().astype(np.float32),
     )
-    fitted = [fit for fit, why in zip(laid, fits.skipped, strict=True) if not why]
-    sample = [fitted[index] for index in evenly_picked(len(fitted), SAMPLED_INPUTS)]
-    seek_whiteness_remedy(analysis, fits, lambda detrend: trials.inputs(sample, length, detrend))
+    seek_whiteness_remedy(analysis, fits, partial(trials.inputs, laid, length))
     notes += trials.notes + fit_notes(analysis, fits, "fits of trials")
     return analysis
 
@@ -216,11 +214,10 @@ def _pooled(
     states = state_names(intervals) or [WHOLE]
     analysis = PooledAnalysis(**network_fields(fits, len(series.names), reading), states=states)
 
-    def fitted(detrend: bool) -> list[Series]:
-        inputs = zip(by_state(series, intervals, detrend), fits.skipped, strict=True)
-        return [of_state for (_, of_state), why in inputs if not why]
+    def inputs(detrend: bool) -> Iterator[Series]:
+        return (of_state for _, of_state in by_state(series, intervals, detrend))
 
-    seek_whiteness_remedy(analysis, fits, fitted)
+    seek_whiteness_remedy(analysis, fits, inputs)
     return analysis
 
 
@@ -274,8 +271,8 @@ def _analysis(
         state_spectral_granger=by_band[2],
         state_windows=counts,
     )
-    sample = partial(sample_windows, series, spec["window"], most=SAMPLED_INPUTS)
-    seek_whiteness_remedy(analysis, fits, sample)
+    inputs = partial(of_windows, series, spec["window"], spec["step"], part=[0, 1])
+    seek_whiteness_remedy(analysis, fits, inputs)
     return analysis
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from gcore.base.notes import Kind, Note, reworded, summarise_notes
+from gcore.base.notes import loss_note, reworded, summarise_notes
 from gcore.base.series import Series
 from gcore.errors import listing
-from gcore.fitting.whitening_order import fails_whiteness, whiteness_remedy, with_remedy
+from gcore.fitting.whitening_order import whiteness_remedy, with_remedy
 from gcore.measures.cycles import cycle_note, shared_cycles
 from gcore.measures.signals import mixing_note, oversampling_note, skew_note
 from gcore.measures.wandering import wandering_note
@@ -43,21 +43,30 @@ def coupling_note(fits: Fits, samples: int) -> str:
 def seek_whiteness_remedy(
     analysis: Networks, fits: Fits, inputs: Callable[[bool], Iterable[Series | str]]
 ) -> None:
-    """If too many fits are not white, store with the analysis whether a higher order would be.
+    """If fits are not white, store with the analysis whether a higher order would be.
 
-    ``inputs`` returns some of the fitted series, detrended if it is passed True.
+    ``inputs`` yields the series of all fits in their order, detrended if it is passed True.
     """
-    if fails_whiteness(fits.notes, fits.skipped.count("")):
-        settings = fits.provenance["settings"]
-        sample = [item for item in inputs(settings["detrend"]) if isinstance(item, Series)]
-        analysis.whiteness_remedy = whiteness_remedy(sample, Options(**settings["options"]))
+    if not fits.stack("whiteness_pvalue"):
+        return
+    settings = fits.provenance["settings"]
+
+    def inputs_at(rows: list[int]) -> list[Series]:
+        numbered = enumerate(inputs(settings["detrend"]))
+        return [item for row, item in numbered if row in rows and isinstance(item, Series)]
+
+    pvalues = np.concatenate([b["whiteness_pvalue"] for b in fits.blocks("whiteness_pvalue")])
+    options = Options(**settings["options"])
+    analysis.whiteness_remedy = whiteness_remedy(fits.notes, pvalues, inputs_at, options)
 
 
 def fit_notes(analysis: Networks, fits: Fits, unit: str, title: str = "") -> list[str]:
     """Say how many of the fits were skipped, and what the others warn of."""
-    skipped = Counter[str](Note(f"skipped. {why}", Kind.SKIPPED) for why in fits.skipped if why)
-    total, warned = len(fits.skipped), with_remedy(fits.notes, analysis.whiteness_remedy)
-    caveats = summarise_notes(warned, total, unit)
+    total, fitted = len(fits.skipped), fits.skipped.count("")
+    skipped = Counter[str](
+        loss_note(f"skipped. {why}", 1 - fitted / total) for why in fits.skipped if why
+    )
+    caveats = summarise_notes(with_remedy(fits.notes, analysis.whiteness_remedy), fitted, unit)
     if title:
         caveats = [reworded(caveat, f"{title}: {caveat}") for caveat in caveats]
     return summarise_notes(skipped, total, unit) + caveats

@@ -29,6 +29,9 @@ class _Gathered:
     def add_study(self, study: StudyResult) -> None:
         self.findings[study.name] = study_headlines(study)
         self.notes += [(study.name, n) for n in study.notes if kind_of(n) != Kind.OF_CONTRAST]
+        if not study.contrasts:  # the tests between states are then the findings
+            caveats = (text for analysis in study.analyses for text in analysis.tests["caveat"])
+            self.notes += [(study.name, caveat) for caveat in caveats if caveat]
         for contrast in study.contrasts:
             for why in of_kind(contrast.notes, Kind.NO_TEST):
                 line = f"NOT TESTED: the contrast '{contrast.name}' of '{study.name}'. {why}"
