@@ -10,8 +10,9 @@ run: $(VENV)/.installed
 view: $(VENV)/.installed
 	$(BIN)/cgci view $(ARGS)
 
+# Without bytecode, each process would compile edited code again. tests/conftest.py orders the files.
 test: $(VENV)/.tools-installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # The plugin has a folder of its own: wherever it is installed, every Snakemake start calls Slurm.
 test-slurm: $(VENV)/.slurm-installed

@@ -1,4 +1,6 @@
 import os
+import shutil
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +21,21 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# While one worker compiles the selectors, the other runs what needs none, or both would compile
+# them. Then come the long files, so that the workers end together on short ones.
+FIRST = (
+    *("api/test_bad_input", "formats/", "preprocessing/", "sources/"),
+    *("test_promises", "pipeline/", "viewer/"),
+)
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((n for n, start in enumerate(FIRST) if name.startswith(start)), len(FIRST))
+
+    items.sort(key=place)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_blas_thread():
@@ -31,7 +48,14 @@ def _one_blas_thread():
 def demo(tmp_path_factory):
     """A folder in which a cut-down default run has finished. Tests must not change its results."""
     folder = tmp_path_factory.mktemp("demo")
+    base = tmp_path_factory.getbasetemp()
+    for_all_workers = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo-done"
+    if for_all_workers.exists():
+        return shutil.copytree(for_all_workers, folder, dirs_exist_ok=True)
     study = {"synthetic_episodes": 6, "states": {"around": "discharge", "before": 15, "after": 15}}
     sweep = {"samples": [25, 100], "pmax": 5, "selectors": ["mbts", "full"], "realisations": 20}
     run(folder, {"simulations": {"S1": sweep}, "studies": {"synthetic-eeg": study}})
+    copy = shutil.copytree(folder, base / "demo-copy")
+    with suppress(OSError):  # another worker was quicker
+        copy.rename(for_all_workers)
     return folder

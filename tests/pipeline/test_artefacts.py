@@ -23,7 +23,7 @@ def test_events_that_mark_spoilt_data_are_left_out(tmp_path, label):
     for sheet in tmp_path.glob("data/*/eeg/*_events.tsv"):
         sheet.write_text(sheet.read_text().replace("artefact", label))
     config["studies"]["study"]["bad_labels"] = "Cough"
-    run_here(tmp_path, config)
+    run_here(tmp_path, config, figures="")
     assert significant_links(tmp_path) == set()
     page = (tmp_path / "results/report/study/index.html").read_text()
     assert "made up 40.0% of the data, in 12 recordings" in page

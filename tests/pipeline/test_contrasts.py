@@ -55,7 +55,7 @@ def test_a_changed_contrast_refits_nothing(groups, tmp_path):
     folder = shutil.copytree(groups, tmp_path / "moved")
     config = yaml.safe_load(GROUPS)
     config["studies"]["groups"]["contrasts"]["load"] |= {"test": "t", "correction": "none"}
-    assert run(folder, config).jobs == {"contrast": 1, "compare": 1, "report": 1}
+    assert run(folder, config, figures="").jobs == {"contrast": 1, "compare": 1, "report": 1}
     with gcore.load(folder / "results/studies/groups.h5") as study:
         links = study.contrasts["load_mbts_p3_w2"].levels.links
         at = dict(zip(("driver", "response"), TASK_LINK, strict=True))

@@ -38,7 +38,7 @@ def results(tmp_path_factory):
     (folder / "events.csv").write_text("\n".join(rows))
     plain = STUDY | {"bands": {}}
     others = {"off": plain | {"controls": False}, "short": plain | {"window": 15, "step": 1}}
-    run_here(folder, {"studies": {"s": STUDY, **others}})
+    run_here(folder, {"studies": {"s": STUDY, **others}}, figures="")
     return folder / "results"
 
 

@@ -117,7 +117,7 @@ def test_the_doubts_reach_the_tables_and_the_page(tmp_path):
     (tmp_path / "sheet.csv").write_text("\n".join([*rows, "6.edf,0,6,z", "gone.edf,0,9,x"]))
     study = {"files": "*.edf", "recordings": "sheet.csv"}
     study["contrasts"] = {"c": {"by": "group", "first": "x", "second": "y"}}
-    run_here(tmp_path, {"studies": {"s": study}})
+    run_here(tmp_path, {"studies": {"s": study}}, figures="")
     report = tmp_path / "results/report/s"
     links = pd.read_csv(report / "link_tests.csv")
     assert set(links.units_first) == {2}

@@ -17,7 +17,7 @@ from gcore.store.files import load
 from gcore.store.study import StudyResult
 from tests.data import shared
 from tests.pipeline.clinical import CONTRASTS, STUDY, write_clinical
-from tests.pipeline.running import run
+from tests.pipeline.running import run, run_here
 from tests.viewer.driving import choose
 from viewer.pages.study import StudyPage
 
@@ -25,7 +25,7 @@ from viewer.pages.study import StudyPage
 @pytest.fixture(scope="module")
 def clinical(tmp_path_factory):
     write_clinical(folder := tmp_path_factory.mktemp("clinical"))
-    outcome = run(folder, {"studies": {"s": STUDY | {"contrasts": CONTRASTS}}})
+    outcome = run(folder, {"studies": {"s": STUDY | {"contrasts": CONTRASTS}}}, figures=".svg")
     return SimpleNamespace(folder=folder, output=outcome.output)
 
 
@@ -138,6 +138,6 @@ def test_a_rare_channel_leaves_the_finding_alone(tmp_path):
     for file in shared("cases/rare-channel").iterdir():
         shutil.copyfile(file, tmp_path / file.name)
     subprocess.run([sys.executable, "make.py"], cwd=tmp_path, check=True)
-    run(tmp_path)
+    run_here(tmp_path, (tmp_path / "config.yaml").read_text(encoding="utf-8"), figures="")
     (tests,) = map(pd.read_csv, tmp_path.glob("results/report/*/link_tests.csv"))
     assert tests.query("significant")[["driver", "response"]].values.tolist() == [["C3", "Fz"]]

@@ -30,7 +30,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("it's a folder")
     patient = edfio.Patient(code="MRN-4711", name="Secret_Name")
     write_edf(folder / f"{AWKWARD}.edf", events=EVENTS, patient=patient)
-    assert "View them with: cgci view" in run(folder, CONFIG).output
+    assert "View them with: cgci view" in run(folder, CONFIG, env={}).output
     return folder
 
 
@@ -90,7 +90,7 @@ def test_plain_snakemake_under_another_python_agrees_that_all_is_done(folder):
     own = Path(sys.executable)
     other = own.with_name("python" if own.name == "python3" else "python3")
     snakemake = (other, "-m", "snakemake", "--snakefile", CHECKOUT / "Snakefile")
-    output = run(folder, command=snakemake).output
+    output = run(folder, command=snakemake, env={}).output
     assert "Nothing to be done" in output
     assert "Results are in" in output
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,8 +19,11 @@ from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.running import slurm, start
 from gcore.preprocessing.prepared import Prepared
 from tests.formats.files import write_edf
+from tests.pipeline import running
 from tests.pipeline.private_slurm import wait_until
-from tests.pipeline.running import CGCI, assert_same_numbers, numbers, published, run, write_config
+from tests.pipeline.running import CGCI, assert_same_numbers, numbers, published, write_config
+
+run = partial(running.run, figures="")
 
 SMALL = {"example": {"realisations": 3}}
 BOTH = SMALL | {"S3": {"realisations": 300, "chunk_realisations": 300, "selectors": "full"}}

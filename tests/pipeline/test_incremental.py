@@ -3,14 +3,18 @@
 import copy
 import os
 import shutil
+from functools import partial
 
 import h5py
 import pytest
 
 from tests.data import CHECKOUT
 from tests.formats.files import write_edf
-from tests.pipeline.running import CGCI, assert_same_numbers, numbers, published, run, write_config
+from tests.pipeline import running
+from tests.pipeline.running import CGCI, assert_same_numbers, numbers, published, write_config
 from viewer.model.catalog import scan
+
+run = partial(running.run, figures="")
 
 SIMULATION = {"selectors": ["mbts", "full"], "pmax": [2], "samples": [50], "realisations": 6}
 BASE = {
@@ -62,7 +66,8 @@ def test_nothing_runs_again_for_order_comments_or_dates(folder, config):
     header, *rows = EVENTS.splitlines()
     (folder / "events.csv").write_text("\n".join([header, *reversed(rows)]))
     (folder / "a.edf").touch()
-    assert "Nothing to be done" in run(folder).output
+    # A fresh process also hashes text differently, and so orders its sets differently.
+    assert "Nothing to be done" in run(folder, env={}).output
 
 
 @pytest.mark.parametrize(

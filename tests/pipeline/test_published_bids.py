@@ -32,7 +32,7 @@ def case(tmp_path, monkeypatch):
 
 def run_study(folder, study):
     """Returns all notes of the study and its recordings."""
-    run_here(folder, {"studies": {"study": study | {"controls": False}}})
+    run_here(folder, {"studies": {"study": study | {"controls": False}}}, figures="")
     with gcore.load(folder / "results/studies/study.h5") as result:
         return " ".join([*result.notes, *result.recording_notes.note])
 

@@ -4,14 +4,18 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import h5py
 import pytest
 
 from tests.data import CHECKOUT
 from tests.formats.files import write_edf
+from tests.pipeline import running
 from tests.pipeline.private_slurm import wait_until
-from tests.pipeline.running import CGCI, published, run, write_config
+from tests.pipeline.running import CGCI, published, write_config
+
+run = partial(running.run, figures="")
 
 STUDY = {"files": "a.edf", "events": "events.csv", "controls": False}
 CONFIG = {"studies": {"s": STUDY}}

@@ -1,5 +1,6 @@
 import re
 import warnings
+from functools import partial
 
 import h5py
 import numpy as np
@@ -15,7 +16,10 @@ from gcore.recordings.source import ReadOptions
 from gcore.simulation.synthetic_eeg import synthetic_episode
 from tests.data import coupled
 from tests.formats.files import NAMES, write_edf
-from tests.pipeline.running import published, run
+from tests.pipeline import running
+from tests.pipeline.running import published
+
+run = partial(running.run, figures=".svg")
 
 
 def report(folder, name):
@@ -190,7 +194,8 @@ def test_an_untidy_folder(tmp_path):
     (tmp_path / "h5py.py").write_text("raise ImportError")
     study = {"files": "*.csv", "events": "events.csv"}
     assert "set 'sfreq'" in run(tmp_path, {"studies": {"s": study}}, succeeds=False).output
-    output = run(tmp_path, {"studies": {"s": study | {"window": 100, "step": 100}}}).output
+    study |= {"window": 100, "step": 100}
+    output = run(tmp_path, {"studies": {"s": study}}, env={}).output  # so that h5py is imported
     assert "The episode '1' has one state in several recordings" in output
 
 
