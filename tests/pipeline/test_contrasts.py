@@ -86,7 +86,7 @@ def test_seizures(tmp_path):
     assert (len(links), set(links.unit), set(links.units_first)) == (17 * 16, {"episode"}, {5})
     caveat = table(tmp_path, "seizures/state_tests.csv").caveat.item()
     assert "failed the whiteness test" in caveat
-    assert caveat in page(tmp_path, "seizures")
+    assert caveat in unescape(page(tmp_path, "seizures"))
     assert links.caveat.str.contains("whiteness").all()
 
 

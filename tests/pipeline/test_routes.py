@@ -150,8 +150,9 @@ def test_a_rule_or_a_file_can_be_forced(folder, forced, steps):
 def test_a_second_run_in_the_folder_is_locked_out_and_breaks_nothing(folder):
     write_config(folder, {"studies": {"s": STUDY | {"pmax": 2}}})
     (folder / "other.yaml").write_text("simulations: {example: {realisations: 2}}")
+    outdated = published(folder)
     with subprocess.Popen([*CGCI, "run"], cwd=folder, stderr=subprocess.DEVNULL) as first:
-        wait_until(lambda: not published(folder))
+        wait_until(lambda: not any((folder / "results" / name).exists() for name in outdated))
         second = run(folder, None, "--configfile", "other.yaml", succeeds=False)
     assert "Another run is using" in second.output
     assert (first.returncode, published(folder)) == (0, ["recordings/s/a.h5", "studies/s.h5"])

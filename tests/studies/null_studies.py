@@ -22,7 +22,7 @@ UNCHECKED = dict.fromkeys(["whiteness_pvalue", "spectral_radius", "disagreement"
 def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
     count = len(cgci)
     stored |= {"cgci": cgci, "power": np.ones(cgci.shape[:2]), "skipped": [""] * count, "pmax": 3}
-    stored["nodes"] = []
+    stored |= {"nodes": [], "whiteness_remedy": None}
     interval = np.full(count, -1) if interval is None else interval
     fits = SimpleNamespace(**stored, **UNCHECKED, interval=interval, first_sample=np.zeros(count))
     return SimpleNamespace(
