@@ -4,14 +4,18 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import h5py
 import pytest
 
 from tests.data import CHECKOUT
 from tests.formats.files import write_edf
+from tests.pipeline import running
 from tests.pipeline.private_slurm import wait_until
-from tests.pipeline.running import CGCI, published, run, write_config
+from tests.pipeline.running import CGCI, published, write_config
+
+run = partial(running.run, figures="")
 
 STUDY = {"files": "a.edf", "events": "events.csv", "controls": False}
 CONFIG = {"studies": {"s": STUDY}}
@@ -146,8 +150,9 @@ def test_a_rule_or_a_file_can_be_forced(folder, forced, steps):
 def test_a_second_run_in_the_folder_is_locked_out_and_breaks_nothing(folder):
     write_config(folder, {"studies": {"s": STUDY | {"pmax": 2}}})
     (folder / "other.yaml").write_text("simulations: {example: {realisations: 2}}")
+    outdated = published(folder)
     with subprocess.Popen([*CGCI, "run"], cwd=folder, stderr=subprocess.DEVNULL) as first:
-        wait_until(lambda: not published(folder))
+        wait_until(lambda: not any((folder / "results" / name).exists() for name in outdated))
         second = run(folder, None, "--configfile", "other.yaml", succeeds=False)
     assert "Another run is using" in second.output
     assert (first.returncode, published(folder)) == (0, ["recordings/s/a.h5", "studies/s.h5"])
