@@ -39,7 +39,7 @@ def _outcome(contrast: Contrast) -> str:
         return "No difference is significant."
     # What follows the semicolon is said where the index and the controls disagree.
     _, semicolon, disagreement = found[0].verdict.partition(";")
-    example = f"The clearest is {found[0].name}, {found[0].change}{semicolon}{disagreement}."
+    example = f"The clearest: {found[0].name}, {found[0].change}{semicolon}{disagreement}."
     best = found[0].level
     control = next(
         name

@@ -24,72 +24,7 @@ from gcore.pipeline.running.publishing import publish
 from gcore.pipeline.running.worker import _THREAD_LIMITS
 
 CGCI = [sys.executable, "-c", "import sys; from gcore.cli import main; sys.exit(main())"]
-
-# Loading libraries takes most of a small run's time. So each `python -m` of a run is handed to a
-# fork of a process that has loaded them. It is still a process of its own, and imports gcore anew.
-HAND_OVER = """
-import marshal, os, sys
-if sys.argv[0] == "-m":
-    import socket
-    with socket.socket(socket.AF_UNIX) as line:
-        line.connect(os.path.join(os.path.dirname(__file__), "socket"))
-        socket.send_fds(line, [b"."], [0, 1, 2])
-        path = sys.path if sys.flags.safe_path else [os.getcwd(), *sys.path]
-        arguments = sys.orig_argv[-len(sys.argv) :]
-        line.sendall(marshal.dumps((arguments, os.getcwd(), dict(os.environ), path)))
-        os._exit((line.recv(1) or [1])[0])
-"""
-PRELOADED = """
-import atexit, gc, marshal, os, runpy, socket, socketserver, sys, threading, traceback
-import h5py, numba, numpy, scipy.linalg, scipy.signal, scipy.stats, yaml
-import fontTools.subset, matplotlib.backends.backend_pdf, matplotlib.backends.backend_svg
-import matplotlib.backends.backend_agg, matplotlib.figure, mne.io.edf, snakemake.cli
-import docutils.core, jinja2, requests, smart_open, yte
-
-def save_some(figure, path, save=matplotlib.figure.Figure.savefig, **more):
-    save(figure, path, **more) if path.suffix in os.environ["TEST_FIGURES"] else path.touch()
-
-def become(streams, arguments, folder, environment, path):
-    for number, stream in enumerate(streams):
-        os.dup2(stream, number)
-    os.chdir(folder)
-    os.environ.clear()
-    os.environ.update(environment)
-    sys.argv[:], sys.path[:], code = arguments, path, 0
-    try:
-        runpy.run_module(arguments[0], run_name="__main__", alter_sys=True)
-    except SystemExit as end:
-        code = end.code or 0
-    except BaseException:
-        code = traceback.format_exc()
-    if not isinstance(code, int):
-        print(code, file=sys.stderr)
-    threading._shutdown()
-    atexit._run_exitfuncs()
-    os._exit(code if isinstance(code, int) else 1)
-
-class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
-    max_children, request_queue_size, owner = 1000, 100, os.getppid()
-
-    def finish_request(self, line, _):
-        streams = socket.recv_fds(line, 1, 3)[1]
-        request = marshal.load(line.makefile("rb"))
-        if not (child := os.fork()):
-            become(streams, *request)
-        line.send(bytes([os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) % 256]))
-
-    def service_actions(self):
-        super().service_actions()
-        if os.getppid() != self.owner:
-            sys.exit()
-
-matplotlib.figure.Figure.savefig = save_some
-numba.njit(lambda: 0)()  # Numba loads most of itself on first use
-gc.freeze()
-with Server(sys.argv[1], None) as server:
-    print("ready")
-    server.serve_forever()
-"""
+PRELOADED = Path(__file__).with_name("preloaded")
 
 
 @cache
@@ -98,16 +33,17 @@ def preloading():
     if sys.platform != "linux":  # elsewhere, a fork is unsafe or impossible
         return {}
     folder = tempfile.TemporaryDirectory()
-    Path(folder.name, "sitecustomize.py").write_text(HAND_OVER)
+    address = str(Path(folder.name, "socket"))
     server = subprocess.Popen(
-        [sys.executable, "-P", "-u", "-c", PRELOADED, Path(folder.name, "socket")],
+        [sys.executable, "-P", "-u", PRELOADED / "server.py", address],
         env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1") | {"PYTHONUTF8": "1"},
         stdout=subprocess.PIPE,
     )
     for step in (folder.cleanup, server.communicate, server.terminate):  # the last runs first
         atexit.register(step)
     assert server.stdout.readline() == b"ready\n"
-    return {"PYTHONPATH": os.pathsep.join(filter(None, [folder.name, os.getenv("PYTHONPATH")]))}
+    path = os.pathsep.join(filter(None, [str(PRELOADED), os.getenv("PYTHONPATH")]))
+    return {"PYTHONPATH": path, "TEST_SERVER": address}
 
 
 @dataclass

@@ -49,7 +49,7 @@ def test_a_run_ends_with_its_findings_what_needs_action_and_where_to_look(folder
     parts = ["Left out: 'X4'", "Findings of 's'", "What needs action", "Results are in"]
     assert sorted(parts, key=text.index) == parts
     assert "drug (dosed − sham): Beyond background and mixing: 1 link" in text
-    assert "The clearest is X1 → X2, higher" in text
+    assert "The clearest: X1 → X2, higher" in text
     assert text.count("are not white") == 1
     assert "Set pmax to 6" in text
 
