@@ -45,7 +45,8 @@ def add_health(found: Estimate, series: Series, intercept: bool) -> None:
     if _piles_up(found.selected):
         found.notes.append(
             Note(
-                f"Selected lags pile up at pmax ({pmax}), so longer ones may matter. Try pmax 'auto'.",
+                f"Selected lags pile up at pmax ({pmax}), so longer ones may matter."
+                " Try pmax 'auto'.",
                 Kind.LAGS_AT_PMAX,
             )
         )

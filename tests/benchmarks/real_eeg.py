@@ -77,6 +77,15 @@ def synthetic():
         print(f"pmime-sig links {linked:.3f} of the pairs of AR({memory})")
     found = [gcore.granger(x, 5, "pmime-sig").significant for x in realise(maps, 512, 0, range(20))]
     print("pmime-sig on S4:", np.mean([bench.score(f, maps.links()) for f in found], axis=0))
+    t = np.arange(500)[:, None]
+    for name, make in {
+        "steep trends": lambda: t * rng.standard_normal(8),
+        "mild trends": lambda: 0.03 * t * rng.standard_normal(8),
+        "strong hum": lambda: 30 * np.sin(2 * np.pi * 0.1937 * t + rng.uniform(0, 7, 8)),
+    }.items():
+        drawn = [make() + rng.standard_normal((500, 8)) for _ in range(40)]
+        share = np.mean([np.sum(gcore.granger(x, 3, "robust").pvalue <= 0.05) / 56 for x in drawn])
+        print(f"robust under {name}: p ≤ 0.05 in {share:.3f} of the pairs")
     walks = np.random.default_rng(0).standard_normal((500, 200, 4)).cumsum(axis=1)
     flags = np.array([wanders(Series.continuous(x, list("abcd"))) for x in walks])
     print(f"random walks named: {flags.mean():.2f}; sets of four: {flags.any(axis=1).mean():.2f}")
@@ -89,7 +98,7 @@ def wandering(background):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             fit(*arguments)
-        return any("wanders" in str(warning.message) for warning in caught)
+        return any(getattr(warning.message, "kind", "") == "wandering" for warning in caught)
 
     recordings = backgrounds()[background]
     windows = [x[start : start + 400] for x in recordings for start in range(0, 4000, 400)]
