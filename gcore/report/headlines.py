@@ -47,7 +47,10 @@ def _outcome(contrast: Contrast) -> str:
         if name in best.tests and best.tests[name].significant[found[0].at]
     )
     opening = _STANDINGS[control] if len(best.tests) > 1 else "Significant, without controls"
-    return f"{opening}: {tally(contrast, control)}. {example}"
+    outcome = f"{opening}: {tally(contrast, control)}. {example}"
+    if control == BEYOND_MIXING and tally(contrast, BEYOND_BACKGROUND) != tally(contrast, control):
+        outcome += f" Beyond background, in all: {tally(contrast, BEYOND_BACKGROUND)}."
+    return outcome
 
 
 def _state_headlines(study: StudyResult) -> list[str]:
