@@ -36,7 +36,13 @@ def stamps_of(files: Iterable[Path]) -> dict[str, list[int | str]]:
     for file in files:
         stamps[str(file)] = []  # an absent file, too, is worth knowing of
         with suppress(OSError):
-            own = file.stat()
+            status = file.stat()
             sample = sample_digest(file) if file.is_file() else ""
-            stamps[str(file)] = [own.st_size, own.st_mtime_ns, own.st_ctime_ns, own.st_ino, sample]
+            stamps[str(file)] = [
+                status.st_size,
+                status.st_mtime_ns,
+                status.st_ctime_ns,
+                status.st_ino,
+                sample,
+            ]
     return stamps

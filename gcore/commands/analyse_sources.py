@@ -35,7 +35,7 @@ def analyse_sources(
             result = with_progress("Estimating source flow", estimate)
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
-    notes = [describe_left_out(recording.left_out), *(str(own.message) for own in caught)]
+    notes = [describe_left_out(recording.left_out), *(str(warning.message) for warning in caught)]
     for note in filter(None, dict.fromkeys(notes)):
         print(f"Warning: {note}", file=sys.stderr)
     print(repr(result).strip("<>").removeprefix("SourceFlowResult: "), file=sys.stderr)

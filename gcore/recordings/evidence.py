@@ -42,7 +42,7 @@ def declared_for(label: str, sheet: dict[str, Declared]) -> Declared | None:
     """A sheet may spell the label in another way than the recording does."""
     if label in sheet:
         return sheet[label]
-    alike = [own for name, own in sheet.items() if identity(name) == identity(label)]
+    alike = [entry for name, entry in sheet.items() if identity(name) == identity(label)]
     return alike[0] if len(alike) == 1 else None
 
 

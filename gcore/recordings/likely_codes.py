@@ -23,8 +23,8 @@ def likely_codes(data: Floats) -> dict[float, list[int]]:
     data = np.require(data, dtype=np.float64, requirements=["C", "A", "W", "E"])
     codes: dict[float, list[int]] = {}
     for column in _suspects(data, _CUSTOMARY).nonzero()[0].tolist():
-        own = data[:, column]
-        values, counts = np.unique(own[np.isfinite(own)], return_counts=True)
+        of_column = data[:, column]
+        values, counts = np.unique(of_column[np.isfinite(of_column)], return_counts=True)
         for code in (*_codes_at_end(values, counts), *_codes_at_end(values[::-1], counts[::-1])):
             codes.setdefault(code, []).append(column)
     return codes

@@ -15,10 +15,12 @@ def compare_with_reference(cells: list[Cell], reference: str, seed: int) -> Colu
     rows = []
     for base in (cell for cell in cells if cell.selector == reference):
         rivals = [cell for cell in cells if cell.setting == base.setting and cell is not base]
-        for own in base.rules:
-            others = [(c.selector, r) for c in rivals for r in c.rules if r.rule == own.rule]
-            keys = [(selector, own.rule, score) for selector, _ in others for score in own.scores]
-            gaps = [own.scores[score] - r.scores[score] for _, r in others for score in own.scores]
+        for ours in base.rules:
+            others = [(c.selector, r) for c in rivals for r in c.rules if r.rule == ours.rule]
+            keys = [(selector, ours.rule, score) for selector, _ in others for score in ours.scores]
+            gaps = [
+                ours.scores[score] - r.scores[score] for _, r in others for score in ours.scores
+            ]
             if not gaps:
                 continue
             shuffled = randomisation_test(np.array(gaps), np.random.default_rng(seed))

@@ -86,5 +86,5 @@ def _links(links: list[tuple[str, str]], weight: float) -> Floats:
 def _network(links: list[tuple[str, str]], weight: float) -> Floats:
     """Each channel is a damped 10 Hz oscillator. The links form no loop, so it stays stable."""
     damping, angle = 0.7, 2 * np.pi * 10 / SFREQ
-    own = np.eye(len(NAMES))[:, :, None] * [2 * damping * np.cos(angle), -(damping**2)]
-    return own + _links(links, weight)
+    own_lags = np.eye(len(NAMES))[:, :, None] * [2 * damping * np.cos(angle), -(damping**2)]
+    return own_lags + _links(links, weight)

@@ -77,7 +77,7 @@ def labelled(record: Any, file: h5py.File, inherited: Mapping[str, Any]) -> Stor
         if form == "table":
             value = pd.DataFrame(value)
         elif form == "children":
-            value = Stored({own.key: labelled(own, file, labels) for own in value}, file)
+            value = Stored({child.key: labelled(child, file, labels) for child in value}, file)
         elif form == "nested":
             value = labelled(value, file, labels)
         elif form in ("array", "lazy") and not isinstance(value, list):
@@ -89,14 +89,14 @@ def labelled(record: Any, file: h5py.File, inherited: Mapping[str, Any]) -> Stor
 
 def _labels(record: Any) -> dict[str, Any]:
     """What this record says about its axes, and those of the records within it."""
-    own = vars(record)
+    stored = vars(record)
     sources = {"channel": "names", "state": "states", "episode": "episodes", "band": "bands"}
     sources |= dict.fromkeys(("driver_lobe", "response_lobe"), "lobes")
     sources |= {"time": "times", "window": "start"}
     sources |= {f"{side}_units": f"{side}_units" for side in ("first", "second")}
-    labels = {axis: own[name] for axis, name in sources.items() if own.get(name) is not None}
+    labels = {axis: stored[name] for axis, name in sources.items() if stored.get(name) is not None}
     labels |= {axis: table[axis] for axis, table in labels.items() if isinstance(table, dict)}
-    if "traces" in own:
+    if "traces" in stored:
         samples = np.arange(len(record.traces))
         labels["sample"] = time_of(samples, record.bounds, record.onsets, record.sfreq)
     return labels | {"xy": ["x", "y"], "xyz": ["x", "y", "z"], "control": list(SURROGATES)}

@@ -158,8 +158,8 @@ def row_blocks(*datasets: Lazy) -> Iterable[slice]:
 
 
 def axes_of(record: Any, spec: Field[Any]) -> list[str]:
-    own = {"*": [getattr(record, "FIRST_AXIS", "")], "...": getattr(record, "axes", [])}
-    return [label for axis in spec.metadata["axes"] for label in own.get(axis, [axis])]
+    special = {"*": [getattr(record, "FIRST_AXIS", "")], "...": getattr(record, "axes", [])}
+    return [label for axis in spec.metadata["axes"] for label in special.get(axis, [axis])]
 
 
 def _storable(values: Any) -> NDArray[Any]:

@@ -104,8 +104,10 @@ class Episodes:
                 intervals["start"][intervals["state"] == state][0]
             )
         self.episodes |= dict.fromkeys(intervals["episode"], subject)
-        own = {(e, spelt[s]) for e, s in zip(intervals["episode"], intervals["state"], strict=True)}
-        self._recordings_with.update(own)
+        present = {
+            (e, spelt[s]) for e, s in zip(intervals["episode"], intervals["state"], strict=True)
+        }
+        self._recordings_with.update(present)
 
         for view, analysis, strength, means in _views(recording):
             fitted = ~np.isnan(strength[:, 0])
@@ -178,13 +180,13 @@ class Episodes:
                 continue
             test = compare_states(mean[paired, a], mean[paired, b], not obstacle)
             tests.append((states[a], states[b], len(paired), *test, remark, caveat, *of_mean))
-            own = [
+            per_channel = [
                 compare_states(by_channel[paired, a, k], by_channel[paired, b, k], not obstacle)
                 for k in range(channels)
             ]
-            q_t = fdr_adjusted(np.array([test.p_t for test in own]))
-            q_wilcoxon = fdr_adjusted(np.array([test.p_wilcoxon for test in own]))
-            by_name = zip(self.names, own, q_t, q_wilcoxon, of_channels, strict=True)
+            q_t = fdr_adjusted(np.array([test.p_t for test in per_channel]))
+            q_wilcoxon = fdr_adjusted(np.array([test.p_wilcoxon for test in per_channel]))
+            by_name = zip(self.names, per_channel, q_t, q_wilcoxon, of_channels, strict=True)
             for name, test, *adjusted, controlled in by_name:
                 about = (states[a], states[b], name, len(paired))
                 channel_tests.append((*about, *test, *adjusted, caveat, *controlled))
@@ -228,12 +230,12 @@ class Episodes:
 
 def _views(recording: RecordingResult) -> Iterator[tuple[View, WindowAnalysis, Floats, Floats]]:
     """Each with its out-strengths by window, and its mean networks by state."""
-    for number, own in enumerate(recording.analyses):
-        yield (number, None), own, own.out_strength[()], own.state_cgci[()]
-        if own.band_out_strength is not None:
-            strengths, means = own.band_out_strength[()], own.state_spectral_granger[()]
+    for number, analysis in enumerate(recording.analyses):
+        yield (number, None), analysis, analysis.out_strength[()], analysis.state_cgci[()]
+        if analysis.band_out_strength is not None:
+            strengths, means = analysis.band_out_strength[()], analysis.state_spectral_granger[()]
             for index, band in enumerate(recording.bands["band"].tolist()):
-                yield (number, band), own, strengths[:, index], means[:, index]
+                yield (number, band), analysis, strengths[:, index], means[:, index]
 
 
 def _obstacle(setups: set[tuple[frozenset[str], float | None]]) -> str:

@@ -119,10 +119,10 @@ def episode_onsets(intervals: list[Interval], rule: StateRule) -> dict[str, floa
     """Each episode's time zero: its event, its `onset` state, or else its first change of state."""
     onsets = {}
     for episode in dict.fromkeys(interval.episode for interval in intervals):
-        own = [interval for interval in intervals if interval.episode == episode]
+        members = [interval for interval in intervals if interval.episode == episode]
         if rule.around:
             # An event without duration has no 'during'.
-            by_state = {i.state: i for i in own}
+            by_state = {i.state: i for i in members}
             if DURING in by_state:
                 onsets[episode] = by_state[DURING].start
             elif BEFORE in by_state:
@@ -130,9 +130,9 @@ def episode_onsets(intervals: list[Interval], rule: StateRule) -> dict[str, floa
             else:
                 onsets[episode] = by_state[AFTER].start - rule.margin
         else:
-            marked = [i for i in own if i.state.casefold() == (rule.onset or "").casefold()]
-            changes = [i for i in own if i.state != own[0].state]
-            onsets[episode] = (marked or changes or own)[0].start
+            marked = [i for i in members if i.state.casefold() == (rule.onset or "").casefold()]
+            changes = [i for i in members if i.state != members[0].state]
+            onsets[episode] = (marked or changes or members)[0].start
     return onsets
 
 

@@ -61,7 +61,9 @@ class FitNetwork(QWidget):
         links = values if shown.signed else np.maximum(values, 0)
         self.head.show_links(links, allowed, self.limit.value(), selection.channel, shown.directed)
         fit_colours([self.head], self.matrix.scale)
-        remarks = ["broadband test"] * bool(only and shown.band) + ["hollow: mixing?"] * flagged
+        remarks = ["broadband test"] if only and shown.band else []
+        if flagged:
+            remarks.append("hollow: mixing?")
         count = self.head.count_text("significant link" if only else "link")
         count += f" ({'; '.join(remarks)})" if remarks else ""
         self.head.set_title("No network here" if reason else count)

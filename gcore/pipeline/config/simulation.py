@@ -89,12 +89,12 @@ class Simulation(Analysis, Realisations):
 
     @model_validator(mode="after")
     def _options_of_the_system(self) -> Self:
-        own = SYSTEM_OPTIONS[self.system]
-        for key in {key for options in SYSTEM_OPTIONS.values() for key in options} - set(own):
+        defaults = SYSTEM_OPTIONS[self.system]
+        for key in {key for options in SYSTEM_OPTIONS.values() for key in options} - set(defaults):
             if getattr(self, key) is not None:
                 raise ValueError(f"The system '{self.system}' takes no '{key}'. Remove it.")
-        for key in set(own) - self.model_fields_set:
-            setattr(self, key, own[key])
+        for key in set(defaults) - self.model_fields_set:
+            setattr(self, key, defaults[key])
         if self.system == "S4" and not (isinstance(self.coupling, float) and self.coupling <= 1):
             raise ValueError("The 'coupling' of S4 must be a number of at most 1.")
         if self.system == "var":

@@ -94,8 +94,8 @@ class Dataset:
                 " a column 'session_id'."
             )
         if heading and not fitting:  # what changes in other people is unknown for this session
-            for own in self._people.values():
-                differing += [key for key in first if len({row[key] for row in own}) > 1]
+            for of_person in self._people.values():
+                differing += [key for key in first if len({row[key] for row in of_person}) > 1]
         return first | dict.fromkeys(differing, "")
 
     def _table(self, path: Path, key: str) -> list[Attributes]:

@@ -19,16 +19,16 @@ def plan_run(given: list[Path], demonstration: Path, overrides: Mapping[str, Any
     """A forgotten --configfile must not cost the user any results."""
     if len(given) > 1:
         raise InputError("Give one config file. Overrule options with --config NAME=VALUE.")
-    own = given or list(filter(Path.exists, [Path("config.yaml")]))
-    if not own and (others := list(filter(_is_config, sorted(Path().glob("*.y*ml"))))):
+    users_configs = given or list(filter(Path.exists, [Path("config.yaml")]))
+    if not users_configs and (others := list(filter(_is_config, sorted(Path().glob("*.y*ml"))))):
         raise InputError(
             f"There is no config.yaml here. To run {listing(others)}, name it with --configfile."
         )
-    config_file = own[0] if own else demonstration
+    config_file = users_configs[0] if users_configs else demonstration
     print(f"Config: {config_file}", file=sys.stderr)
     notes: list[str] = []
     plan = _build_plan(load_config(config_file, overrides, notes), config_file.parent, notes)
-    if not own and last_published().keys() - plan.published.keys():
+    if not users_configs and last_published().keys() - plan.published.keys():
         raise InputError(
             "There is no config.yaml here, and the demonstration would replace what is in results/."
             " Name its config with --configfile or --preset, or use an empty folder."

@@ -41,7 +41,7 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
     wanted = _filters(study)
     for key, values in wanted.items():
         require_values(found, key, values)
-    kept = [name for name, own in found.attributes.items() if matches(own, wanted)]
+    kept = [name for name, described in found.attributes.items() if matches(described, wanted)]
     if not kept:
         raise InputError(
             f"No recording passes all of the filters on {listing(wanted)}. Loosen one."
@@ -63,9 +63,11 @@ def _filters(study: Study) -> dict[str, list[str]]:
 
 
 def require_values(catalogue: Catalogue, key: str, values: list[str]) -> None:
-    present = dict.fromkeys(filter(None, (own.get(key) for own in catalogue.attributes.values())))
+    present = dict.fromkeys(
+        filter(None, (described.get(key) for described in catalogue.attributes.values()))
+    )
     for value in values:
-        if not any(same_value(own, value) for own in present):
+        if not any(same_value(known, value) for known in present):
             hint = suggest(value, present) if present else "Give it in a sheet of 'recordings'."
             raise InputError(f"No recording has the {key} '{value}'. {hint}")
 

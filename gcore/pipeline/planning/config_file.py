@@ -60,18 +60,18 @@ def _plain(node: yaml.Node, place: Place, lines: dict[Place, int], path: Path) -
     if not isinstance(node, yaml.MappingNode):
         return None if node.tag.endswith(":null") else tidy(node.value)
     merged: dict[str, Any] = {}
-    own: dict[str, Any] = {}
+    written: dict[str, Any] = {}
     for key_node, value_node in node.value:
         key, line = tidy(str(key_node.value)), key_node.start_mark.line + 1
-        if key in own:
+        if key in written:
             raise InputError(f"{path}, line {line}: '{key}' is given twice. Keep one.")
         lines[(*place, key)] = line
         value = _plain(value_node, (*place, key), lines, path)
         if key == "<<" and isinstance(value, dict):
             merged |= value
         else:
-            own[key] = value
-    return merged | own
+            written[key] = value
+    return merged | written
 
 
 def _describe_syntax(path: Path, text: str, error: yaml.YAMLError) -> str:

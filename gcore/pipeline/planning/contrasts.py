@@ -67,7 +67,9 @@ def plan_contrasts(
         if question.measure != "multivariate" and has_several_implants(study, used):
             question = replace(question, notes=[*question.notes, IMPLANTS])
         keys = {"subject", question.by, *question.where, *question.columns_needed}
-        attributes = [{k: v for k, v in own.items() if k in keys} for own in recordings.values()]
+        attributes = [
+            {k: v for k, v in about.items() if k in keys} for about in recordings.values()
+        ]
         settings = study.model_dump(include={"regions", "alpha", "seed"})
         settings |= {"question": asdict(question), "attributes": attributes, "analyses": analyses}
         cost = _cost(question, study, probes, len(analyses))
@@ -94,7 +96,9 @@ def trials_lead(study: Study, catalogue: Catalogue) -> bool:
         f"the contrast '{name}'"
         for name, contrast in study.contrasts.items()
         if not _question(name, contrast, study, catalogue).of_trials
-    ] + ["'states'"] * bool(study.states.around or study.states.named)
+    ]
+    if study.states.around or study.states.named:
+        asking.append("'states'")
     if asking and not study.trials.single_windows:
         raise InputError(
             f"'single_windows' is false, but {asking[0]} needs them. A contrast uses the trials"
@@ -127,7 +131,7 @@ def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) 
 
 
 def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue) -> Question:
-    columns = dict.fromkeys(key for own in catalogue.attributes.values() for key in own)
+    columns = dict.fromkeys(key for about in catalogue.attributes.values() for key in about)
     by, where = contrast.by.casefold(), {k.casefold(): v for k, v in contrast.where.items()}
     change = contrast.change
     factors = [by, *where, *([change.by.casefold()] if change else [])]
@@ -189,7 +193,7 @@ def _require_labels(question: Question, study: Study) -> None:
     if question.of_trials and study.trials:
         option, known = "trials", study.trials.events
     for value in question.labels:
-        if known and not any(has_tags(own, value) for own in known):
+        if known and not any(has_tags(label, value) for label in known):
             raise InputError(
                 f"The contrast '{question.name}' names '{value}', which '{option}' does not give."
                 f" {suggest(value, known)}"

@@ -15,10 +15,10 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
     notes = [
         f"Left out, for lack of a value of '{key}': {listing(lacking)}."
         for key in question.columns_needed
-        if (lacking := [n for n, own in recordings.items() if not own.get(key)])
+        if (lacking := [n for n, about in recordings.items() if not about.get(key)])
     ]
-    used = {name: own for name, own in recordings.items() if matches(own, where)}
-    if listed and len(used) > 1 and not any("subject" in own for own in used.values()):
+    used = {name: about for name, about in recordings.items() if matches(about, where)}
+    if listed and len(used) > 1 and not any("subject" in about for about in used.values()):
         notes.append(
             "The sheet has no column 'subject', so each recording counts as independent of the"
             " others. If one person has several, give their column that heading."
@@ -27,17 +27,21 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
         return notes
     by, both = question.by, question.first + question.second + question.levels
     if others := {
-        n: own[by] for n, own in used.items() if own.get(by) and not matches(own, {by: both})
+        n: about[by]
+        for n, about in used.items()
+        if about.get(by) and not matches(about, {by: both})
     }:
         notes.append(
             f"Left out, since the {by} {listing(dict.fromkeys(others.values()))} is on neither"
             f" side: {listing(others, most=3)}."
         )
-    sides = [[own for own in used.values() if matches(own, wanted)] for wanted in question.sides]
+    sides = [
+        [about for about in used.values() if matches(about, wanted)] for wanted in question.sides
+    ]
     allowed_for = [*question.cells[0], *question.covariates]
     # Runs are numbered in the order of their tasks, so they often differ along with them.
     for key in sorted(_varying_within_subjects(list(recordings.values())) - {"run", *allowed_for}):
-        first, *rest = values = [[own.get(key, "") for own in side] for side in sides]
+        first, *rest = values = [[about.get(key, "") for about in side] for side in sides]
         # One value for each side is the contrast's own factor under another name.
         if any(len(set(of_side)) > 1 for of_side in values):
             notes += [imbalance_note(key, first, other) for other in rest]
@@ -50,10 +54,10 @@ def _varying_within_subjects(recordings: list[Attributes]) -> set[str]:
     A blank, or one person's typo, does not make a column vary.
     """
     values: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for own in recordings:
-        for key, value in own.items():
-            if value and "subject" in own:
-                values[own["subject"], key].add(plain_value(value))
-    varying = Counter(key for (_, key), own in values.items() if len(own) > 1)
+    for about in recordings:
+        for key, value in about.items():
+            if value and "subject" in about:
+                values[about["subject"], key].add(plain_value(value))
+    varying = Counter(key for (_, key), seen in values.items() if len(seen) > 1)
     least = max(len({subject for subject, _ in values}) / 4, 2)
     return {key for key, subjects in varying.items() if subjects >= least}

@@ -105,5 +105,5 @@ def _fingerprints(source: Any) -> list[str]:
     middle = int(source.bounds[-1]) // 2
     piece = source.read(max(middle - 200, 0), min(middle + 200, int(source.bounds[-1])))
     rises = piece[1:] > piece[:-1]
-    lively = [own for own in rises.T if (own[1:] != own[:-1]).sum() > 20]
-    return sorted({digest(own.tobytes().hex())[:12] for own in lively})
+    lively = [channel for channel in rises.T if (channel[1:] != channel[:-1]).sum() > 20]
+    return sorted({digest(channel.tobytes().hex())[:12] for channel in lively})

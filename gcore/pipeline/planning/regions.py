@@ -26,8 +26,10 @@ def regions_by_recording(
     shared = sorted(find_files([study.positions], folder)) if study.positions else []
     found, known = {}, dict[str, None]()
     for name, path in recordings.items():
-        own = [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")] if path else []
-        for sheet in shared + own:
+        beside = (
+            [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")] if path else []
+        )
+        for sheet in shared + beside:
             rows = read_records(sheet, NAME_HEADINGS, notes, study.encoding)
             known |= dict.fromkeys(rows[0] if rows else ())
             if rows and set(columns) <= rows[0].keys():
@@ -68,6 +70,6 @@ def check_regions(study: Study, probes: list[Probe]) -> None:
 
 
 def few_regions_note(regions: dict[str, Regions]) -> str:
-    if not (few := [recording for recording, own in regions.items() if len(own) < 2]):
+    if not (few := [recording for recording, found in regions.items() if len(found) < 2]):
         return ""
     return f"No sheet gives {listing(few, 4)} two regions, so it is in no test between regions."

@@ -104,8 +104,8 @@ def plan_study(
         *(c.by.casefold() for c in study.contrasts.values()),
     ]
     attributes: list[dict[str, Any]] = [
-        {key: own[key] for key in used if key in own}
-        for own in map(catalogue.attributes.__getitem__, gathered)
+        {key: about[key] for key in used if key in about}
+        for about in map(catalogue.attributes.__getitem__, gathered)
     ]
     settings = {"name": name, "analyses": titles, "alpha": study.alpha, "attributes": attributes}
     settings["notes"] = of_the_study

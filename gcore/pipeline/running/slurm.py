@@ -28,16 +28,18 @@ def mend(plugin: Any) -> None:
         run = getattr(executor, "run_uuid", None)
         queued = _queued(run) if asks_queue and run else None
         known = []
-        for own in active:
+        for submitted in active:
             # The tasks of an array share its number while they wait.
-            if queued is None or own.external_jobid.partition("_")[0] in queued:
-                known.append(own)
-            elif all(Path(output).exists() for output in own.job.output):
-                executor.report_job_success(own)
+            if queued is None or submitted.external_jobid.partition("_")[0] in queued:
+                known.append(submitted)
+            elif all(Path(output).exists() for output in submitted.job.output):
+                executor.report_job_success(submitted)
             else:
-                executor.report_job_error(own, msg="It left Slurm's queue without its output. ")
-        async for own in check(executor, known):
-            yield own
+                executor.report_job_error(
+                    submitted, msg="It left Slurm's queue without its output. "
+                )
+        async for submitted in check(executor, known):
+            yield submitted
 
     plugin.Executor.check_active_jobs = check_active_jobs
     # For a low MinJobAge it would turn to sacct, which never answers without accounting.

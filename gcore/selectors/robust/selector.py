@@ -30,10 +30,10 @@ _FEWEST_THREADED, _MOST_IN_THREADS = 30_000, 16_000_000  # values
 def robust(series: Series, options: Options) -> Estimate:
     """The index and coefficients are those of the supported lags, by ordinary least squares."""
     channels, pmax = len(series.names), int(options.pmax)
-    own = np.eye(channels, dtype=bool)
+    diagonal = np.eye(channels, dtype=bool)
     most = len(series.times_with_past(pmax)) // 2
     # This fit names a channel that is dependent or has no noise, before it can spoil the others.
-    fit_terms(series, options, own[:, :, None] & (np.arange(pmax) < min(most, 2)))
+    fit_terms(series, options, diagonal[:, :, None] & (np.arange(pmax) < min(most, 2)))
     size = series.data.size
     threads = 1 if size < _FEWEST_THREADED else max(_MOST_IN_THREADS // size, 2)
     with one_blas_thread(), threads_within_fit(at_most=threads):
@@ -44,11 +44,11 @@ def robust(series: Series, options: Options) -> Estimate:
     lags = np.stack([lags for _, lags in found], axis=1)
 
     pvalue = np.zeros((channels, channels))
-    pvalue[~own] = calibrate(real[~own], decoys[~own], pmax)
+    pvalue[~diagonal] = calibrate(real[~diagonal], decoys[~diagonal], pmax)
     lags &= (pvalue <= KEPT_UP_TO)[:, :, None]
-    _limit_terms(lags, np.where(own, -1, pvalue), most)
+    _limit_terms(lags, np.where(diagonal, -1, pvalue), most)
     estimate = fit_terms(series, options, lags)
-    estimate.pvalue[~own] = np.where(lags.any(axis=2), pvalue, 1)[~own]
+    estimate.pvalue[~diagonal] = np.where(lags.any(axis=2), pvalue, 1)[~diagonal]
     return estimate
 
 
@@ -77,9 +77,9 @@ class _Examiner:
 
     def _settle(self, background: Background, response: int) -> Search:
         """Search, and search again with a better filter if a whitened driver is strong."""
-        signals, own, unfiltered = self._signals, background.own, None
+        signals, own_filter, unfiltered = self._signals, background.own, None
         for rounds in range(1, _MOST_ROUNDS + 1):
-            kinds = [whitened(signals, self._bounds, own), signals]
+            kinds = [whitened(signals, self._bounds, own_filter), signals]
             search = Search(background, kinds, response, self._pmax, unfiltered)
             kind, drivers, lag_indices = self._parts_of(search)
             # A filter that was fitted beside a chance term would flatter that term.
@@ -92,7 +92,7 @@ class _Examiner:
                 past = self._delayed(signals[drivers[term]], lag_indices[term] + 1)
                 rest -= search.effects[term] * past
             of_driving = Columns(signals, drivers[driving], -1 - lag_indices[driving])
-            own, unfiltered = background.filter_without(rest, of_driving), search.unfiltered
+            own_filter, unfiltered = background.filter_without(rest, of_driving), search.unfiltered
         return search
 
     def _delayed(self, values: Floats, lag: int) -> Floats:
@@ -108,14 +108,14 @@ class _Examiner:
         """Return the kinds, the drivers and the lags less one of the chosen terms."""
         return np.unravel_index(search.chosen, (2, len(self._signals), self._pmax))
 
-    def _lags(self, search: Search, support: Support, own: Floats) -> Bools:
+    def _lags(self, search: Search, support: Support, own_filter: Floats) -> Bools:
         """Mark each driver's chosen terms, or else its best one."""
         terms = np.zeros((2, len(self._signals), self._pmax), dtype=bool)
         terms[self._parts_of(search)] = True
         unchosen = np.flatnonzero(~terms.any(axis=(0, 2)))
         terms[support.best_kind[unchosen], unchosen, support.best_lag[unchosen] - 1] = True
         lags = terms[RAW] | terms[WHITENED]
-        for echo in 1 + np.flatnonzero(np.abs(own[: self._pmax - 1]) > _NOTABLE_WEIGHT):
+        for echo in 1 + np.flatnonzero(np.abs(own_filter[: self._pmax - 1]) > _NOTABLE_WEIGHT):
             lags[:, echo:] |= terms[WHITENED, :, :-echo]
         return lags
 
