@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 import gcore
 from tests import promises
+from tests.pipeline.running import preloading
 from tests.promises import PARTS, broken, observe, pin_anew, pinned, unpickled
 
 RELEASE_1 = {
@@ -61,7 +62,10 @@ def test_only_matching_names_are_pinned_anew(release, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("release", "part"), each(PARTS))
-def test_the_client_sees_what_it_saw(release, part, tmp_path):
+def test_the_client_sees_what_it_saw(release, part, tmp_path, monkeypatch):
+    if part == "workflow":  # of its figures, only the names are pinned
+        for name, value in (preloading() | {"TEST_FIGURES": ".svg"}).items():
+            monkeypatch.setenv(name, value)
     assert broken(observe(release, part, tmp_path), pinned(release, part)) == []
 
 
