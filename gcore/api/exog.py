@@ -11,7 +11,7 @@ from gcore.base.exog import check_periods, season_columns
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.recordings.channels import find_channels
-from gcore.recordings.times import time_of
+from gcore.recordings.times import sample_places
 
 
 def exog_names(exog: Any) -> list[str]:
@@ -81,7 +81,7 @@ def with_season(series: Series, season: Any, places: Floats | None) -> Series:
     if places is None:
         rate = series.sfreq or 1
         onsets = series.bounds[:-1] / rate if series.onsets is None else series.onsets
-        places = np.round(time_of(np.arange(len(series.data)), series.bounds, onsets, rate) * rate)
+        places = sample_places(series.bounds, onsets, rate)
     columns = season_columns(places, check_periods(season, len(series.data)))
     return series.with_columns(np.hstack([series.columns, columns]))
 

@@ -54,7 +54,8 @@ def map_in_threads(
 def threads_within_fit(threads: int | None = None, at_most: int | None = None) -> Iterator[None]:
     """Say how many threads `map_within_fit` may use, or lower that number."""
     before = _within_fit.threads
-    _within_fit.threads = min(threads or before, at_most or threads or before)
+    wanted = threads or before
+    _within_fit.threads = min(wanted, at_most or wanted)
     try:
         yield
     finally:

@@ -49,10 +49,10 @@ def _searched(sample: Sequence[Series], options: Options) -> str:
     """Name the lowest order tried at which the sample passes, or say that none does."""
     if options.selector == "robust":
         return "Those of 'robust' come from longer models and from decoys, and are not affected."
-    selector = options.selector if SELECTORS[options.selector].work == "search" else "mbts"
-    quick = Options(options.pmax, selector, intercept=options.intercept)
-    if selector == options.selector:
+    if SELECTORS[options.selector].work == "search":
         quick = replace(options, health=False, time_reversal=False)
+    else:
+        quick = Options(options.pmax, "mbts", intercept=options.intercept)
     tried = 0
     for order in _ORDERS:
         if order <= options.pmax or order * len(sample[0].names) > _MOST_TERMS:
@@ -60,7 +60,7 @@ def _searched(sample: Sequence[Series], options: Options) -> str:
         try:
             if _passes(sample, replace(quick, pmax=order)):
                 where = " in a sample of those fits" if len(sample) > 1 else ""
-                return f"Set pmax to {order}, at which '{selector}' passed{where}."
+                return f"Set pmax to {order}, at which '{quick.selector}' passed{where}."
         except InputError:
             break  # there is too little data for this order, and so for all higher ones
         tried = order

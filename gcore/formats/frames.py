@@ -7,7 +7,7 @@ import numpy as np
 from gcore.base.arrays import Ints
 from gcore.errors import InputError, listing
 from gcore.formats.tables.groups import groups_of
-from gcore.formats.tables.long_form import find_long_form, may_be_long
+from gcore.formats.tables.long_form import HEAD_ROWS, find_long_form, may_be_long
 from gcore.formats.tables.pivot import pivot
 from gcore.formats.tables.subjects import subject_numbers
 from gcore.formats.tables.time_columns import (
@@ -21,13 +21,11 @@ from gcore.formats.tables.time_columns import (
 from gcore.formats.tables.timing import Timing, timing_of
 from gcore.recordings.channels import describe_left_out
 
-_HEAD_ROWS = 4096
-
 
 def widened(frame: Any, notes: list[str]) -> Any:
     """Return the wide frame that a long one stands for, and any other frame as it is."""
     width, names = frame.shape[1], _names(frame)
-    if len(frame) < 4 or not may_be_long(names, _columns(frame.iloc[:_HEAD_ROWS]), width):
+    if len(frame) < 4 or not may_be_long(names, _columns(frame.iloc[:HEAD_ROWS]), width):
         return frame
     columns = _columns(frame)
     form = find_long_form(names, columns, width, "x")
@@ -46,7 +44,7 @@ def widened(frame: Any, notes: list[str]) -> Any:
 def understand_frame(frame: Any, notes: list[str]) -> tuple[Ints, Timing]:
     """Return the positions of the columns that are signals, and what the others say of the rows."""
     width, names, columns = frame.shape[1], _names(frame), _columns(frame)
-    heads = [column[:_HEAD_ROWS] for column in columns]
+    heads = [column[:HEAD_ROWS] for column in columns]
     found = find_roles(names, heads) if len(frame) > 2 else {}
     stacked = [subject_numbers(heads[c]) for c, role in found.items() if role == "subject"]
     subjects = groups_of(*stacked) if stacked else np.zeros(len(heads[0]), dtype=np.int64)

@@ -168,9 +168,9 @@ def _gains(data: Floats, period: float) -> Floats:
     for channel, values in enumerate(data.T):
         past = values[times[:, None] - np.arange(1, lags + 1)] - values.mean()
         own_past = np.linalg.qr(np.column_stack([np.ones(len(times)), times, past]))[0]
-        residual = without(values[times], own_past)
-        fitted = np.linalg.lstsq(without(wave, own_past), residual, rcond=1e-8)[0]
-        left = residual - without(wave, own_past) @ fitted
+        residual, new_in_wave = without(values[times], own_past), without(wave, own_past)
+        fitted = np.linalg.lstsq(new_in_wave, residual, rcond=1e-8)[0]
+        left = residual - new_in_wave @ fitted
         if left.any():
             gains[channel] = (len(times) - lags - 4) * np.log(residual @ residual / (left @ left))
     return gains

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.base.exog import without
 from gcore.base.series import Series
 from gcore.selectors.linear.design import Design
 from gcore.selectors.options import Options
@@ -21,7 +22,7 @@ def entry_gains(series: Series, selected: Bools, intercept: bool) -> Floats:
         if chosen.reshape(pmax, channels).any(axis=0).all():
             continue
         span = np.linalg.qr(np.hstack([terms[:, chosen], constant[:, : int(intercept)]]))[0]
-        left, rest = (array - span @ (span.T @ array) for array in (terms, responses[:, response]))
+        left, rest = (without(array, span) for array in (terms, responses[:, response]))
         # The small addition keeps a term that depends on the model's from gaining by rounding.
         shares = (rest @ left) ** 2 / (np.sum(left**2, axis=0) + 1e-18 * basis.rows) / (rest @ rest)
         best = shares.reshape(pmax, channels).max(axis=0)

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from gcore.base.arrays import Floats
 from gcore.base.exog import check_periods, season_columns
 from gcore.base.means import less_own_means
@@ -21,7 +19,7 @@ from gcore.recordings.channels import find_channels
 from gcore.recordings.codes import codes_note, without_codes
 from gcore.recordings.likely_codes import likely_codes
 from gcore.recordings.source import Source
-from gcore.recordings.times import time_of
+from gcore.recordings.times import sample_places
 
 AS_INPUT, AS_EOG = "an outside input", "regressed out as EOG"
 
@@ -108,9 +106,7 @@ class Cleaned:
         if source.clock_places:
             places = source.clock_places(samples)
         else:
-            places = np.round(
-                time_of(np.arange(samples), source.bounds, source.onsets, rate) * rate
-            )
+            places = sample_places(source.bounds, source.onsets, rate)
 
         def read(start: int, stop: int) -> Floats:
             return season_columns(places[start:stop], periods)

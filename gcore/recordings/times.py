@@ -17,6 +17,11 @@ _UNITS = {
 SECONDS_PER = {unit: seconds for seconds, units in _UNITS.items() for unit in units.split()}
 
 
+def sample_places(bounds: Ints, onsets: Floats, rate: float) -> Floats:
+    """Return the time of every sample, counted in whole samples and with gaps included."""
+    return np.round(time_of(np.arange(bounds[-1]), bounds, onsets, rate) * rate)
+
+
 def time_of(samples: Ints, bounds: Ints, onsets: Floats, sfreq: float | None) -> Floats:
     """Seconds from the recording's start, gaps included; without a rate, time counts samples."""
     segment = np.clip(np.searchsorted(bounds, samples, side="right") - 1, 0, len(onsets) - 1)

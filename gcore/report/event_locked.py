@@ -135,8 +135,7 @@ def describe_trials(study: StudyResult, recordings: list[RecordingResult], total
         *(_baseline(c.baseline, unit) for c in study.contrasts if c.baseline and c.levels),
     ]
     every = [analysis for recording in recordings for analysis in recording.event_locked]
-    troubles = (Troubles.of(analysis, np.arange(len(analysis.skipped))) for analysis in every)
-    sentences += sum(troubles, Troubles()).notes("of trials")
+    sentences += sum(map(Troubles.of, every), Troubles()).notes("of trials")
     skipped = sum(bool(reason) for analysis in every for reason in analysis.skipped)
     damped = sum(
         int(np.sum(analysis.damping[()] < 1)) for analysis in every if analysis.damping is not None

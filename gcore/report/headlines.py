@@ -4,13 +4,13 @@ import numpy as np
 
 from gcore.base.columns import to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
-from gcore.report.verdicts import findings, tally, verdict_of_row
+from gcore.report.verdicts import findings, standing, tally, verdict_of_row
 from gcore.report.wording import counted, model_name
 from gcore.store.contrast import Contrast
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
 
-# From the most demanding test: how a finding that passes no stricter one is introduced.
+# How a finding is introduced, by the most demanding test that it passes.
 _STANDINGS = {
     BEYOND_MIXING: "Beyond background and mixing",
     BEYOND_BACKGROUND: "Nothing is beyond mixing. Beyond background",
@@ -40,16 +40,13 @@ def _outcome(contrast: Contrast) -> str:
     # What follows the semicolon is said where the index and the controls disagree.
     _, semicolon, disagreement = found[0].verdict.partition(";")
     example = f"The clearest: {found[0].name}, {found[0].change}{semicolon}{disagreement}."
-    best = found[0].level
-    control = next(
-        name
-        for name in _STANDINGS
-        if name in best.tests and best.tests[name].significant[found[0].at]
-    )
-    opening = _STANDINGS[control] if len(best.tests) > 1 else "Significant, without controls"
-    outcome = f"{opening}: {tally(contrast, control)}. {example}"
-    if control == BEYOND_MIXING and tally(contrast, BEYOND_BACKGROUND) != tally(contrast, control):
-        outcome += f" Beyond background, in all: {tally(contrast, BEYOND_BACKGROUND)}."
+    level = found[0].level
+    control = list(level.tests)[standing(level)[found[0].at] - 1]
+    opening = _STANDINGS[control] if len(level.tests) > 1 else "Significant, without controls"
+    passed = tally(contrast, control)
+    outcome = f"{opening}: {passed}. {example}"
+    if control == BEYOND_MIXING and (more := tally(contrast, BEYOND_BACKGROUND)) != passed:
+        outcome += f" Beyond background, in all: {more}."
     return outcome
 
 

@@ -55,7 +55,7 @@ def _tested_in(recording: RecordingResult) -> Iterator[_Tested]:
     for pooled in recording.pooled:
         about = (pooled.selector, pooled.measure, pooled.pmax, "", pooled.states, pooled.skipped)
         caveats = [] if pooled.selector == "robust" else [_UNCALIBRATED]
-        caveats += Troubles.of(pooled, np.arange(len(pooled.states))).notes()
+        caveats += Troubles.of(pooled).notes()
         caveats += describe_traits([recording.notes])
         numbers = (pooled.cgci[()], pooled.pvalue[()], pooled.significant[()])
         yield _Tested(recording, *about, *numbers, " ".join(caveats))

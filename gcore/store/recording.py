@@ -24,7 +24,7 @@ class Networks(Estimates, BandRows, ControlRows):
     significant: Lazy = array("*", *PAIR, lazy=True)
     reversal_suspect: Lazy = array("*", *PAIR, lazy=True, optional=True)
     nodes: list[NodeNetworks] = children(NodeNetworks, optional=True)
-    whiteness_remedy: str | None = None  # if more fits failed that test than chance explains
+    whiteness_remedy: str | None = None  # if any fit warned of that test
     provenance: dict[str, Any] = as_json()
 
 

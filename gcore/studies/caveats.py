@@ -41,7 +41,9 @@ class Troubles:
     whiteness_remedies: Counter[str] = field(default_factory=Counter)
 
     @classmethod
-    def of(cls, stored: Networks, rows: Ints) -> "Troubles":
+    def of(cls, stored: Networks, rows: Ints | None = None) -> "Troubles":
+        """Count the troubles of these fits, or by default of all."""
+        rows = np.arange(len(stored.skipped)) if rows is None else rows
         failed: Counter[Kind] = Counter()
         for kind, (name, fails) in _CHECKS.items():
             if (values := getattr(stored, name)) is not None:
@@ -72,7 +74,7 @@ def check_rows(recording: RecordingResult) -> list[dict[str, Any]]:
     """For each analysis: what was left out, and how many windows failed; NaN if not checked."""
     rows = []
     for number, analysis in enumerate(recording.checked):
-        failed = Troubles.of(analysis, np.arange(len(analysis.skipped))).failed
+        failed = Troubles.of(analysis).failed
         rows.append(
             {
                 "recording": recording.name,

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from gcore.base.arrays import Floats
 from gcore.base.series import Series
 from gcore.errors import InputError
 from gcore.inference.decisions import decide_directions, rule_notes
@@ -105,9 +106,12 @@ def run(
             flowing = unasked_flows(series, intervals, {a.pmax for a in gathered}, notes)
         flowing = [_decided(undecided, reading, notes) for undecided in flowing]
         locked = []
+        trial_spans: dict[str, Floats] = {}
         for spec in trials:
             fits = next_fits(spec)
-            locked.append(_event_locked(fits, spec, series, events, reading, notes))
+            cut = Trials(series, events_of(series, events), TrialRule(**spec["rule"]))
+            trial_spans = trial_spans or cut.spans
+            locked.append(_event_locked(fits, spec, series, cut, reading, notes))
             locked[-1].nodes = next_nodes(spec)
             samples = locked[-1].window_samples * spec["rule"]["per_fit"]
             coupling = coupling or coupling_note(fits, samples)
@@ -125,7 +129,6 @@ def run(
         notes += signal_notes(series, analyses[0]["window"], detrended)
         # The traces are for looking at; the fits used double precision.
         pieces = (series.data[r, :channels].astype(np.float32) for r in row_blocks(series.data))
-        trial_spans = _trials(series, events, trials[0]).spans if trials else {}
         result = RecordingResult(
             name=name,
             study=study,
@@ -179,19 +182,14 @@ def _to_be_copied(nodes: NodeNetworks) -> NodeNetworks:
     return replace(nodes, **stacks)
 
 
-def _trials(series: PreparedSeries, events: SheetRows | None, spec: dict[str, Any]) -> Trials:
-    return Trials(series, events_of(series, events), TrialRule(**spec["rule"]))
-
-
 def _event_locked(
     fits: Fits,
     spec: dict[str, Any],
     series: PreparedSeries,
-    events: SheetRows | None,
+    trials: Trials,
     reading: Reading,
     notes: list[str],
 ) -> TrialAnalysis:
-    trials = _trials(series, events, spec)
     length, laid = trials.fits(spec["window"], spec["step"])
     analysis = TrialAnalysis(
         **network_fields(fits, len(series.names), reading),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def seek_whiteness_remedy(
     settings = fits.provenance["settings"]
 
     def inputs_at(rows: list[int]) -> list[Series]:
-        numbered = enumerate(inputs(settings["detrend"]))
+        numbered = enumerate(islice(inputs(settings["detrend"]), max(rows) + 1))
         return [item for row, item in numbered if row in rows and isinstance(item, Series)]
 
     pvalues = np.concatenate([b["whiteness_pvalue"] for b in fits.blocks("whiteness_pvalue")])

@@ -90,7 +90,8 @@ def plan_files(
     probed = {name: probes.probe(path, reads[name]) for name, path in paths.items()}
     labels = [event.label for rows in events.values() for event in rows]
     labels += [label for probe in probed.values() for label in probe.labels]
-    notes += filter(None, [study.labels.unused_note(labels)])
+    bad_labels = study.labels
+    notes += filter(None, [bad_labels.unused_note(labels)])
     repeated, series = repeated_recordings(paths, probed, notes), {}
     for name, path in ((name, path) for name, path in paths.items() if name not in repeated):
         read, probe = reads[name], probed[name]
@@ -100,7 +101,7 @@ def plan_files(
             (
                 [e.start, e.end, e.label]
                 for e in events.get(name, [])
-                if study.labels.is_mark(e.label)
+                if bad_labels.is_mark(e.label)
             ),
             key=str,
         )

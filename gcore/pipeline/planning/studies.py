@@ -61,6 +61,7 @@ def plan_study(
     notes += of_the_study
 
     of_trials = trials_lead(study, catalogue)
+    bad_labels = study.labels
     enders = {label.casefold() for label in study.states.until}
     stems, gathered = file_stems(list(series)), {}
     for recording, (job, probe) in series.items():
@@ -70,7 +71,7 @@ def plan_study(
             rows = (
                 [e.start, e.end, e.label, e.episode]
                 for e in events[recording]
-                if e.label.casefold() in enders or not study.labels.is_mark(e.label)
+                if e.label.casefold() in enders or not bad_labels.is_mark(e.label)
             )
             labels["events"] = sorted(rows, key=str)
         shared = (widest, filters.get(recording), of_trials, regions[recording])

@@ -34,8 +34,9 @@ class _Gathered:
             self.notes += [(study.name, caveat) for caveat in caveats if caveat]
         for contrast in study.contrasts:
             for why in of_kind(contrast.notes, Kind.NO_TEST):
-                line = f"NOT TESTED: the contrast '{contrast.name}' of '{study.name}'. {why}"
-                self.untested += [] if line in self.untested else [line]
+                self.untested.append(
+                    f"NOT TESTED: the contrast '{contrast.name}' of '{study.name}'. {why}"
+                )
             self.notes += [
                 (f"{study.name}/{contrast.name}", note)
                 for note in contrast.notes
@@ -51,7 +52,7 @@ def closing_words(plan: Plan, is_finished: bool) -> list[str]:
     """Describe those of the plan's results that exist."""
     gathered = _gather(plan)
     information: list[str] = []
-    actions = gathered.untested  # a missing test looks like a null result
+    actions = list(dict.fromkeys(gathered.untested))  # a missing test looks like a null result
     for results, note in group_notes(gathered.notes):
         line = f"Note for {listing(results, most=2)}: {note}"
         (information if kind_of(note) in FOR_INFORMATION else actions).append(line)
