@@ -19,7 +19,14 @@ import numpy as np
 PARTS = {
     1: ("library", "commands", "workflow", "objects"),
     2: ("library", "commands", "workflow", "objects", "files"),
+    3: ("library", "commands", "workflow", "objects", "files"),
 }
+# The decibels of regions' power are computed in single precision, and its logarithm differs
+# between processors. These names hold tests of them.
+OF_REGIONS_POWER = re.compile(
+    r"(_sources_| between regions_)[^/]*/levels/power/"
+    r"|/(source|multivariate)_(strength\w*\.csv:|link\w*\.csv:\d+:\w+_db$)"
+)
 
 
 def home(release):
@@ -56,12 +63,18 @@ def agrees(found, expected, least_scale):
     return np.allclose(*numbers, rtol=1e-6, atol=1e-9 * scale, equal_nan=True)
 
 
-def broken(seen, expected):
+def least_scale_of(name):
     """A disagreement is a gap between probabilities: where chains agree, it is their rounding."""
+    if OF_REGIONS_POWER.search(name):
+        return 1e6  # so they must agree to 0.001
+    return float(name.endswith("disagreement"))
+
+
+def broken(seen, expected):
     return [
         name
         for name, value in expected.items()
-        if name not in seen or not agrees(seen[name], value, float(name.endswith("disagreement")))
+        if name not in seen or not agrees(seen[name], value, least_scale_of(name))
     ]
 
 

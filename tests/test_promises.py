@@ -34,7 +34,23 @@ RELEASE_2 = {
     " correction='auto', permutations=None, names=None, seed=0",
     "load": "path",
 }
-SIGNATURES = {1: RELEASE_1, 2: RELEASE_2}
+OF_TESTS = (
+    "alpha=0.05, test='permutation', correction='auto', permutations=None, threshold=None,"
+    " names=None, seed=0, controls=True, band=None, regions=None"
+)
+RELEASE_3 = {
+    "granger": RELEASE_2["granger"]
+    + ", regions=None, exog=None, season=None, missing=None, threads=None",
+    "sliding_granger": RELEASE_2["sliding_granger"] + ", exog=None, season=None, missing=None",
+    "read_recording": RELEASE_2["read_recording"] + ", names=None, event_labels=None",
+    "net_flow": RELEASE_2["net_flow"] + ", regions=None, exog=None, missing=None",
+    "source_flow": "x, band=None, *, pmax=None, alpha=0.05, names=None, sfreq=None,"
+    " remove_evoked=False, forward=None, labels=None, seed=0",
+    "contrast": f"first, second, paired=False, *, covariates=None, {OF_TESTS}",
+    "correlate": f"networks, score, covariates=None, *, {OF_TESTS}",
+    "load": RELEASE_2["load"],
+}
+SIGNATURES = {1: RELEASE_1, 2: RELEASE_2, 3: RELEASE_3}
 
 
 def each(by_release):
@@ -97,3 +113,9 @@ def test_pickled_recordings_stay_usable():
     assert_allclose(again.cgci, first["sliding"].cgci, rtol=1e-6)
     assert first["read"].events[0].label == "rest"
     assert_allclose(of_trials.cgci, pinned(2, "library")["file of trials.cgci"], rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::gcore.InputWarning")
+def test_pickled_subjects_keep_their_own_means():
+    again = gcore.granger(unpickled(3)["stacked"], 2)
+    assert_allclose(again.cgci, pinned(3, "library")["own means.cgci"], rtol=1e-6)

@@ -1,6 +1,7 @@
 """Files of every released format version must open whole. They are synthetic, and never remade."""
 
 import json
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import h5py
@@ -20,7 +21,9 @@ from viewer.window import MainWindow
 def assert_whole(group, record):
     """Everything in the group, as plain h5py reads it, is in the record."""
     for name, stored in group.attrs.items():
-        if name not in ("format", "format_version", "kind"):
+        if name == "note_kinds":  # each note carries its own
+            assert [note.kind for note in record.notes] == json.loads(stored)
+        elif name not in ("format", "format_version", "kind"):
             value = getattr(record, name)
             assert value == (json.loads(stored) if isinstance(value, dict | list) else stored)
     for name, stored in group.items():
@@ -29,7 +32,7 @@ def assert_whole(group, record):
             assert_array_equal(
                 np.asarray(value), (stored.asstr() if stored.dtype.kind == "O" else stored)[()]
             )
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) or is_dataclass(value):
             assert_whole(stored, value)
         else:
             for child, part in zip(stored.values(), value, strict=True):
