@@ -11,6 +11,7 @@ from gcore.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from gcore.api.analysis import granger
     from gcore.api.contrasts import contrast, correlate
+    from gcore.api.equipment import Alignment, align, remove_hum
     from gcore.api.flow import net_flow
     from gcore.api.loading import load
     from gcore.api.reading import read_recording
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 __version__ = "1.2.0"
 __all__ = [
+    "Alignment",
     "ContrastResult",
     "GrangerResult",
     "InputError",
@@ -37,18 +39,21 @@ __all__ = [
     "Recording",
     "SlidingResult",
     "SourceFlowResult",
+    "align",
     "contrast",
     "correlate",
     "granger",
     "load",
     "net_flow",
     "read_recording",
+    "remove_hum",
     "sliding_granger",
     "source_flow",
 ]
 
 # Loaded on first use: Snakemake and the viewer import this package but need neither numba nor MNE.
 _MODULE_OF = {
+    "Alignment": "gcore.api.equipment",
     "ContrastResult": "gcore.results",
     "GrangerResult": "gcore.results",
     "ModelHealth": "gcore.results",
@@ -56,12 +61,14 @@ _MODULE_OF = {
     "Recording": "gcore.recordings.recording",
     "SlidingResult": "gcore.results",
     "SourceFlowResult": "gcore.results",
+    "align": "gcore.api.equipment",
     "contrast": "gcore.api.contrasts",
     "correlate": "gcore.api.contrasts",
     "granger": "gcore.api.analysis",
     "load": "gcore.api.loading",
     "net_flow": "gcore.api.flow",
     "read_recording": "gcore.api.reading",
+    "remove_hum": "gcore.api.equipment",
     "sliding_granger": "gcore.api.sliding",
     "source_flow": "gcore.api.sources",
 }

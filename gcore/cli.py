@@ -108,6 +108,14 @@ def _limit(text: str) -> float | str:
     raise argparse.ArgumentTypeError("write auto, or a limit in µV such as 150")
 
 
+def _delay(text: str) -> tuple[str, float]:
+    name, _, samples = text.rpartition("=")
+    with suppress(ValueError):
+        if name:
+            return name, float(samples)
+    raise argparse.ArgumentTypeError("write each as a channel and its delay, such as F4=0.5")
+
+
 def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording, table or array")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it as .pdf, .svg or .png")
@@ -146,6 +154,15 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
         type=_limit,
         metavar="auto|µV",
         help="leave out artefacts, or all beyond a limit",
+    )
+    add("--remove-hum", action="store_true", help="subtract mains hum, with its harmonics")
+    add("--align", action="store_true", help="estimate the amplifier's delays, and undo them")
+    add(
+        "--delays",
+        nargs="+",
+        type=_delay,
+        metavar="NAME=SAMPLES",
+        help="or undo these, positive where a channel lags",
     )
     add("--eog", nargs="+", metavar="NAME", help="regress these channels out of all others")
     add("--ica", metavar="FILE", help="remove the marked components of an ICA of MNE or EEGLAB")

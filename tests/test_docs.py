@@ -15,7 +15,7 @@ from gcore.pipeline.config import simulation as simulations
 from gcore.pipeline.config import study as studies
 from gcore.pipeline.planning.config_file import load_config
 from gcore.selectors.registry import SELECTORS
-from gcore.store import contrast, nodes, recording, simulation, study
+from gcore.store import contrast, equipment, nodes, recording, simulation, study
 from tests.data import CHECKOUT
 
 DOCS = CHECKOUT / "docs"
@@ -66,6 +66,7 @@ def test_every_stored_field_selector_and_public_name_is_documented():
     records += [study.StudyResult, study.StateComparison, contrast.Contrast, contrast.Level]
     records += [recording.TrialAnalysis, recording.StateFlows]
     records += [nodes.NodeNetworks, nodes.SourceStates, nodes.StoredBrain]
+    records += [equipment.StudyEquipment, equipment.Amplifiers]
     for names, pages in (
         (
             [spec.name for record in records for spec in fields(record)],

@@ -11,6 +11,11 @@ from numpy.typing import ArrayLike
 from gcore.base.arrays import Floats
 from gcore.base.notes import reworded
 from gcore.base.series import Series
+from gcore.equipment.amplifiers import find_amplifiers
+from gcore.equipment.hum import Hum, find_hum
+from gcore.equipment.notes import delays_note, hum_note
+from gcore.equipment.phases import Phases, measure_phases
+from gcore.equipment.sampling import usable_sample
 from gcore.errors import InputWarning, Remedy
 from gcore.fitting.batch import Inputs
 from gcore.fitting.order import best_order, mean_curve, order_caveats
@@ -30,6 +35,8 @@ _DIFFERENCE = Remedy(
 _OWN_MEANS = Remedy(
     "Subtract each one's own mean first.", "To give each its own mean, add --own-means."
 )
+_REMOVE_HUM = Remedy("Take it out first, with gcore.remove_hum.", "Add --remove-hum.")
+_ALIGN = Remedy("Undo the delays first, with gcore.align.", "Add --align.")
 
 
 def is_auto(pmax: object) -> bool:
@@ -83,6 +90,25 @@ def shared_causes(series: Series, selector: str) -> list[Caveat]:
     if levels := levels_note(series):
         notes.append(InputWarning(levels, remedy=_OWN_MEANS))
     return notes
+
+
+def equipment_caveats(recordings: Sequence[Series]) -> list[Caveat]:
+    """Warn of hum and of delays in recordings that are analysed together."""
+    samples = map(usable_sample, recordings)
+    hums, phases = zip(*((find_hum(s), measure_phases(s)) for s in samples), strict=True)
+    return list(warnings_of(hums, phases))
+
+
+def warnings_of(hums: Sequence[Hum], phases: Sequence[Phases]) -> list[InputWarning]:
+    """Warn of what was measured of some recordings' equipment."""
+    caveats = []
+    if hum := hum_note(hums):
+        caveats.append(InputWarning(hum, remedy=_REMOVE_HUM))
+    for amplifier in find_amplifiers(phases):
+        if amplifier.has_delays:
+            remedy = _ALIGN if amplifier.can_be_undone else None
+            caveats.append(InputWarning(delays_note(amplifier, len(phases)), remedy=remedy))
+    return caveats
 
 
 def warn(notes: Sequence[Caveat]) -> None:

@@ -1,11 +1,12 @@
 """A test of direction that survives mixing."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import Caveat, lowest_order, settle_order, warn
+from gcore.api.caveats import Caveat, equipment_caveats, lowest_order, settle_order, warn
 from gcore.api.inputs import Taking, as_one_series
 from gcore.api.missing import missing_rows_note
 from gcore.api.orientation import transposition
@@ -14,7 +15,6 @@ from gcore.errors import InputError, require_choice
 from gcore.fitting.flow import estimate_flow
 from gcore.fitting.single import size_problem
 from gcore.inference.decisions import check_alpha, decide_directions
-from gcore.measures.signals import skew_note
 from gcore.measures.spectral import band_frequencies, resolution_note
 from gcore.results import NetFlowResult
 from gcore.selectors.options import Options
@@ -119,7 +119,8 @@ def net_flow(
         cycles = band_frequencies(*band, rate) / rate
         notes.append(resolution_note({"": band}, options.pmax, rate))
     found = estimate_flow(series, options.pmax, cycles, groups)
-    warn([*notes, missing_rows_note(trials, options.pmax), skew_note([series])])
+    notes.append(missing_rows_note(trials, options.pmax))
+    warn(notes + equipment_caveats([replace(series, sfreq=series.sfreq or sfreq)]))
     return NetFlowResult(
         **vars(found),
         significant=decide_directions(found.pvalue, correction, alpha),

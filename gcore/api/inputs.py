@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,7 +104,7 @@ class _Reader:
         ]
 
     def _parts(self, x: Any, exog: Floats | None) -> list[_Read]:
-        if _holds_trials(x):
+        if holds_trials(x):
             if not len(x):
                 raise InputError("x holds no trial. Give at least one.")
             parts = [self._read(trial, None) for trial in x]
@@ -119,10 +120,10 @@ class _Reader:
         """Read one series. Only a DataFrame takes ``exog`` here, since its rows may be sorted."""
         x = self._from_mne(x) if is_mne_object(x) else x
         if isinstance(x, Recording):
-            return _Read(_from_recording(x, self.notes), x.subject_starts)
+            return _Read(from_recording(x, self.notes), x.subject_starts)
         if hasattr(x, "columns"):
             return _from_frame(x, exog, self.notes)
-        data = _as_matrix(x)
+        data = as_matrix(x)
         return _Read(Series.continuous(data, default_names(data.shape[1])))
 
     def _look_for_codes(self, trials: list[Series]) -> None:
@@ -182,7 +183,7 @@ def _dropout_notes(trials: list[Series]) -> list[str]:
     return []
 
 
-def _holds_trials(x: Any) -> bool:
+def holds_trials(x: Any) -> bool:
     if isinstance(x, list | tuple) and x:
         first = x[0]
         if isinstance(first, list | tuple):
@@ -220,17 +221,17 @@ def _from_frame(frame: Any, exog: Floats | None, notes: list[str]) -> _Read:
     if exog is not None:
         data = with_values([Series.continuous(data, names)], exog)[0].columns
     bounds, onsets = timing.segments(len(data), timing.sfreq)
-    in_order = _as_matrix(data if timing.rows is None else data[timing.rows])
+    in_order = as_matrix(data if timing.rows is None else data[timing.rows])
     series = Series.of_columns(in_order, names, bounds, timing.sfreq)
     places = timing.clock_places(len(in_order))
     return _Read(replace(series, onsets=onsets), timing.subject_starts, places)
 
 
-def _from_recording(x: Recording, notes: list[str]) -> Series:
+def from_recording(x: Recording, notes: list[str]) -> Series:
     bounds = np.array([0, *x.boundaries, len(x.data)], dtype=np.int64)
     if (np.diff(bounds) < 0).any():
         raise InputError(f"The boundaries {x.boundaries} must be rising sample numbers of x.")
-    data = _as_matrix(x.data)
+    data = as_matrix(x.data)
     if len(x.names) != data.shape[1]:
         raise InputError(f"x has {len(x.names)} names for {data.shape[1]} channels.")
     onsets = np.array(x.onsets) if len(x.onsets) else bounds[:-1] / (x.sfreq or 1)
@@ -250,7 +251,7 @@ def _from_recording(x: Recording, notes: list[str]) -> Series:
     return Series(data, distinct(list(x.names)), bounds, bad, x.sfreq, onsets, x.positions)
 
 
-def _as_matrix(x: Any) -> Floats:
+def as_matrix(x: Any) -> Floats:
     expected = "x must be an array of real numbers with the shape (samples, channels)"
     try:
         if np.iscomplexobj(x):
@@ -264,6 +265,19 @@ def _as_matrix(x: Any) -> Floats:
     if data.ndim != 2:
         raise InputError(f"{expected}, but its shape is {data.shape}.")
     return data
+
+
+def stated_rate(given: Any, recorded: float | None) -> float | None:
+    """Return the sampling rate that the argument sfreq or the data gives. The two must agree."""
+    if given is None:
+        return recorded
+    if not isinstance(given, Real) or not 0 < float(given) < np.inf:
+        raise InputError(f"sfreq must be the sampling rate in Hz, not {given!r}.")
+    if recorded and not np.isclose(float(given), recorded, rtol=1e-3):
+        raise InputError(
+            f"sfreq is {given} Hz, but x is sampled at {recorded:g} Hz. Leave sfreq out."
+        )
+    return float(given)
 
 
 class Joined(NamedTuple):

@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from gcore.api.caveats import warn
-from gcore.api.inputs import Taking, as_one_series
+from gcore.api.caveats import equipment_caveats, warn
+from gcore.api.inputs import Taking, as_one_series, stated_rate
 from gcore.api.missing import missing_rows_note
 from gcore.errors import InputError, Remedy
 from gcore.fitting.source_flow import order_and_cycles, tested_source_flow
 from gcore.inference.decisions import check_alpha
-from gcore.measures.signals import skew_note
 from gcore.measures.spectral import resolution_note
 from gcore.results import NetFlowResult, SourceFlowResult
 from gcore.sources.head import own_head, template_head
@@ -93,7 +92,10 @@ def source_flow(
     if (forward is None) != (labels is None):
         raise InputError("A head of your own needs both forward and labels. Give both, or neither.")
     series, trials, notes = as_one_series(x, Taking(names, remove_evoked=remove_evoked))
-    rate = _rate(sfreq, series.sfreq)
+    rate = stated_rate(sfreq, series.sfreq)
+    if rate is None:
+        remedy = Remedy("Pass sfreq, in Hz.", "Add --sfreq.")
+        raise InputError("Source flow needs the sampling rate.", remedy=remedy)
     series = replace(series, sfreq=rate)
     order, cycles = order_and_cycles(rate, pmax, band)
     if band is not None:
@@ -105,7 +107,7 @@ def source_flow(
     inverse, brain = spatial_filter(head, sensor_covariance(series)), head.brain
     regions = inverse.project(series)
     found = tested_source_flow(regions, inverse.groups, brain, order, cycles, alpha, seed)
-    warn([*notes, missing_rows_note(trials, order), skew_note([series])])
+    warn([*notes, missing_rows_note(trials, order), *equipment_caveats([series])])
     lobes = NetFlowResult(
         flow=found.lobe_flow,
         pvalue=found.lobe_pvalue,
@@ -132,18 +134,3 @@ def _check_settings(band: Any, pmax: Any, seed: Any) -> None:
         raise InputError(f"pmax must be a number of samples from 1 up, or left out, not {pmax!r}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
-
-
-def _rate(given: Any, recorded: float | None) -> float:
-    if given is None:
-        if not recorded:
-            remedy = Remedy("Pass sfreq, in Hz.", "Add --sfreq.")
-            raise InputError("Source flow needs the sampling rate.", remedy=remedy)
-        return recorded
-    if not isinstance(given, Real) or not 0 < float(given) < np.inf:
-        raise InputError(f"sfreq must be the sampling rate in Hz, not {given!r}.")
-    if recorded and not np.isclose(float(given), recorded, rtol=1e-3):
-        raise InputError(
-            f"sfreq is {given} Hz, but x is sampled at {recorded:g} Hz. Leave sfreq out."
-        )
-    return float(given)

@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gcore.api.caveats import equipment_caveats
 from gcore.base.arrays import Floats, Ints
+from gcore.base.notes import Note, kind_of
 from gcore.base.parallel import available_threads
-from gcore.base.series import default_names
+from gcore.base.series import Series, default_names
 from gcore.errors import InputError, listing
 from gcore.fitting.controls import fit_controls
 from gcore.fitting.origin import WindowsOfTrials
@@ -112,7 +114,13 @@ def _from_results(
             means.add(unit, result.names, Totals.over_fits(values))
         networks.append(means.mean())
     networks, too_short = usable_controls(networks)
+    of_equipment = equipment_caveats([_data_of(result) for result in results]) if controls else []
+    notes += [Note(str(caveat), kind_of(caveat)) for caveat in of_equipment]
     return Sides(networks, channels.names, notes + design.notes + too_short)
+
+
+def _data_of(result: SlidingResult) -> Series:
+    return Series.joined([trial.without_bad() for trial in _windows(result).trials])
 
 
 def _fitted_windows(indices: list[Floats]) -> dict[str, list[Piece]]:

@@ -18,12 +18,15 @@ class Kind(StrEnum):
     ORDER_CHOSEN = "order_chosen"
     CHANNELS_DIFFER = "channels_differ"
     SIDES_EVENED = "sides_evened"
+    NOT_CORRECTED = "not_corrected"  # hum or delays, since they could not be measured
     SOME_LOST = "some_lost"  # windows, trials or rejected stretches
     MUCH_LOST = "much_lost"
     EMPTY_STATE = "empty_state"  # no fitted window counts for it
     # What the data is like.
     MIXED = "mixed"
-    SKEWED = "skewed"
+    SKEWED = "skewed"  # the amplifier delays its channels unequally
+    HUM = "hum"
+    EQUIPMENT_DIFFERS = "equipment_differs"  # between the sides of a contrast
     WANDERING = "wandering"
     OVERSAMPLED = "oversampled"
     CYCLE = "cycle"
@@ -50,7 +53,10 @@ FOR_INFORMATION = (
     Kind.ORDER_CHOSEN,
     Kind.CHANNELS_DIFFER,
     Kind.SIDES_EVENED,
+    Kind.NOT_CORRECTED,
 )
+# A study checks these once for all its recordings, so their own notes need no repeating.
+OF_EQUIPMENT = (Kind.HUM, Kind.SKEWED)
 _SOMETIMES_CHANCE = (Kind.NOT_WHITE, Kind.LAGS_AT_PMAX)
 # Notes of these kinds can have different causes or remedies, and none may hide another.
 _VARIED = (Kind.SOME_LOST, Kind.MUCH_LOST, Kind.NOT_WHITE, Kind.UNSTABLE)
@@ -73,8 +79,8 @@ def kind_of(note: object) -> str:
     return str(getattr(note, "kind", Kind.OTHER))
 
 
-def of_kind(notes: Iterable[str], kind: Kind) -> list[str]:
-    return [note for note in notes if kind_of(note) == kind]
+def of_kind(notes: Iterable[str], *kinds: Kind) -> list[str]:
+    return [note for note in notes if kind_of(note) in kinds]
 
 
 def is_mixed(notes: Iterable[object]) -> bool:

@@ -14,10 +14,10 @@ from gcore.api.caveats import lowest_order
 from gcore.api.flow import net_flow
 from gcore.api.inputs import Taking, as_one_series
 from gcore.base.columns import write_csv
-from gcore.base.notes import is_mixed
+from gcore.base.notes import OF_EQUIPMENT, Kind, is_mixed, kind_of, of_kind
 from gcore.base.notices import duration
 from gcore.commands.analyse_sources import analyse_sources
-from gcore.commands.one_file import read_file
+from gcore.commands.one_file import IN_DOUBT, read_file
 from gcore.commands.waiting import with_progress
 from gcore.errors import InputError, InputWarning
 from gcore.measures.signals import lag_span, oversampling_note
@@ -43,6 +43,8 @@ def analyse(file: Path, **arguments: Any) -> int:
     read = {key: given.pop(key) for key in ReadOptions.__dataclass_fields__ if key in given}
     if picture := given.pop("plot", None):
         figure_path(picture)
+    if "delays" in given:
+        given |= {"delays": dict(given["delays"]), "align": False}
     if band := given.pop("sources", None):
         return analyse_sources(file, band, read, given, picture)
     asked, given = given.pop("net_flow"), _DEFAULTS | given
@@ -64,7 +66,9 @@ def analyse(file: Path, **arguments: Any) -> int:
             result, flow = with_progress(f"Fitting '{given['selector']}'", fit, seconds)
         except InputError as error:
             raise InputError(f"'{file.name}': {error.for_command_line()}") from None
-    notes = [_worded(warning.message) for warning in caught]
+    # The equipment was measured on the file itself. Its hum is a shared cycle too.
+    said = [*OF_EQUIPMENT, *([Kind.CYCLE] if of_kind(read_notes, Kind.HUM) else [])]
+    notes = [_worded(w.message) for w in caught if kind_of(w.message) not in said]
     notes.append(oversampling_note([as_one_series(recording, Taking(missing=[])).series]))
     for note in filter(None, dict.fromkeys(notes)):
         _warn(note)
@@ -79,7 +83,8 @@ def analyse(file: Path, **arguments: Any) -> int:
             file=sys.stderr,
         )
     if is_mixed(warning.message for warning in caught):
-        print(_summary(given["selector"], result, flow), file=sys.stderr)
+        is_in_doubt = bool(of_kind(read_notes, *OF_EQUIPMENT))
+        print(_summary(given["selector"], result, flow, is_in_doubt), file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, names must survive
     if picture:
@@ -125,11 +130,15 @@ def _net_flow(
         return None
 
 
-def _summary(selector: str, result: GrangerResult, flow: NetFlowResult | None) -> str:
+def _summary(
+    selector: str, result: GrangerResult, flow: NetFlowResult | None, is_in_doubt: bool
+) -> str:
     """What has a direction comes first."""
     links = describe_links(selector, result.significant)
     lines = [MIXING, describe_directions(flow.significant if flow else None, links)]
-    if flow and flow.significant.any():
+    if flow and flow.significant.any() and is_in_doubt:
+        lines.append(IN_DOUBT)
+    elif flow and flow.significant.any():
         largest = strongest_links(flow.flow, flow.significant)[::-1][:_NAMED_FLOWS]
         named = ", ".join(f"{flow.names[i]} -> {flow.names[j]}" for i, j in largest)
         lines.insert(0, f"The largest significant net flows: {named}.")

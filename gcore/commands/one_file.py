@@ -7,11 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gcore.api.caveats import warnings_of
+from gcore.api.inputs import from_recording
 from gcore.base.arrays import Floats
+from gcore.base.notes import Note
+from gcore.base.series import Series
+from gcore.equipment.hum import lines_left
+from gcore.equipment.sampling import usable_sample
 from gcore.errors import InputError
 from gcore.formats.opening import open_channels, open_recording
 from gcore.preprocessing.cleaned import Cleaned
 from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.corrected import Correction
 from gcore.preprocessing.prepared import Prepared, Recipe
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.channels import describe_left_out
@@ -19,6 +26,8 @@ from gcore.recordings.recording import Recording, spoilt_runs
 from gcore.recordings.source import ReadOptions, Source
 from gcore.recordings.times import time_of
 from gcore.selectors.options import MAX_COLUMNS
+
+IN_DOUBT = "Claim no flow yet: the hum or the delays that a warning names could explain it."
 
 
 class OneFile(NamedTuple):
@@ -61,7 +70,23 @@ def read_file(
         conditions=tuple(trial.condition for trial in source.trials),
     )
     notes = [describe_left_out(prepared.left_out), *prepared.notes, unused]
+    notes += correction_notes(cleaned.correction, cleaning, from_recording(recording, []))
     return OneFile(recording, columns[:, channels:] if source.exog else None, notes)
+
+
+def correction_notes(correction: Correction, cleaning: Cleaning, fitted: Series) -> list[str]:
+    """Say what was corrected, and warn of the hum and the delays that are left in ``fitted``."""
+    notes = []
+    if cleaning.remove_hum and correction.hum.lines:
+        lines = ", ".join(f"{line.frequency:.0f}" for line in correction.hum.lines)
+        notes.append(f"Mains hum was removed at {lines} Hz.")
+    if cleaning.align and correction.delays:
+        delays = " ".join(f"{name}={delay:.2f}" for name, delay in correction.delays.items())
+        notes.append(f"The channels were aligned. Their delays, in samples: {delays}")
+    left = lines_left(usable_sample(fitted), correction.hum)
+    for caveat in warnings_of([left], [correction.phases]):
+        notes.append(Note(caveat.for_command_line(), caveat.kind))
+    return notes
 
 
 def _require_whole_rows(source: Source, prepared: Prepared, resampled: bool) -> None:

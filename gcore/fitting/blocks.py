@@ -11,8 +11,8 @@ from gcore.base.arrays import Ints
 from gcore.base.series import Series
 from gcore.base.standardise import standardise
 from gcore.base.text import plain_number
+from gcore.equipment.lines import without_sharp_lines
 from gcore.errors import InputError
-from gcore.measures.lines import without_lines
 from gcore.measures.pairwise import Groups
 
 _AMPLE_BLOCKS = 20
@@ -47,7 +47,7 @@ def white_blocks(
     _require_signal(white, spans)
     # Whitening hides a line that all channels share, so lines are sought in the steps.
     times = series.times_with_past(order)
-    white = without_lines(white, series.data[times] - series.data[times - 1])
+    white = without_sharp_lines(white, series.data[times] - series.data[times - 1])
     return white, [white.part(*span) for span in spans]
 
 

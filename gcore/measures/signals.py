@@ -15,9 +15,6 @@ _MOST_SPECTRA = 64
 _DWARFS = 3
 # Real scalp montages have 0.6 to 0.95, and unrelated channels 0.1 at most.
 _MIXED_SHARE = 0.4
-# In cycles per sample: above the brain's travelling rhythms, and below the anti-alias filter.
-_SKEW_BAND = (0.15, 0.4)
-_FEWEST_SKEWED, _SKEW_FIT = 8, 0.7
 
 
 def oversampling_note(inputs: Sequence[Series]) -> str:
@@ -42,37 +39,6 @@ def oversampling_note(inputs: Sequence[Series]) -> str:
         f"The data is oversampled: it holds next to nothing above {limit}, so lags are spent on"
         f" the shape of a filter. Resample it to about {rate}.",
         Kind.OVERSAMPLED,
-    )
-
-
-def skew_note(inputs: Sequence[Series]) -> str:
-    """Warn if the channels' delays grow with their place in the file, by about a sample in all.
-
-    Mixing has no delay, so a phase between channels that is in proportion both to the frequency
-    and to their distance in the file is the work of a converter that serves them in turn.
-    """
-    if (spectra := _step_spectra(inputs)) is None or (
-        channels := spectra.shape[2]
-    ) < _FEWEST_SKEWED:
-        return ""
-    cycles = np.fft.rfftfreq(_SPECTRUM_SAMPLES)
-    in_band = (cycles >= _SKEW_BAND[0]) & (cycles <= _SKEW_BAND[1])
-    # Phases alone, so that no artefact outweighs the rest.
-    phases = np.exp(1j * np.angle(spectra[:, in_band]))
-    gaps = np.arange(1, min(channels // 4, _FEWEST_SKEWED) + 1)
-    shared = np.array(
-        [np.sum(phases[..., gap:] * phases[..., :-gap].conj(), (0, 2)) for gap in gaps]
-    )
-    of_one_sample = 2 * np.pi * np.outer(gaps / channels, cycles[in_band]) * shared.real
-    skew = np.sum(shared.imag * of_one_sample) / np.sum(of_one_sample**2)
-    explained = np.sum((skew * of_one_sample) ** 2)
-    if not (0.2 < abs(skew) < 1.5 and explained > _SKEW_FIT * np.sum(shared.imag**2)):
-        return ""
-    return Note(
-        "The channels seem to have been sampled one after another: their delay grows with their"
-        " place in the file. That fakes directions, also in net flow. Shift the channels to common"
-        " sampling times before the analysis.",
-        Kind.SKEWED,
     )
 
 

@@ -10,6 +10,9 @@ class Cleaning:
     missing: list[float] = field(default_factory=list)
     bad_labels: list[str] = field(default_factory=list)
     conditions: list[str] = field(default_factory=list)  # labels that never mark bad data
+    remove_hum: bool = False
+    align: bool = False
+    delays: dict[str, float] = field(default_factory=dict)
     ica: str | None = None
     eog: list[str] = field(default_factory=list)
     own_means: bool = False

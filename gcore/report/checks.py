@@ -3,10 +3,11 @@
 import numpy as np
 
 from gcore.base.columns import to_rows
-from gcore.base.notes import Kind, Note, group_notes, kind_of
+from gcore.base.notes import OF_EQUIPMENT, Kind, Note, group_notes, kind_of
 from gcore.errors import listing
 from gcore.measures.signals import duration_text
 from gcore.report.artefacts import show_artefacts
+from gcore.report.equipment import show_equipment
 from gcore.report.folder import Report
 from gcore.report.wording import counted, model_name
 from gcore.store.study import StudyResult
@@ -34,6 +35,7 @@ def show_checks(report: Report, study: StudyResult) -> None:
         report.text("No channel and no window.")
 
     show_artefacts(report, study)
+    show_equipment(report, study)
     report.heading("Order and health")
     report.order(study.order_curve)
     health = []
@@ -60,7 +62,9 @@ def show_checks(report: Report, study: StudyResult) -> None:
 
     _show_power(report, study)
     kinds = group_notes(
-        (row["recording"], Note(row["note"], row.get("kind", ""))) for row in to_rows(notes)
+        (row["recording"], Note(row["note"], row["kind"]))
+        for row in to_rows(notes)
+        if row["kind"] not in OF_EQUIPMENT
     )
     if kinds or study.notes:
         report.heading("Notes")

@@ -29,6 +29,7 @@ def level_table(contrast: Contrast, tests: Level) -> Columns:
     numbers |= _control_columns(tests)
     numbers["comparison"] = np.array(contrast.comparison, dtype=object)
     numbers["covariates"] = np.array(", ".join(contrast.covariates or ()), dtype=object)
+    numbers["doubt"] = np.array(tests.doubt or "", dtype=object)
     table = long_table(_labels(contrast, tests), numbers)
     return {"contrast": np.full(len(table["difference"]), contrast.name, dtype=object)} | table
 

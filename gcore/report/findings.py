@@ -26,6 +26,7 @@ from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import (
     EXPLANATION,
     TEST_TITLES,
+    doubt_sentence,
     findings,
     leading_first,
     place_name,
@@ -40,6 +41,7 @@ from gcore.report.wording import (
     caution_of,
     design_of,
     effect_name,
+    joined,
     measure_name,
     measure_title,
     method_of,
@@ -67,6 +69,11 @@ def show_contrasts(report: Report, study: StudyResult) -> None:
 
 
 def show_summary(report: Report, study: StudyResult) -> None:
+    in_doubt = [c for c in study.contrasts if c.doubt and findings(c, most=1)]
+    report.caveats(
+        f"{joined([c.name for c in in_doubt if c.doubt == doubt])}: {doubt_sentence(doubt)}"
+        for doubt in dict.fromkeys(contrast.doubt for contrast in in_doubt)
+    )
     report.text(EXPLANATION)
     overview, rows = [], []
     for contrast in study.contrasts:
@@ -78,7 +85,7 @@ def show_summary(report: Report, study: StudyResult) -> None:
         )
         rows += [
             [contrast.name, model, found.name, found.change, found.verdict]
-            for found in findings(contrast, _SUMMARY_ROWS)
+            for found in findings(contrast, _SUMMARY_ROWS, briefly=True)
         ]
     report.table(
         ["Contrast", "Comparison", "Model", "Units", *TEST_TITLES.values(), "Caveats"],
@@ -98,6 +105,8 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: Stat
     if links := contrast.level("links"):
         measure = measure_title(contrast.measure)
         report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
+    if contrast.doubt and findings(contrast, most=1):
+        report.caveats([doubt_sentence(contrast.doubt)])
     report.caveats(contrast.notes)
     if links and links.spread_ratio:
         report.text(capitalised(caution_of(links)))
@@ -256,5 +265,5 @@ def _numbers(contrast: Contrast, tests: Level, at: tuple[int, ...]) -> list[Any]
     units = [int(np.asarray(side)[at]) for side in (tests.units_first, tests.units_second)]
     numbers = [float(np.asarray(getattr(tests, name))[at]) for name in names]
     counts = f"{units[0]}, {units[1]}" if contrast.first and not tests.paired else str(units[1])
-    verdict = "significant" if tests.level == "power" else verdict_at(tests, at)
+    verdict = "significant" if tests.level == "power" else verdict_at(tests, at, briefly=True)
     return [*_leading(contrast, at), verdict, *numbers, counts]

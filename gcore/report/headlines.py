@@ -8,7 +8,14 @@ import numpy as np
 from gcore.base.columns import to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.notes import Kind, of_kind
-from gcore.report.verdicts import findings, standing, tally, verdict_of_row, with_clause
+from gcore.report.verdicts import (
+    doubt_sentence,
+    findings,
+    standing,
+    tally,
+    verdict_of_row,
+    with_clause,
+)
 from gcore.report.wording import counted, model_name
 from gcore.store.contrast import Contrast
 from gcore.store.simulation import SimulationResult
@@ -43,6 +50,8 @@ def _outcome(contrast: Contrast) -> str:
         if of_kind(contrast.notes, Kind.TOO_FEW_UNITS):
             return "There are too few units for any difference to be significant."
         return "No link or strength differs significantly."
+    if contrast.doubt:
+        return doubt_sentence(contrast.doubt)
     clearest, level = found[0], found[0].level
     change = with_clause(clearest.change, clearest.disagreement)
     example = f"The clearest: {clearest.name}, {change}."
@@ -85,6 +94,8 @@ def _state_outcome(test: Mapping[str, Any], alpha: float) -> str:
         opening += " less its background"
     elif pvalue > alpha:
         return f"{opening} does not differ significantly (p = {pvalue:.2g})."
+    if test.get("doubt"):
+        return doubt_sentence(test["doubt"])
     way = "higher" if difference > 0 else "lower"
     return f"{opening} is {way} (p = {pvalue:.2g}). That is {verdict}."
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gcore.report.artefacts import describe_left_out_time
+from gcore.report.equipment import describe_delays
 from gcore.report.event_locked import describe_trials
 from gcore.report.folder import Report
 from gcore.report.methods_of_tests import describe_tests
@@ -76,6 +77,7 @@ def show_study_methods(
         f" of {_span(fits['channels'])} channels"
         + (f" at {_span(fits['sfreq'])} Hz." if first.sfreq else "."),
         _preprocessing(fits["steps"][fits["analysis"] == 0].tolist()),
+        describe_delays(study),
         _reference(first),
         describe_left_out_time(study),
         f"In windows of {joined([f'{a.window:g}' for a in study.analyses], 'or')} {unit}, moved by"

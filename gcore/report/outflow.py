@@ -52,7 +52,9 @@ def show_outflow_changes(report: Report, name: str, contrast: Contrast) -> None:
         title = f"{contrast.comparison}, {band}" if band else contrast.comparison
         change = Network(title, values, marked)
         rows = {key: column[index * count : (index + 1) * count] for key, column in table.items()}
+        doubt = rows.pop("doubt")  # a later column than the verdict, which keeps its place
         rows["verdict"] = np.array([verdict_at(level, (*lead, at)) for at in range(count)])
+        rows["doubt"] = doubt
         caption = (
             f"Contacts ranked by their change of outflow. {_OUT_STRENGTH} A filled dot marks a test"
             f" in which the change is significant. The {marked.sum()} of {count} contacts that are"

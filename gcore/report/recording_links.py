@@ -8,7 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.base.notes import Kind, is_mixed, of_kind
+from gcore.base.notes import is_mixed
 from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
@@ -51,23 +51,25 @@ class _Tested:
         )
 
 
-def _tested_in(recording: RecordingResult) -> Iterator[_Tested]:
+def _tested_in(recording: RecordingResult, doubt: str) -> Iterator[_Tested]:
     for pooled in recording.pooled:
         about = (pooled.selector, pooled.measure, pooled.pmax, "", pooled.states, pooled.skipped)
         caveats = [] if pooled.selector == "robust" else [_UNCALIBRATED]
         caveats += Troubles.of(pooled).notes()
         caveats += describe_traits([recording.notes])
         numbers = (pooled.cgci[()], pooled.pvalue[()], pooled.significant[()])
-        yield _Tested(recording, *about, *numbers, " ".join(caveats))
+        yield _Tested(recording, *about, *numbers, " ".join([*caveats, doubt]).strip())
     for flows in recording.flows:
         about = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
         numbers = (flows.flow, flows.pvalue, np.asarray(flows.significant))
-        yield _Tested(recording, *about, *numbers, " ".join(of_kind(recording.notes, Kind.SKEWED)))
+        yield _Tested(recording, *about, *numbers, doubt)
 
 
-def show_recording_links(report: Report, recordings: list[RecordingResult], total: int) -> None:
+def show_recording_links(
+    report: Report, recordings: list[RecordingResult], total: int, doubts: dict[str, str]
+) -> None:
     """Show the links tested within each of ``recordings``, which are the first of ``total``."""
-    tested = [model for recording in recordings for model in _tested_in(recording)]
+    tested = [model for each in recordings for model in _tested_in(each, doubts[each.name])]
     if not tested:
         return
     report.save_table("recording_links.csv", stacked([model.table() for model in tested]))
@@ -78,6 +80,7 @@ def show_recording_links(report: Report, recordings: list[RecordingResult], tota
     report.text(
         f"These tests speak for one recording each. recording_links.csv has every link of {listed}"
     )
+    report.caveats(dict.fromkeys(doubts[recording.name] for recording in recordings))
     _show_directions(report, [recording for recording in recordings if is_mixed(recording.notes)])
     drawn = [recording for recording in recordings if recording.pooled or recording.flows]
     for index, recording in enumerate(drawn[:_MOST_DRAWN]):

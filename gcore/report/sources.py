@@ -5,7 +5,6 @@ from itertools import islice
 import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.base.notes import Kind, of_kind
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.folder import Report
@@ -16,7 +15,9 @@ from gcore.store.recording import RecordingResult
 _MOST_DRAWN, _MOST_ROWS = 6, 60
 
 
-def show_source_flows(report: Report, recordings: list[RecordingResult], total: int) -> None:
+def show_source_flows(
+    report: Report, recordings: list[RecordingResult], total: int, doubts: dict[str, str]
+) -> None:
     """``recordings`` are the first of that many."""
     tested = [
         (recording, sources, state)
@@ -27,14 +28,16 @@ def show_source_flows(report: Report, recordings: list[RecordingResult], total: 
     if not tested:
         return
     for name, table in (("source_lobes.csv", _lobes), ("source_links.csv", _links)):
-        report.save_table(name, stacked([table(r.name, sources, s) for r, sources, s in tested]))
+        columns = stacked([table(r.name, sources, s) for r, sources, s in tested])
+        columns["doubt"] = np.array([doubts[each] for each in columns["recording"]], dtype=object)
+        report.save_table(name, columns)
     report.heading("Flow between cortical regions within single recordings")
     first = "the first " if total > len(recordings) else ""
     report.text(
         f"{COARSE} source_lobes.csv and source_links.csv have every pair of"
         f" {first}{counted(len(recordings), 'recording')}."
     )
-    report.caveats(dict.fromkeys(n for r in recordings for n in of_kind(r.notes, Kind.SKEWED)))
+    report.caveats(dict.fromkeys(doubts[recording.name] for recording in recordings))
     rows = [[r.name, sources.states[s], lobe_flows(sources, s)] for r, sources, s in tested]
     report.table(["Recording", "State", "Between lobes"], rows[:_MOST_ROWS])
     drawn = list(islice((each for each in tested if not each[1].skipped[each[2]]), _MOST_DRAWN))

@@ -12,6 +12,7 @@ from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.strengths import out_strength
 from gcore.report.checks import show_checks
 from gcore.report.contrast_tables import contrast_tables
+from gcore.report.equipment import doubts_by_recording
 from gcore.report.event_locked import show_event_locked
 from gcore.report.figures.canvas import Scale, channel_labels
 from gcore.report.figures.episodes import Episode, draw_episode
@@ -54,8 +55,9 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
     strengths, trials_lead = tables["episode_strengths.csv"], recordings[0].trials_lead
     if not trials_lead:
         _show_states(report, study, strengths)
-    show_source_flows(report, recordings, total)
-    show_recording_links(report, recordings, total)
+    doubts = doubts_by_recording(study)
+    show_source_flows(report, recordings, total, doubts)
+    show_recording_links(report, recordings, total, doubts)
     if not trials_lead:
         _show_windows(report, study, recordings)
     show_checks(report, study)

@@ -64,10 +64,18 @@ def with_clause(words: str, clause: str) -> str:
     return f"{words}; {clause}" if clause else words
 
 
-def verdict_at(level: Level, at: tuple[int, ...]) -> str:
+def verdict_at(level: Level, at: tuple[int, ...], briefly: bool = False) -> str:
+    """Return a cell's verdict. ``briefly`` is for a table whose doubt is spelt out above it."""
     if np.isnan(level.corrected[at]):
         return "not tested"
-    return verdict(*_outcomes(level, at))
+    outcomes = _outcomes(level, at)
+    doubt = level.doubt if any(outcomes) else ""
+    return with_doubt(verdict(*outcomes), "in doubt" if doubt and briefly else doubt)
+
+
+def with_doubt(words: str, doubt: str | None) -> str:
+    """Add to a verdict that hum or delays could explain the finding."""
+    return f"{words}, but {doubt}" if doubt else words
 
 
 def _outcomes(level: Level, at: tuple[int, ...]) -> tuple[float, float | None, bool]:
@@ -86,9 +94,12 @@ def verdict_of_row(row: Mapping[str, Any], significant: bool) -> str:
     """Return the verdict of a test between states. Files of earlier releases have no controls."""
     index = np.sign(row["mean_second"] - row["mean_first"]) if significant else 0
     if np.isnan(row.get(f"{BEYOND_BACKGROUND}_corrected", np.nan)):
-        return verdict(index, None, False)
-    background = np.sign(row[f"{BEYOND_BACKGROUND}_difference"]) * row[BEYOND_BACKGROUND]
-    return verdict(index, background, row[BEYOND_MIXING])
+        background, mixing = None, False
+    else:
+        background = np.sign(row[f"{BEYOND_BACKGROUND}_difference"]) * row[BEYOND_BACKGROUND]
+        mixing = row[BEYOND_MIXING]
+    doubt = row.get("doubt") if index or background else ""
+    return with_doubt(verdict(index, background, mixing), doubt)
 
 
 def standing(level: Level) -> Ints:
@@ -127,7 +138,7 @@ def leading_first(contrast: Contrast) -> list[Level]:
     return sorted(contrast.levels, key=lambda level: level.level != lobes)
 
 
-def findings(contrast: Contrast, most: int) -> list[Finding]:
+def findings(contrast: Contrast, most: int, briefly: bool = False) -> list[Finding]:
     """Return up to ``most`` findings of each level, those that survive most first.
 
     In a contrast over time, each is given at its peak.
@@ -150,7 +161,12 @@ def findings(contrast: Contrast, most: int) -> list[Finding]:
             change, name = " ".join(words), place_name(level, at)
             index, background, _ = _outcomes(level, at)
             finding = Finding(
-                level, at, name, change, verdict_at(level, at), _disagreement(index, background)
+                level,
+                at,
+                name,
+                change,
+                verdict_at(level, at, briefly),
+                _disagreement(index, background),
             )
             found.append((rank[at], finding))
     return [finding for _, finding in sorted(found, key=lambda pair: -pair[0])]
@@ -163,6 +179,11 @@ def _direction(contrast: Contrast, difference: float) -> str:
     if contrast.scores is not None:
         return f"{way} with more {contrast.by}"
     return f"{way} for '{contrast.second}'"
+
+
+def doubt_sentence(doubt: str) -> str:
+    """Return what stands in place of a headline, if hum or delays could explain the findings."""
+    return f"All findings are in doubt. Something differs, but {doubt}."
 
 
 def tally(contrast: Contrast, control: str) -> str:
@@ -191,4 +212,6 @@ def tally(contrast: Contrast, control: str) -> str:
         parts.append(f"the strength of {counted(channels, node)}")
     if count("mean_strength"):
         parts.append("the mean strength")
-    return ", ".join(parts) or "nothing"
+    if not parts:
+        return "nothing"
+    return ", ".join(parts) + (" (in doubt)" if contrast.doubt else "")

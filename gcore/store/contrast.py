@@ -48,6 +48,7 @@ class Tests:
     exact: bool
     threshold: float | None = None
     spread_ratio: float | None = None
+    doubt: str | None = None  # hum or delays that could explain any finding, with the remedy
     notes: list[str] = as_notes()
 
     @property
@@ -95,6 +96,7 @@ class Contrast:
     where: dict[str, list[str]] | None = as_json(optional=True)
     baseline: list[float] | None = as_json(optional=True)  # its interval, or when it ends
     artefact_shares: dict[str, float] | None = as_json(optional=True)  # by side
+    equipment: dict[str, dict[str, Any]] | None = as_json(optional=True)  # by side
     anatomy: StoredBrain | None = nested(StoredBrain)  # if the nodes are cortical regions
     levels: list[Level] = children(Level)
     notes: list[str] = as_notes()
@@ -116,6 +118,10 @@ class Contrast:
         elif not self.first:
             words = f"slope on {self.by}"
         return f"{words}, in the change {self.change}" if self.change else words
+
+    @property
+    def doubt(self) -> str:
+        return (self.levels[0].doubt or "") if self.levels else ""
 
     @property
     def is_balanced(self) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.notes import Note, kind_of
+from gcore.store.equipment import StoredPhases
 from gcore.store.files import create_file, open_file
 from gcore.store.schema import (
     Lazy,
@@ -20,6 +21,7 @@ from gcore.store.schema import (
     array,
     as_json,
     as_notes,
+    nested,
     row_blocks,
 )
 
@@ -57,6 +59,10 @@ class PreparedSeries:
     # What was found, as (start, end, kind) in seconds; None in a recording that is no EEG.
     artefacts: Sequence[tuple[float, float, str]] | None = as_json(optional=True)
     noisy: list[str] | None = as_json(optional=True)
+    mains: int  # or 0 without hum
+    hum_lines: Sequence[tuple[float, float, float]] = as_json()  # as recorded; see `Line`
+    delays: dict[str, float] = as_json()  # those that were undone
+    phases: StoredPhases | None = nested(StoredPhases)  # after that, and before any reference
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_notes()

@@ -140,6 +140,7 @@ class RecordingResult:
     spoilt: Table | None = table(optional=True)  # start, end, kind, left_out
     artefact_shares: Table | None = table(optional=True)  # of, label, seconds, then the shares
     noisy: list[str] | None = as_json(optional=True)
+    delays: dict[str, float] | None = as_json(optional=True)  # those that were undone
     left_out: dict[str, str] = as_json()
     steps: list[str] = as_json()
     notes: list[str] = as_notes()

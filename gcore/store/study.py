@@ -8,8 +8,9 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.store.contrast import Contrast
+from gcore.store.equipment import StudyEquipment
 from gcore.store.parts import PAIR
-from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, table
+from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, nested, table
 
 
 @dataclass(kw_only=True)
@@ -64,6 +65,7 @@ class StudyResult:
     recordings: Table | None = table(optional=True)  # recording, then its subject, group and so on
     checks: Table | None = table(optional=True)  # a row for each recording and analysis
     artefacts: Table | None = table(optional=True)  # a row for each recording, state and condition
+    equipment: StudyEquipment | None = nested(StudyEquipment)
     recording_notes: Table | None = table(optional=True)
     order_curve: Floats | None = array("order", optional=True)
     notes: list[str] = as_notes()

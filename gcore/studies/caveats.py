@@ -22,8 +22,6 @@ _CHECKS = {
 _TRAITS = {
     Kind.MIXED: "the channels seem mixed, which fakes links and directions. Claim only what is"
     " beyond mixing, or in net flow.",
-    Kind.SKEWED: "the channels seem sampled one after another, which fakes directions beyond"
-    " mixing. Shift them to common sampling times.",
     Kind.WANDERING: "channels wander, which fakes links. Set 'highpass' or 'difference'.",
     Kind.OVERSAMPLED: "the data is oversampled. Set 'resample' to the rate that the notes name.",
     Kind.ARTEFACTS_KEPT: "blinks, muscle or other artefacts were kept. See 'reject'.",

@@ -99,14 +99,9 @@ class ContrastNotes:
 
     def artefact_shares(self, cells: list[list[Piece]]) -> dict[str, float]:
         """Return each side's mean share of artefacts, over its recordings and their labels."""
-        question = self._question
-        names = question.levels or [" + ".join(side) for side in (question.first, question.second)]
-        if not all(names):  # a score, or a baseline
-            return {}
         shares = {}
-        for number, name in enumerate(names):
-            # The cells of a change are followed by those that it starts from.
-            places = {(p.recording, p.label) for cell in cells[number :: len(names)] for p in cell}
+        for name, pieces in self._question.by_side(cells).items():
+            places = {(piece.recording, piece.label) for piece in pieces}
             of_each = [self._artefacts[recording].get(label, 0.0) for recording, label in places]
             shares[name] = float(np.mean(sorted(of_each)))
         return shares

@@ -1,7 +1,7 @@
 """Answer one question across all the recordings of a study."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -22,6 +22,7 @@ from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.artefacts import unequal_shares_note
 from gcore.studies.contrast_notes import ContrastNotes, held_back_note, untested_note
 from gcore.studies.covariates import describe
+from gcore.studies.equipment import Row, doubt_of, summary_by_side, unequal_equipment_note
 from gcore.studies.levels import PLACES, LevelTests, usable_controls
 from gcore.studies.observations import Observations
 from gcore.studies.predictors import predictors_of
@@ -39,6 +40,7 @@ class Study:
     regions: dict[str, list[str]]
     alpha: float
     seed: int
+    equipment: Sequence[Row] = ()  # of each recording, if that was checked
 
 
 class Answer:
@@ -50,6 +52,7 @@ class Answer:
         self._rates: list[float] = []
         self._times: Floats | None = None
         self._packed = False
+        self._doubt = ""
         self._anatomy: StoredBrain | None = None
         self._bands: list[str] = []
         self._notes = ContrastNotes(question, study.attributes)
@@ -66,6 +69,8 @@ class Answer:
             found.notes += self._notes.on_labels(cells) + design.notes
             found.artefact_shares = self._notes.artefact_shares(cells)
             found.notes += filter(None, [unequal_shares_note(found.artefact_shares)])
+            if self._study.equipment:
+                self._compare_equipment(found, cells)
             self._name_units(found, design)
             self._require_units(design)
             links, power = self._means(design)
@@ -117,6 +122,15 @@ class Answer:
             notes=list(question.notes),
             **title,
         )
+
+    def _compare_equipment(self, found: Contrast, cells: list[list[Piece]]) -> None:
+        def rows_of(pieces: list[Piece]) -> list[Row]:
+            return [self._study.equipment[n] for n in sorted({p.recording for p in pieces})]
+
+        self._doubt = doubt_of([rows_of(cell) for cell in cells])
+        sides = {name: rows_of(pieces) for name, pieces in self._question.by_side(cells).items()}
+        found.equipment = summary_by_side(sides)
+        found.notes += filter(None, [unequal_equipment_note(sides)])
 
     def _name_units(self, found: Contrast, design: Design) -> None:
         found.unit = design.unit
@@ -261,6 +275,8 @@ class Answer:
         for name, (plain, controls) in levels.items():
             about: dict[str, Any] = {"level": name, "axes": leading + PLACES[name]}
             about |= {"names": self._channels.names, "positions": self._channels.positions}
+            if self._doubt and name != "power":
+                about["doubt"] = self._doubt
             if name == "region_links":
                 centres = [known_mean(about["positions"][places], 0) for places in tests.regions]
                 about |= {"names": list(regions), "positions": np.array(centres)}

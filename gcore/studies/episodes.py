@@ -21,6 +21,7 @@ from gcore.recordings.labels import channel_keys
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.study import StateComparison
 from gcore.studies.caveats import Troubles
+from gcore.studies.equipment import Row, doubt_of
 from gcore.studies.observations import Observations
 from gcore.studies.unit_means import Totals
 
@@ -38,6 +39,7 @@ class _Pool:
     out_strength: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     setups: set[tuple[frozenset[str], float | None]] = field(default_factory=set)
     troubles: Troubles = field(default_factory=Troubles)
+    equipment: dict[str, Row] = field(default_factory=dict)  # by recording
     # Each recording's strengths less each control's, by channel and under _WHOLE for the mean.
     beyond: list[dict[str, Floats]] = field(default_factory=list)
     weights: list[int] = field(default_factory=list)
@@ -86,7 +88,7 @@ class Episodes:
     def positions(self) -> Floats:
         return np.reshape([position for _, position in self._common.values()], (-1, 2))
 
-    def add(self, recording: RecordingResult, subject: str = "") -> None:
+    def add(self, recording: RecordingResult, subject: str, equipment: Row) -> None:
         if not recording.states:
             return
         keys = channel_keys(recording.names)
@@ -124,6 +126,7 @@ class Episodes:
                 for key, total in zip(keys, rows.sum(axis=0), strict=True):
                     pool.out_strength[key] += total
                 pool.setups.add(setup)
+                pool.equipment[recording.name] = equipment
                 pool.troubles += Troubles.of(analysis, windows)
                 if seen.has_controls:
                     self._controlled = True
@@ -175,12 +178,17 @@ class Episodes:
             caveat = " ".join(caveats)
             notes += caveats
             of_mean, *of_channels = controlled_rows(change[:0] if obstacle else change, alpha)
+            doubt = doubt_of(
+                [[row for e in paired for row in pools[e][s].equipment.values()] for s in (a, b)]
+            )
             if not len(paired):
                 blank = [np.nan] * len(PairedTest._fields)
-                tests.append((states[a], states[b], 0, *blank, remark, caveat, *of_mean))
+                tests.append((states[a], states[b], 0, *blank, remark, caveat, *of_mean, doubt))
                 continue
             test = compare_states(mean[paired, a], mean[paired, b], not obstacle)
-            tests.append((states[a], states[b], len(paired), *test, remark, caveat, *of_mean))
+            tests.append(
+                (states[a], states[b], len(paired), *test, remark, caveat, *of_mean, doubt)
+            )
             per_channel = [
                 compare_states(by_channel[paired, a, k], by_channel[paired, b, k], not obstacle)
                 for k in range(channels)
@@ -190,9 +198,9 @@ class Episodes:
             by_name = zip(self.names, per_channel, q_t, q_wilcoxon, of_channels, strict=True)
             for name, test, *adjusted, controlled in by_name:
                 about = (states[a], states[b], name, len(paired))
-                channel_tests.append((*about, *test, *adjusted, caveat, *controlled))
+                channel_tests.append((*about, *test, *adjusted, caveat, *controlled, doubt))
         pair, numbers = ["first", "second"], ["episodes", *PairedTest._fields]
-        last = ["caveat", *CONTROL_COLUMNS]
+        last = ["caveat", *CONTROL_COLUMNS, "doubt"]
         return StateComparison(
             **title,
             band=view[1],

@@ -76,6 +76,17 @@ class Question:
         named = (value for wanted in (*self.cells, self.where) for value in wanted.get(LABEL, []))
         return list(dict.fromkeys(named))
 
+    def by_side(self, cells: list[list[Piece]]) -> dict[str, list[Piece]]:
+        """Return the pieces of each named side. A score has none."""
+        names = self.levels or [" + ".join(side) for side in (self.first, self.second)]
+        if not all(names):
+            return {}
+        # The cells of a change are followed by those that it starts from.
+        return {
+            name: [piece for cell in cells[number :: len(names)] for piece in cell]
+            for number, name in enumerate(names)
+        }
+
     def cells_of(self, attributes: dict[str, str], conditions: Collection[str] = ()) -> list[int]:
         """Return the numbers of the cells that data with these attributes belongs to.
 

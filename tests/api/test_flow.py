@@ -7,9 +7,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import gcore
-from gcore.base.series import Series
 from gcore.inference.signed_ranks import above_zero, pseudo_median
-from gcore.measures.signals import skew_note
 from tests.data import bench_module, coupled, off_diagonal, shared
 from tests.mixing import through_the_head, with_hum, with_sensor_noise
 
@@ -86,7 +84,7 @@ def test_many_channels_and_an_average_reference_need_no_more_samples():
 def test_channels_that_were_sampled_in_turn_are_noted():
     fine = lfilter(np.hanning(16), 1, np.random.default_rng(0).standard_normal((8, 32_000))).T
     fine = fine @ (np.eye(8) + 0.5)
-    assert not skew_note([Series.continuous(fine[::8], list("abcdefgh"))])
+    gcore.net_flow(fine[::8])
     in_turn = np.column_stack([fine[channel::8, channel] for channel in range(8)])
     with pytest.warns(gcore.InputWarning, match="sampled one after another"):
         gcore.net_flow(in_turn)

@@ -17,6 +17,7 @@ NAMES += [
     "robust",
     "exog",
     "artefacts",
+    "equipment",
 ]
 ONLY_IF_NAMED = ["on_slurm"]
 

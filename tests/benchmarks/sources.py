@@ -103,18 +103,11 @@ def speed():
     )
 
 
-def at_common_times(x):
-    """For channels that were sampled in turn, evenly over one sampling interval."""
-    delays = np.arange(x.shape[1]) / x.shape[1]
-    turns = np.exp(-2j * np.pi * np.outer(np.fft.rfftfreq(len(x)), delays))
-    return np.fft.irfft(np.fft.rfft(x, axis=0) * turns, len(x), axis=0)
-
-
 def worked_example():
     recording = gcore.read_recording(shared("data/eegbci_64ch.edf"))
     recording = replace(recording, data=recording.data[:-64])  # the file ends in zeros
-    shifted = replace(recording, data=at_common_times(recording.data))
-    for title, x in (("as recorded", recording), ("at common times", shifted)):
+    shifted = gcore.align(gcore.remove_hum(recording)).data[0]
+    for title, x in (("as recorded", recording), ("corrected", shifted)):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             whole = gcore.source_flow(x, BAND)

@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import VAR
 
 from gcore.base.series import Series
-from gcore.measures.lines import without_lines
 from gcore.measures.pairwise import group_contrasts, lagged_covariances
 from gcore.measures.reversal import contrast
 from gcore.measures.spectral import spectral_granger
@@ -77,11 +76,3 @@ def test_the_contrast_of_groups_is_gewekes_as_he_defined_it(cycles):
     )
     covariances = lagged_covariances(Series.continuous(x, list("abcdef")), PMAX)
     assert_allclose(group_contrasts(covariances[None], groups, cycles)[0], net - net.T, atol=1e-7)
-
-
-def test_a_line_goes_and_the_rest_stays():
-    noise = np.random.default_rng(0).standard_normal((10_000, 2))
-    x = noise + np.sin(0.2 * np.pi * np.arange(10_000)[:, None] + [0, 1]) * [1, 0.02]
-    cleaned = without_lines(Series(x, ["a", "b"], np.array([0, 9000, 10_000])), x).data
-    assert np.std(cleaned[:9000] - noise[:9000]) < 0.07
-    assert_allclose(cleaned[9000:], x[9000:])

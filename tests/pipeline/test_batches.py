@@ -54,7 +54,8 @@ def test_each_rule_declares_the_steps_that_it_reads():
     }
     config = {"pmax": "auto", "simulations": {"S1": {}}, "studies": {"s": EVERYTHING}}
     batches = lay_batches(plan_module(config))
-    assert {batch.step for batch in batches.values()} == declared.keys() - {"none", "ingest"}
+    of_files = {"measure_phases", "estimate_delays", "ingest"}
+    assert {batch.step for batch in batches.values()} == declared.keys() - {"none", *of_files}
     for batch in batches.values():
         assert {batches[name].step for name in batch.inputs} <= declared[batch.step]
 
@@ -62,7 +63,7 @@ def test_each_rule_declares_the_steps_that_it_reads():
 def test_a_thousand_recordings_make_few_jobs():
     study = {"synthetic_episodes": 1000, "selectors": ["mbts", "bts", "full"]}
     plan = plan_module({"studies": {"s": study}})
-    assert len(plan.jobs) == 8002
+    assert len(plan.jobs) == 8003
     assert 10 < len(lay_batches(plan)) <= 100
 
 

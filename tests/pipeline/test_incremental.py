@@ -27,7 +27,7 @@ BASE = {
 }
 EVENTS = "file,onset,duration,label\na,0,10,rest\na,10,10,task\nb,0,10,rest\nb,10,10,task\n"
 SCORED, COMPARED = {"score": 1, "report": 1}, {"compare": 1, "report": 1}
-ONE_RECORDING = {"ingest": 1, "fit_windows": 1, "gather": 1} | COMPARED
+ONE_RECORDING = {"ingest": 1, "check_equipment": 1, "fit_windows": 1, "gather": 1} | COMPARED
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +101,8 @@ def test_removing_takes_it_out_and_going_back_costs_nothing(folder, finished, co
     config["simulations"]["S2"]["selectors"].remove("full")
     config["studies"]["one"]["files"].remove("b.edf")
     del config["studies"]["two"]
-    assert run(folder, config).jobs == {"score": 1, "compare": 1, "report": 2}
+    jobs = run(folder, config).jobs
+    assert jobs == {"score": 1, "check_equipment": 1, "compare": 1, "report": 2}
     assert cells(folder) == ["mbts_p2_N50_K4"]
     assert [entry.path.name for entry in scan(folder / "results")] == ["one.h5", "a.h5", "S2.h5"]
     assert sorted(path.name for path in (folder / "results/report").iterdir()) == ["S2", "one"]

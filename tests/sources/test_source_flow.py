@@ -75,7 +75,8 @@ def test_a_high_rate_with_hum_and_drift_gives_the_same_flow(found):
     x += 2e-5 * np.sin(2 * np.pi * (60 * times + rng.random(19)))
     x += 1e-3 * rng.standard_normal(19) * (1 + times / 600)
     raw = mne.io.RawArray(x.T, mne.create_info(NAMES, 500.0, "eeg"))
-    fast = gcore.source_flow(raw, (8, 12))
+    with pytest.warns(gcore.InputWarning, match="Mains hum of 60 Hz"):
+        fast = gcore.source_flow(raw, (8, 12))
     assert np.corrcoef(off_diagonal(fast.flow), off_diagonal(found.flow))[0, 1] > 0.9
 
 

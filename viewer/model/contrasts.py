@@ -11,7 +11,15 @@ from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
 from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, findings, standing, tally, verdict_at
+from gcore.report.verdicts import (
+    LEVEL_TITLES,
+    TEST_TITLES,
+    doubt_sentence,
+    findings,
+    standing,
+    tally,
+    verdict_at,
+)
 from gcore.report.wording import capitalised, design_of, measure_name, method_of
 from gcore.store.contrast import Contrast, Side, Tests
 from gcore.store.study import StateComparison, StudyResult
@@ -137,9 +145,12 @@ class ContrastView:
         return verdict_at(level, at)
 
     def summary(self) -> str:
-        return " ".join(
+        tallies = " ".join(
             f"{title}: {tally(self.contrast, control)}." for control, title in TEST_TITLES.items()
         )
+        if self.contrast.doubt and findings(self.contrast, most=1):
+            return f"{doubt_sentence(self.contrast.doubt)}\n{tallies}"
+        return tallies
 
     @property
     def _band(self) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-from gcore.base.notes import Kind, is_mixed, of_kind
+from gcore.base.notes import OF_EQUIPMENT, is_mixed, of_kind
 from gcore.report.directions import MIXING, broadband_flows, directions_by_state
 from gcore.report.wording import measure_name, measure_title
 from gcore.store.recording import RecordingResult
@@ -229,8 +229,8 @@ class RecordingPage(Page):
             self.directions.hide()
             return
         states = directions_by_state(recording, self.selection.analysis.stored)
-        skewed = of_kind(recording.notes, Kind.SKEWED)
-        lines = [MIXING, *islice(states, _MOST_STATES_DESCRIBED), *skewed]
+        of_equipment = of_kind(recording.notes, *OF_EQUIPMENT)
+        lines = [MIXING, *islice(states, _MOST_STATES_DESCRIBED), *of_equipment]
         self.directions.setText("\n".join(lines))
 
     def _lead_with_directions(self) -> None:

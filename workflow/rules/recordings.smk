@@ -1,8 +1,24 @@
 """Recordings -> prepared series -> fits -> each recording's result -> the study's."""
 
 
+use rule batch as measure_phases with:
+    """For 'align', measure the phases between each recording's channels."""
+    output:
+        batch_of("measure_phases"),
+
+
+use rule batch as estimate_delays with:
+    """For 'align', find the delays that a study's recordings share."""
+    input:
+        phases=made_by("measure_phases"),
+    output:
+        batch_of("estimate_delays"),
+
+
 use rule batch as ingest with:
     """Read and preprocess recordings. Their files are no inputs: content counts, not dates."""
+    input:
+        delays=made_by("estimate_delays"),
     output:
         batch_of("ingest"),
 
@@ -11,6 +27,15 @@ use rule batch as synthesise with:
     """Generate one synthetic EEG episode."""
     output:
         batch_of("synthesise"),
+
+
+use rule batch as check_equipment with:
+    """Find the hum and the delays that are left in a study's series."""
+    input:
+        series=made_by("ingest", "synthesise"),
+        delays=made_by("estimate_delays"),
+    output:
+        batch_of("check_equipment"),
 
 
 use rule batch as score_orders with:
@@ -130,6 +155,7 @@ use rule batch as contrast with:
     """Answer one contrast across a study's recordings."""
     input:
         recordings=made_by("gather"),
+        equipment=made_by("check_equipment"),
         order=made_by("choose_order"),
     output:
         batch_of("contrast"),
@@ -139,6 +165,7 @@ use rule batch as compare with:
     """Compare the states across a study's episodes."""
     input:
         recordings=made_by("gather"),
+        equipment=made_by("check_equipment"),
         contrasts=made_by("contrast"),
         order=made_by("choose_order"),
     output:

@@ -25,6 +25,10 @@ studies:
     #   lowpass: 70
     #   reference: rest     # or average; bipolar for intracranial EEG
 
+    # If a run finds mains hum or an amplifier's delays, add these under 'preprocessing':
+    #   remove_hum: true
+    #   align: true
+
     # Without this line, events are taken from the recordings' own annotations.
     # events: episodes.csv
 

@@ -68,6 +68,12 @@ class Preprocessing(Section):
 
     dropout: Positive = 0.5
     """A channel that is flat for so many seconds, and for 50 samples, has dropped out there."""
+    remove_hum: bool = False
+    """Subtract mains hum of 50 or 60 Hz, with harmonics and aliases, wherever it is found."""
+    align: bool = False
+    """Estimate the delays with which the amplifier samples its channels, and undo them."""
+    delays: dict[str, float] = {}
+    """Or undo these, in samples of the file, positive where a channel lags: `{F3: 0, F4: 0.5}`."""
     own_means: bool = False
     """Give each trial or segment its own mean. A table's stacked subjects get theirs anyway."""
     ica: str | None = None
@@ -97,6 +103,8 @@ class Preprocessing(Section):
     @model_validator(mode="after")
     def _possible_filters(self) -> Self:
         check_edges(self.resample, self.highpass, self.lowpass, [])
+        if self.delays:
+            self.align = False  # nothing is left to estimate
         if self.reference_costs and self.reference not in ("average", "rest"):
             raise ValueError("'reference_costs' needs the 'reference' average or rest.")
         return self

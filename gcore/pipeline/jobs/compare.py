@@ -4,13 +4,14 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import Any
 
-from gcore.base.columns import from_rows
+from gcore.base.columns import from_rows, to_rows
 from gcore.base.notes import Kind, Note, group_notes, kind_of
 from gcore.errors import listing
 from gcore.pipeline.jobs.kept_open import recording_at
 from gcore.pipeline.jobs.task import Task
 from gcore.selectors.registry import SELECTORS
 from gcore.store.contrast import Contrasts
+from gcore.store.equipment import StudyEquipment
 from gcore.store.files import load, save
 from gcore.store.schema import text
 from gcore.store.study import StateComparison, StudyResult
@@ -27,12 +28,14 @@ def run(
     attributes: list[dict[str, str]],
     notes: list[str],
 ) -> None:
-    """The inputs are the recordings, and then the contrasts."""
+    """The inputs are the recordings, the check of their equipment, and then the contrasts."""
+    with load(task.inputs[len(attributes)], StudyEquipment) as equipment:
+        of_equipment = to_rows(equipment.recordings)
     episodes, artefacts = Episodes(), []
     synthetic, sources, checks, recording_notes = False, {}, [], []
-    for path, described in zip(task.inputs, attributes, strict=False):
+    for path, described, row in zip(task.inputs, attributes, of_equipment, strict=False):
         with recording_at(path) as recording:
-            episodes.add(recording, described.get("subject", ""))
+            episodes.add(recording, described.get("subject", ""), row)
             checks += check_rows(recording)
             artefacts += artefact_rows(recording)
             recording_notes += [(recording.name, note) for note in recording.notes]
@@ -55,7 +58,7 @@ def run(
             f"The episode {listing(sorted(episodes.spread_over_files))} has one state in several"
             " recordings, which were pooled. If these are different episodes, name them apart."
         )
-    answers = task.inputs[len(attributes) :]
+    answers = task.inputs[len(attributes) + 1 :]
     if answers:
         remarks = []  # they concern the tables of states, where they stand, and not the contrasts
     elif len(episodes.states) < 2:
@@ -77,13 +80,14 @@ def run(
         },
         checks=from_rows(list(checks[0]), [list(row.values()) for row in checks]),
         artefacts=from_rows(list(artefacts[0]), [list(row.values()) for row in artefacts]),
+        equipment=equipment,
         recording_notes={
             "recording": text(recording for recording, _ in recording_notes),
             "note": text(str(note) for _, note in recording_notes),
             "kind": text(kind_of(note) for _, note in recording_notes),
         },
         order_curve=task.order_curve,
-        notes=list(dict.fromkeys(notes + task.order_notes + remarks)),
+        notes=list(dict.fromkeys(equipment.notes + notes + task.order_notes + remarks)),
         provenance=task.provenance(fits={"analyses": analyses}, recordings=sources),
     )
     with ExitStack() as files:

@@ -2,17 +2,22 @@
 
 from typing import Any
 
+from gcore.base.columns import to_rows
 from gcore.pipeline.jobs.kept_open import recording_at
 from gcore.pipeline.jobs.task import Task
 from gcore.selectors.registry import SELECTORS
 from gcore.store.contrast import Contrasts
-from gcore.store.files import save
+from gcore.store.equipment import StudyEquipment
+from gcore.store.files import load, save
 from gcore.store.nodes import NODE_MEASURES
 from gcore.studies.contrasting import Answer, Study
 from gcore.studies.questions import Question
 
 
 def run(task: Task, question: dict[str, Any], analyses: list[dict[str, Any]], **study: Any) -> None:
+    """The inputs are the recordings, and then the check of their equipment."""
+    with load(task.inputs[-1], StudyEquipment) as equipment:
+        study["equipment"] = to_rows(equipment.recordings)
     asked, found, titles = Question(**question), [], []
     recordings = Study(lambda number: recording_at(task.inputs[number]), **study)
     for number, spec in enumerate(analyses):

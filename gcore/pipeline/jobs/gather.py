@@ -167,6 +167,7 @@ def run(
             spoilt=spoilt_table(series),
             artefact_shares=share_table(series, intervals, trial_spans),
             noisy=series.noisy,
+            delays=series.delays or None,
             left_out=series.left_out,
             steps=series.steps + (["each window detrended"] if detrended else []),
             notes=list(dict.fromkeys(series.notes + notes)),

@@ -1,58 +1,37 @@
 """Read and preprocess one recording."""
 
-from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from gcore.base.file_digests import digests_of, stamps_of
-from gcore.errors import InputError, listing
-from gcore.formats.opening import open_channels, open_recording
+from gcore.equipment.delays import Delays
+from gcore.pipeline.jobs.opened_file import OpenedFile
 from gcore.pipeline.jobs.prepare import prepare
 from gcore.pipeline.jobs.task import Task
-from gcore.recordings.positions import places_of
-from gcore.recordings.recording import Event
-from gcore.recordings.source import ReadOptions, split_at_joins
-from gcore.recordings.times import end_time
+from gcore.store.equipment import Amplifiers
+from gcore.store.files import load
 
 
 def run(
     task: Task,
-    sha256: dict[str, str],
-    read: dict[str, Any],
     preprocessing: dict[str, Any],
     cleaning: dict[str, Any],
-    ica_sha256: dict[str, str],
-    marks: list[tuple[float, float | None, str]],
-    places: dict[str, list[float]],
+    place_in_study: int | None = None,
+    **of_file: Any,
 ) -> None:
-    before = stamps_of([task.recording_path])
-    options = ReadOptions(**read)
-    source = open_recording(task.recording_path, options)
-    before = stamps_of(source.files) | before
-    last = end_time(source.bounds, source.onsets, source.sfreq)
-    events = [
-        Event(start, (last if end is None else end) - start, label) for start, end, label in marks
-    ]
-    bounds, onsets = split_at_joins(source.bounds, source.onsets, source.sfreq or 1, events)
-    every = list(dict.fromkeys(source.events + events))  # a BIDS recording brings its own marks
-    marked = replace(source, bounds=bounds, onsets=onsets, events=every)
-    if places:
-        marked = replace(marked, places={name: np.array(at) for name, at in places.items()})
-        if np.isnan(places_of(marked.names, marked.places)).all():
-            raise InputError(
-                f"The sheet of 'positions' names none of its channels, which are"
-                f" {listing(marked.names, 4)}."
-            )
-    ica = [Path(cleaning["ica"])] if cleaning["ica"] else []
-    if digests_of(source.files) != sha256 or digests_of(ica) != ica_sha256:
-        raise InputError("The file changed after the run began. Run again.")
-
-    def require_unchanged() -> None:
-        if stamps_of(map(Path, before)) != before or digests_of(source.files) != sha256:
-            raise InputError("The file changed while it was read. Run again.")
-
-    reopen = partial(open_channels, task.recording_path, options)
-    prepare(task, marked, preprocessing, cleaning, False, reopen, require_unchanged)
+    """In a study that is aligned, the input has the delays, and ``place_in_study`` says which."""
+    file = OpenedFile(task.recording_path, cleaning["ica"], **of_file)
+    delays: Delays | None = None
+    if place_in_study is not None:
+        with load(task.inputs[0], Amplifiers) as amplifiers:
+            number = amplifiers.of_recordings[place_in_study]
+            is_undone = number >= 0 and amplifiers.undone[number]
+            delays = amplifiers.delays_of(number) if is_undone else {}
+    prepare(
+        task,
+        file.source,
+        preprocessing,
+        cleaning,
+        False,
+        file.reopen,
+        file.require_unchanged,
+        delays,
+    )

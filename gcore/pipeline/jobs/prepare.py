@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from gcore.base.arrays import Floats, Ints
+from gcore.equipment.delays import Delays
+from gcore.pipeline.jobs.equipment import as_stored
 from gcore.pipeline.jobs.task import Task
 from gcore.preprocessing.cleaned import Cleaned
 from gcore.preprocessing.cleaning_steps import Cleaning
@@ -27,9 +29,10 @@ def prepare(
     synthetic: bool,
     reopen: Reopen | None = None,
     after_reading: Callable[[], None] = lambda: None,
+    estimated_delays: Delays | None = None,
 ) -> None:
     """``after_reading`` can still keep the output from getting its name."""
-    cleaned = Cleaned(source, Cleaning(**cleaning), reopen)
+    cleaned = Cleaned(source, Cleaning(**cleaning), reopen, estimated_delays)
     source = cleaned.source
     prepared = cleaned.prepared(Recipe(**preprocessing))
     columns = source.names + source.exog
@@ -60,6 +63,10 @@ def prepare(
         dropouts=named(prepared.dropouts),
         artefacts=cleaned.screening.stretches,
         noisy=cleaned.screening.noisy,
+        mains=cleaned.correction.hum.mains,
+        hum_lines=cleaned.correction.hum.lines,
+        delays=cleaned.correction.delays,
+        phases=as_stored(cleaned.correction.phases),
         left_out=prepared.left_out,
         steps=cleaned.steps + prepared.steps,
         notes=left_out + prepared.notes + ([] if prepared.sfreq else [_NO_RATE]),

@@ -6,17 +6,21 @@ from itertools import islice
 
 import numpy as np
 
-from gcore.base.notes import Kind, Note, loss_note, reworded, summarise_notes
+from gcore.base.notes import Kind, Note, loss_note, of_kind, reworded, summarise_notes
 from gcore.base.series import Series
+from gcore.equipment.amplifiers import find_amplifiers
+from gcore.equipment.notes import delays_note, hum_note
 from gcore.errors import listing
 from gcore.fitting.whitening_order import whiteness_remedy, with_remedy
 from gcore.measures.cycles import cycle_note, shared_cycles
-from gcore.measures.signals import mixing_note, oversampling_note, skew_note
+from gcore.measures.signals import mixing_note, oversampling_note
 from gcore.measures.wandering import wandering_note
+from gcore.pipeline.jobs.equipment import as_phases, hum_left, hum_remedy
 from gcore.recordings.intervals import Interval
 from gcore.selectors.options import Options
 from gcore.store.parts import Fits, PreparedSeries
 from gcore.store.recording import Networks, WindowAnalysis
+from gcore.studies.equipment import ALIGN, setting
 from gcore.studies.stretches import sample_windows
 
 _SAMPLED_WINDOWS = 20
@@ -24,14 +28,33 @@ _SAMPLED_WINDOWS = 20
 
 def signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[str]:
     sample = sample_windows(series, window, detrend, _SAMPLED_WINDOWS)
-    notes = [oversampling_note(sample), skew_note(sample)]
+    of_equipment = _equipment_notes(series)
+    notes = [oversampling_note(sample), *of_equipment]
     if wandering := wandering_note(sample):
         remedy = "Under 'preprocessing', set 'difference' or 'highpass', or use longer windows."
         notes.insert(0, reworded(wandering, f"{wandering} {remedy}"))
-    if cycle := cycle_note(shared_cycles(sample[0]) if sample else {}, series.sfreq):
-        remedy = "Give its length as 'season', or for hum set 'notch'."
+    # Hum is a shared cycle too, and has its own note.
+    cycles = shared_cycles(sample[0]) if sample and not of_kind(of_equipment, Kind.HUM) else {}
+    if cycle := cycle_note(cycles, series.sfreq):
+        remedy = "Give its length as 'season', or set 'notch' to its frequency."
         notes.append(reworded(cycle, f"{cycle} {remedy}"))
     return list(filter(None, notes))
+
+
+def _equipment_notes(series: PreparedSeries) -> list[str]:
+    """Say what this recording shows by itself. The study's own check is more sensitive."""
+    notes: list[str] = []
+    if hum := hum_note([hum_left(series)]):
+        notes.append(reworded(hum, f"{hum} To remove it, {setting([hum_remedy(series)])}."))
+    assert series.phases
+    for amplifier in find_amplifiers([as_phases(series.phases)]):
+        if amplifier.has_delays:
+            note = delays_note(amplifier, 1)
+            can_mend = amplifier.can_be_undone and not series.delays
+            notes.append(
+                reworded(note, f"{note} To undo them, {setting([ALIGN])}.") if can_mend else note
+            )
+    return notes
 
 
 def coupling_note(fits: Fits, samples: int) -> str:

@@ -26,6 +26,7 @@ def plan_contrasts(
     study: Study,
     catalogue: Catalogue,
     gathered: dict[str, Job],
+    equipment: Job,
     probes: list[Probe],
     analyses: list[dict[str, Any]],
     order: Job | None,
@@ -80,7 +81,7 @@ def plan_contrasts(
                 question.name,
                 title,
                 settings,
-                list(gathered.values()),
+                [*gathered.values(), equipment],
                 cost=cost,
                 order=order,
             )

@@ -106,6 +106,13 @@ def contrast_cost(
     return Cost(1, _BASE_MEGABYTES + math.ceil(8e-6 * held), _OPENING_SECONDS + seconds)
 
 
+def delays_cost(channels: list[int]) -> Cost:
+    """Of sorting recordings, each with so many channels, by their amplifier's delays."""
+    mixed = [min(count, 300) for count in channels]
+    seconds = sum(0.02 + 3e-6 * count**3 for count in mixed)
+    return Cost(1, _BASE_MEGABYTES + math.ceil(sum(4e-4 * count**2 for count in mixed)), seconds)
+
+
 def filter_cost(values: float) -> Cost:
     """The first one on a machine also builds the template's head."""
     return Cost(1, 2 * _BASE_MEGABYTES, 3 + 3e-8 * values)

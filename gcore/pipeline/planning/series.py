@@ -1,5 +1,6 @@
 """The jobs that prepare a study's recordings."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from gcore.formats.electrodes import read_electrodes
 from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue
-from gcore.pipeline.planning.costs import streaming_cost
+from gcore.pipeline.planning.costs import delays_cost, streaming_cost
 from gcore.pipeline.planning.duplicates import repeated_recordings
 from gcore.pipeline.planning.fits import highest_order
 from gcore.pipeline.planning.plan import Job, Plan, digest
@@ -23,6 +24,7 @@ from gcore.selectors.options import memory_problem
 _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0, has_events=True)
 _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 _CLEANING = {spec.name for spec in fields(Cleaning)}
+_OF_RECORDED = ("missing", "bad_labels", "conditions", "ica", "eog", "exog")
 
 
 def shared_read_options(study: Study) -> dict[str, Any]:
@@ -92,7 +94,8 @@ def plan_files(
     labels += [label for probe in probed.values() for label in probe.labels]
     bad_labels = study.labels
     notes += filter(None, [bad_labels.unused_note(labels)])
-    repeated, series = repeated_recordings(paths, probed, notes), {}
+    repeated = repeated_recordings(paths, probed, notes)
+    of_files: dict[str, dict[str, Any]] = {}
     for name, path in ((name, path) for name, path in paths.items() if name not in repeated):
         read, probe = reads[name], probed[name]
         if problem := memory_problem(probe.channels, highest_order(study)):
@@ -109,26 +112,70 @@ def plan_files(
         if study.preprocessing.ica:
             ica = [_ica_file(study.preprocessing.ica, name, catalogue.attributes[name], folder)]
             cleaning["ica"] = str(ica[0])
-        settings = {
+        of_files[name] = {
             "sha256": probe.sha256,
             "read": read,
-            "preprocessing": _recipe(study),
             "cleaning": cleaning,
             "ica_sha256": digests_of(ica),
             "marks": marks,
             "places": places,
         }
-        # Unreadable files have no digests to tell them apart.
-        job = plan.add(
-            "ingest",
-            path.stem if probe.sha256 else f"{name}_{digest(str(path))}",
-            path.name,
-            settings,
-        )
-        job.recording_path = str(path)
-        # These formats can only be read whole.
-        whole = path.suffix.lower() in (".mat", ".npz", ".set", ".xdf", ".xdfz")
-        values = probe.samples * probe.channels
-        job.cost = streaming_cost(2 * values, held=3 * values if whole else 0)
-        series[name] = job, probe
+    readable = [name for name in of_files if probed[name].channels]
+    delays = None
+    if study.preprocessing.align and readable:
+        measured = [
+            _file_job(
+                plan, "measure_phases", name, paths[name], probed[name], _unaltered(of_files[name])
+            )
+            for name in readable
+        ]
+        cost = delays_cost([probed[name].channels for name in readable])
+        delays = plan.add("estimate_delays", plan.entry, plan.entry, {}, measured, cost=cost)
+    series, place_of = {}, {name: place for place, name in enumerate(readable)}
+    for name, settings in of_files.items():
+        settings = settings | {"preprocessing": _recipe(study)}
+        inputs = []
+        if delays and name in place_of:
+            settings["place_in_study"], inputs = place_of[name], [delays]
+        job = _file_job(plan, "ingest", name, paths[name], probed[name], settings, inputs)
+        series[name] = job, probed[name]
     return series
+
+
+def _unaltered(settings: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the settings that do not bear on the delays, so that changing them redoes none."""
+    cleaning = {key: value for key, value in settings["cleaning"].items() if key in _OF_RECORDED}
+    return settings | {"cleaning": cleaning, "places": {}}
+
+
+def _file_job(
+    plan: Plan,
+    step: str,
+    name: str,
+    path: Path,
+    probe: Probe,
+    settings: dict[str, Any],
+    inputs: Sequence[Job] = (),
+) -> Job:
+    """Add a job that reads a recording's own file."""
+    # Unreadable files have no digests to tell them apart.
+    label = path.stem if probe.sha256 else f"{name}_{digest(str(path))}"
+    job = plan.add(step, label, path.name, settings, inputs)
+    job.recording_path = str(path)
+    # These formats can only be read whole.
+    whole = path.suffix.lower() in (".mat", ".npz", ".set", ".xdf", ".xdfz")
+    values = probe.samples * probe.channels
+    job.cost = streaming_cost(2 * values + 5 * min(values, 2e6), held=3 * values if whole else 0)
+    return job
+
+
+def plan_equipment_check(
+    plan: Plan, name: str, study: Study, series: dict[str, tuple[Job, Probe]]
+) -> Job:
+    """Add the job that finds the hum and the delays that are left in a study's series."""
+    jobs = [job for job, _ in series.values()]
+    estimated = dict.fromkeys(path for job in jobs for path in job.inputs)
+    inputs = jobs + [job for job in plan.jobs.values() if job.output in estimated]
+    settings = {"recordings": list(series), "given": study.preprocessing.delays}
+    cost = delays_cost([probe.channels for _, probe in series.values()])
+    return plan.add("check_equipment", name, name, settings, inputs, cost=cost)

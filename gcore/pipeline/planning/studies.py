@@ -22,7 +22,7 @@ from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import file_stems
 from gcore.pipeline.planning.recording_fits import RecordingFits
 from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
-from gcore.pipeline.planning.series import plan_files, plan_synthetic
+from gcore.pipeline.planning.series import plan_equipment_check, plan_files, plan_synthetic
 from gcore.pipeline.planning.sources import plan_filters
 
 # Enough to hold the episodes that a report draws.
@@ -87,11 +87,13 @@ def plan_study(
         plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered[recording].output
 
     titles = [{key: spec[key] for key in ("options", "window")} for spec in fits.analyses]
+    equipment = plan_equipment_check(plan, name, study, series)
     contrasts = plan_contrasts(
         plan,
         study,
         catalogue,
         gathered,
+        equipment,
         [probe for _, probe in series.values()],
         titles,
         order,
@@ -112,9 +114,8 @@ def plan_study(
     settings = {"name": name, "analyses": titles, "alpha": study.alpha, "attributes": attributes}
     settings["notes"] = of_the_study
     cost = streaming_cost(3e5 * len(titles) * len(gathered))
-    compared = plan.add(
-        "compare", name, name, settings, [*gathered.values(), *contrasts], cost=cost, order=order
-    )
+    inputs = [*gathered.values(), equipment, *contrasts]
+    compared = plan.add("compare", name, name, settings, inputs, cost=cost, order=order)
     drawn = [compared, *list(gathered.values())[:_MOST_RECORDINGS_DRAWN]]
     with_episodes = study.states.around or study.states.named or study.events or not contrasts
     figures = len(contrasts) * len(titles) + len(drawn) * bool(with_episodes)

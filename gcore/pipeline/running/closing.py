@@ -6,7 +6,7 @@ import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gcore.base.notes import FOR_INFORMATION, Kind, group_notes, kind_of, of_kind
+from gcore.base.notes import FOR_INFORMATION, OF_EQUIPMENT, Kind, group_notes, kind_of, of_kind
 from gcore.errors import listing
 from gcore.pipeline.planning.plan import RESULTS, Plan
 from gcore.report.headlines import simulation_headlines, study_headlines
@@ -30,11 +30,15 @@ class _Gathered:
 
     def add_recording(self, name: str, notes: list[str]) -> None:
         for note in notes:
-            (self.notes if kind_of(note) else self.last_notes).append((name, note))
+            if kind_of(note) not in OF_EQUIPMENT:
+                (self.notes if kind_of(note) else self.last_notes).append((name, note))
 
     def add_study(self, study: StudyResult) -> None:
         self.findings[study.name] = study_headlines(study)
-        self.notes += [(study.name, n) for n in study.notes if kind_of(n) != Kind.OF_CONTRAST]
+        # These can void every finding, so they come first.
+        self.notes[:0] = [(study.name, note) for note in of_kind(study.notes, *OF_EQUIPMENT)]
+        said_elsewhere = (Kind.OF_CONTRAST, *OF_EQUIPMENT)
+        self.notes += [(study.name, n) for n in study.notes if kind_of(n) not in said_elsewhere]
         if not study.contrasts:  # the tests between states are then the findings
             of_recordings = [n for name, n in self.notes if name.startswith(f"{study.name}/")]
             # The recordings' notes on whiteness name the same remedy, and are more exact.

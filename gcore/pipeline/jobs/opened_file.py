@@ -1,0 +1,69 @@
+"""Open a study's recording as it was planned."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gcore.base.file_digests import digests_of, stamps_of
+from gcore.errors import InputError, listing
+from gcore.formats.opening import open_channels, open_recording
+from gcore.recordings.positions import places_of
+from gcore.recordings.recording import Event
+from gcore.recordings.source import ReadOptions, Source, split_at_joins
+from gcore.recordings.times import end_time
+
+Marks = list[tuple[float, float | None, str]]
+
+
+class OpenedFile:
+    """``source`` has the marks and the positions of the study's sheets."""
+
+    def __init__(
+        self,
+        path: Path,
+        ica: str | None,
+        sha256: dict[str, str],
+        read: dict[str, Any],
+        ica_sha256: dict[str, str],
+        marks: Marks,
+        places: dict[str, list[float]],
+    ) -> None:
+        before = stamps_of([path])
+        options = ReadOptions(**read)
+        source = open_recording(path, options)
+        self._stamps, self._sha256 = stamps_of(source.files) | before, sha256
+        self.source = _with_places(_with_marks(source, marks), places)
+        self.reopen = partial(open_channels, path, options)
+        of_ica = digests_of([Path(ica)] if ica else [])
+        if digests_of(source.files) != sha256 or of_ica != ica_sha256:
+            raise InputError("The file changed after the run began. Run again.")
+
+    def require_unchanged(self) -> None:
+        is_touched = stamps_of(map(Path, self._stamps)) != self._stamps
+        if is_touched or digests_of(self.source.files) != self._sha256:
+            raise InputError("The file changed while it was read. Run again.")
+
+
+def _with_marks(source: Source, marks: Marks) -> Source:
+    last = end_time(source.bounds, source.onsets, source.sfreq)
+    events = [
+        Event(start, (last if end is None else end) - start, label) for start, end, label in marks
+    ]
+    bounds, onsets = split_at_joins(source.bounds, source.onsets, source.sfreq or 1, events)
+    every = list(dict.fromkeys(source.events + events))  # a BIDS recording brings its own marks
+    return replace(source, bounds=bounds, onsets=onsets, events=every)
+
+
+def _with_places(source: Source, places: dict[str, list[float]]) -> Source:
+    if not places:
+        return source
+    source = replace(source, places={name: np.array(at) for name, at in places.items()})
+    if np.isnan(places_of(source.names, source.places)).all():
+        raise InputError(
+            f"The sheet of 'positions' names none of its channels, which are"
+            f" {listing(source.names, 4)}."
+        )
+    return source

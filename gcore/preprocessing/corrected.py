@@ -1,0 +1,119 @@
+"""Measure what the equipment did to an opened recording, and take it out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gcore.base.arrays import Floats, Ints
+from gcore.base.dependence import dependent_channels
+from gcore.base.series import Series
+from gcore.equipment.amplifiers import find_amplifiers
+from gcore.equipment.correcting import with_delays_undone, with_hum_removed
+from gcore.equipment.delays import Delays, by_channel
+from gcore.equipment.hum import Hum, can_show_hum, find_hum
+from gcore.equipment.notes import HUM_NOT_SOUGHT, not_aligned_notes
+from gcore.equipment.phases import UNMIXED, Phases, measure_phases
+from gcore.equipment.sampling import usable_sample
+from gcore.errors import InputError
+from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.survey import Survey, survey
+from gcore.recordings.channels import find_channels
+from gcore.recordings.recording import spoilt_runs
+from gcore.recordings.runs import DROPOUT_SAMPLES
+from gcore.recordings.source import Source
+
+_LONGEST_GIVEN = 16
+_LOWEST_RATE = 50.0
+
+
+class Correction:
+    """The hum and the delays of one recording. ``source`` lacks those that were to be removed."""
+
+    def __init__(self, source: Source, cleaning: Cleaning, estimated: Delays | None) -> None:
+        """Without delays that a study has ``estimated``, ``align`` goes by this recording alone."""
+        self.steps: list[str] = []
+        self.notes: list[str] = []
+        # As for artefacts, only what is sampled like EEG is looked at unasked.
+        is_wanted = (source.sfreq or 0) >= _LOWEST_RATE or cleaning.align or cleaning.remove_hum
+        sample = sample_of(source) if is_wanted else None
+        self.hum = find_hum(sample) if sample else Hum()
+        removed = self.hum if cleaning.remove_hum else Hum()
+        if removed.lines:
+            self.steps.append(
+                f"mains hum of {removed.mains} Hz subtracted with its harmonics and aliases, as"
+                " sinusoids of slowly changing size and phase"
+            )
+        elif sample and cleaning.remove_hum and not can_show_hum(sample):
+            self.notes.append(HUM_NOT_SOUGHT)
+
+        delays = given_delays(cleaning.delays, source)
+        if estimated is not None:
+            delays = by_channel(estimated, source.names)
+        elif sample and cleaning.align:
+            delays = by_channel(self._own_delays(sample), source.names)
+        self.delays = dict(zip(source.names, delays.tolist(), strict=True)) if delays.any() else {}
+        if self.delays:
+            self.steps.append("channels shifted to common sampling times by sinc interpolation")
+
+        self.source = corrected(source, removed, delays)
+        if sample and self.delays:
+            sample = sample_of(self.source)
+        # Of the delays that are left.
+        self.phases = measure_phases(sample) if sample else Phases.absent(UNMIXED)
+
+    def _own_delays(self, sample: Series) -> Delays:
+        phases = measure_phases(sample)
+        amplifiers = find_amplifiers([phases])
+        self.notes += not_aligned_notes([phases.outcome], amplifiers)
+        return next((found.delays for found in amplifiers if found.can_be_undone), {})
+
+
+def sample_of(source: Source) -> Series:
+    """Return the part of the recording on which its equipment is measured."""
+    bad = spoilt_runs(source.events, source.bounds, source.onsets, source.sfreq)
+    unread = np.empty((0, len(source.names)))
+    layout = Series(unread, source.names, source.bounds, bad, source.sfreq)
+    return usable_sample(layout, source.read)
+
+
+def given_delays(delays: Delays, source: Source) -> Floats:
+    """Return each channel's delay, of those that the user gave by name. The others have none."""
+    known = [*source.names, *source.left_out]
+    by_place = np.zeros(len(known))
+    for name, delay in delays.items():
+        if not abs(delay) <= _LONGEST_GIVEN:
+            raise InputError(
+                f"The delay of '{name}' is {delay:g}. Delays count the file's samples, up to"
+                f" {_LONGEST_GIVEN} either way, and an amplifier's are fractions of one."
+            )
+        by_place[list(find_channels([name], known))] = delay
+    return by_place[: len(source.names)]
+
+
+def corrected(source: Source, hum: Hum, delays: Floats) -> Source:
+    """Return the source without that hum, and with each channel moved earlier by its delay."""
+    if not (hum.lines or delays.any()):
+        return source
+    found = survey(source)
+    cuts = _cuts(source, found)
+    read = with_hum_removed(source.read, cuts, hum, source.sfreq or 1)
+    return replace(source, read=with_delays_undone(read, cuts, _alike_for_copies(delays, found)))
+
+
+def _cuts(source: Source, found: Survey) -> Ints:
+    """Return the edges of the segments, of the gaps, of the dropouts and of the bad stretches."""
+    bad = spoilt_runs(source.events, source.bounds, source.onsets, source.sfreq)
+    dropouts = found.flat[found.flat[:, 2] - found.flat[:, 1] >= DROPOUT_SAMPLES]
+    spans = [*found.missing[:, 1:].tolist(), *dropouts[:, 1:].tolist(), *(run[:2] for run in bad)]
+    return np.union1d(source.bounds, np.array(spans, dtype=np.int64))
+
+
+def _alike_for_copies(delays: Floats, found: Survey) -> Floats:
+    """A channel that is stored twice must stay a copy, so that it is dropped as one."""
+    delays = delays.copy()
+    alive = [channel for channel in range(len(delays)) if channel not in found.dead]
+    products = found.products[np.ix_(alive, alive)]
+    for channel, sources in dependent_channels(products, found.complete).items():
+        if len(sources) == 1:
+            delays[alive[channel]] = delays[alive[sources[0]]]
+    return delays
