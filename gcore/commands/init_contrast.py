@@ -8,7 +8,7 @@ from typing import Any
 from gcore.base.text import natural_order
 from gcore.commands.init_text import Setting
 from gcore.pipeline.planning.inventory import Inventory
-from gcore.studies.units import matches
+from gcore.studies.values import matches
 
 _BASELINE = re.compile(
     r"(?i)(?<![a-z])(base(line)?|rest(ing)?(state)?|controls?|ctr?l|hc|healthy|normal|before"

@@ -23,11 +23,15 @@ def likely_codes(data: Floats) -> dict[float, list[int]]:
     data = np.require(data, dtype=np.float64, requirements=["C", "A", "W", "E"])
     codes: dict[float, list[int]] = {}
     for column in _suspects(data, _CUSTOMARY).nonzero()[0].tolist():
-        of_column = data[:, column]
-        values, counts = np.unique(of_column[np.isfinite(of_column)], return_counts=True)
-        for code in (*_codes_at_end(values, counts), *_codes_at_end(values[::-1], counts[::-1])):
+        for code in codes_among(data[:, column]):
             codes.setdefault(code, []).append(column)
     return codes
+
+
+def codes_among(column: Floats) -> list[float]:
+    """Return the values of one column that are probably codes for missing."""
+    values, counts = np.unique(column[np.isfinite(column)], return_counts=True)
+    return [*_codes_at_end(values, counts), *_codes_at_end(values[::-1], counts[::-1])]
 
 
 @kernel

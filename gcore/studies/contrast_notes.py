@@ -14,7 +14,8 @@ from gcore.studies.artefacts import shares_by_label
 from gcore.studies.caveats import Troubles, describe_traits
 from gcore.studies.observations import Observations
 from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import Piece, has_tags, imbalance_note, plain_value, same_value
+from gcore.studies.units import Piece, imbalance_note
+from gcore.studies.values import labels_meant_by, picked_labels, plain_value
 
 _OWN_MODELS = ("net_flow", "source_flow")
 
@@ -24,7 +25,7 @@ class ContrastNotes:
         self._question = question
         # A column may have that name. The plan has then checked its values.
         self._named = [] if any(LABEL in columns for columns in attributes) else question.labels
-        self._picks = has_tags if question.of_trials else same_value
+        self._picks = picked_labels if question.of_trials else labels_meant_by
         self._labels: dict[str, None] = {}
         self._sizes: set[int] = set()
         self._troubles = Troubles()
@@ -62,11 +63,7 @@ class ContrastNotes:
             self._damped += int(np.sum(seen.stored.damping[()][rows] < 1))
 
     def on_unknown_labels(self) -> list[str]:
-        unknown = [
-            value
-            for value in self._named
-            if not any(self._picks(label, value) for label in self._labels)
-        ]
+        unknown = [value for value in self._named if not self._picks(value, self._labels)]
         if self._of_nodes:
             why = self._of_nodes[0]
         elif self._question.of_trials:

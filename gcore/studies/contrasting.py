@@ -63,7 +63,9 @@ class Answer:
         found = self._described(question, title)
         try:
             cells = self._pieces()
-            design = lay_design(cells, question.unit, bool(question.change))
+            design = lay_design(
+                cells, question.unit, bool(question.change), question.is_of_recordings
+            )
             if design.unit == "trial" and self._packed:
                 design.unit = "pack of trials"
             found.notes += self._notes.on_labels(cells) + design.notes

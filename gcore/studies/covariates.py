@@ -13,6 +13,8 @@ from gcore.formats.tables.numbers import is_missing, to_number
 
 # Whole numbers with at most so many different values may be the labels of categories.
 _FEW_CODES = 6
+_SMALLEST_SURE_CODE = 77
+_DECLARE = "If it is a code, empty its cells, or declare it with the option 'missing'."
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -76,6 +78,39 @@ def describe(name: str, values: Sequence[Any]) -> str:
     if as_numbers(name, values) is not None:
         return name
     return f"{name} ({len(set(map(_word, values)) - {''})} categories)"
+
+
+def missing_codes_note(name: str, values: Sequence[Any], remedy: str = _DECLARE) -> str:
+    """Warn of numbers, such as 999, that probably stand for a missing score or covariate."""
+    if not (codes := _likely_codes(as_numbers(name, values))):
+        return ""
+    spelt = " and ".join(f"{code:g}" for code in codes)
+    return (
+        f"In '{name}', {spelt} looks like a code for a missing value. Taken as a value, it hides"
+        f" true effects and makes false ones. {remedy}"
+    )
+
+
+def without_declared_codes(name: str, values: Sequence[str], codes: Sequence[float]) -> list[str]:
+    """Empty the cells that hold one of these codes.
+
+    The codes are the signals' too. A small one, such as 0 or -1, may well be a true score, so it
+    counts only where it stands apart from the column's other values.
+    """
+    numbers = as_numbers(name, values)
+    if numbers is None:
+        return list(values)
+    likely = _likely_codes(numbers)
+    meant = [code for code in codes if abs(code) >= _SMALLEST_SURE_CODE or code in likely]
+    return ["" if n in meant else value for value, n in zip(values, numbers.tolist(), strict=True)]
+
+
+def _likely_codes(numbers: Floats | None) -> list[float]:
+    if numbers is None:
+        return []
+    from gcore.recordings.likely_codes import codes_among  # most plans need not load the kernels
+
+    return codes_among(numbers)
 
 
 def codes_note(name: str, values: Sequence[Any]) -> str:

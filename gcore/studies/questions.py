@@ -9,7 +9,8 @@ import numpy as np
 from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
 from gcore.recordings.times import TIME_SLACK
-from gcore.studies.units import Piece, matches, picked_labels
+from gcore.studies.units import Piece
+from gcore.studies.values import Attributes, labels_meant_by, matches, picked_labels
 
 if TYPE_CHECKING:  # planning asks questions, and should not wait for HDF5 and the kernels
     from gcore.studies.observations import Observations
@@ -45,6 +46,26 @@ class Question:
     against_baseline: bool = False  # then ``first`` and ``second`` name the same trials
     baseline: float | tuple[float, float] = 0.0
     notes: list[str] = field(default_factory=list)  # what the plan knows of the design
+    # For each column that it names values of: how the recordings spell each of those.
+    spellings: dict[str, dict[str, str]] = field(default_factory=dict)
+    has_labels: bool = True  # False where 'state' is a column, and so names no states
+
+    @property
+    def is_of_recordings(self) -> bool:
+        """Whether what is tested belongs to whole recordings, and not to their states or events."""
+        factors = [self.by, *([self.change["by"]] if self.change else [])]
+        return not self.has_labels or any(factor != LABEL for factor in factors)
+
+    @property
+    def side_names(self) -> list[str]:
+        return self.levels or [" + ".join(side) for side in (self.first, self.second)]
+
+    def as_spelt(self, wanted: Wanted) -> Wanted:
+        """Return the values that the config names as the recordings spell them."""
+        return {
+            key: [self.spellings.get(key, {}).get(value, value) for value in values]
+            for key, values in wanted.items()
+        }
 
     @property
     def is_score(self) -> bool:
@@ -78,7 +99,7 @@ class Question:
 
     def by_side(self, cells: list[list[Piece]]) -> dict[str, list[Piece]]:
         """Return the pieces of each named side. A score has none."""
-        names = self.levels or [" + ".join(side) for side in (self.first, self.second)]
+        names = self.side_names
         if not all(names):
             return {}
         # The cells of a change are followed by those that it starts from.
@@ -87,24 +108,30 @@ class Question:
             for number, name in enumerate(names)
         }
 
-    def cells_of(self, attributes: dict[str, str], conditions: Collection[str] = ()) -> list[int]:
-        """Return the numbers of the cells that data with these attributes belongs to.
+    def cells_of(
+        self, attributes: Attributes, label: str = "", labels: Collection[str] = ()
+    ) -> list[int]:
+        """Return the numbers of the cells that a recording's stretch with this label belongs to.
 
-        A name may pick several of a recording's ``conditions`` by their tags.
+        ``labels`` are all that the recording has, among which a name picks its closest matches.
         """
+        pick = picked_labels if self.of_trials and not self.against_baseline else labels_meant_by
 
         def belongs(wanted: Wanted) -> bool:
-            names = wanted.get(LABEL, [])
-            tagged = [label for name in names for label in picked_labels(name, conditions)]
-            return matches(attributes, wanted | {LABEL: names + tagged} if names else wanted)
+            of_columns = self.as_spelt(wanted)
+            if LABEL in wanted and LABEL not in attributes:
+                names = of_columns.pop(LABEL)
+                if not any(label in pick(name, labels or [label]) for name in names):
+                    return False
+            return matches(attributes, of_columns)
 
         if not (all(map(attributes.get, self.columns_needed)) and belongs(self.where)):
             return []
         return [number for number, cell in enumerate(self.cells) if belongs(cell)]
 
-    def uses(self, attributes: dict[str, str]) -> bool:
+    def uses(self, attributes: Attributes) -> bool:
         """Say whether a recording with these attributes counts, if it has the labels."""
-        return any(self.cells_of({LABEL: label} | attributes) for label in self.labels or [""])
+        return any(self.cells_of(attributes, label) for label in self.labels or [""])
 
     def pieces(
         self, number: int, seen: "Observations", attributes: dict[str, str]
@@ -113,9 +140,10 @@ class Question:
         cells: list[list[Piece]] = [[] for _ in self.cells]
         subject = attributes.get("subject", "")
         by_tags = self.of_trials and not self.against_baseline
-        conditions = set(seen.stored.condition) if by_tags else set()
+        labels = set(seen.stored.condition) if by_tags else {s.label for s in seen.stretches}
+        name = seen.recording.name
         for turn, stretch in enumerate(seen.stretches):
-            own_cells = self.cells_of({LABEL: stretch.label} | attributes, conditions)
+            own_cells = self.cells_of(attributes, stretch.label, labels)
             if by_tags and len(own_cells) > 1:
                 raise InputError(
                     f"The trials of '{stretch.label}' are on several sides. Name tags that exclude"
@@ -124,7 +152,9 @@ class Question:
             for cell in own_cells:
                 rows = stretch.rows[:, self.columns(seen, cell, turn)]
                 cells[cell].append(
-                    Piece(number, rows, subject, stretch.episode, stretch.trial, stretch.label)
+                    Piece(
+                        number, rows, subject, stretch.episode, stretch.trial, stretch.label, name
+                    )
                 )
         return cells
 

@@ -25,7 +25,7 @@ from gcore.recordings.times import TIME_SLACK, sample_at, time_of
 from gcore.store.parts import PreparedSeries
 from gcore.store.recording import ALL_TRIALS
 from gcore.studies.stretches import sound_samples
-from gcore.studies.units import picked_labels
+from gcore.studies.values import picked_labels
 from gcore.studies.windows import detrended
 
 _UNITS = " That is all of them: 'start' and 'end' are in seconds."

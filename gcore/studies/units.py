@@ -1,8 +1,7 @@
 """From the fits of many recordings to the independent units that a contrast compares."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,14 +10,14 @@ import numpy as np
 from gcore.base.arrays import Ints
 from gcore.base.notes import Kind, Note
 from gcore.base.text import natural_order
-from gcore.errors import listing
+from gcore.errors import InputError, listing
+from gcore.studies.values import plain_value
 
+# From the largest. The recording is the unit only where a smaller one would not do.
 UNITS = ("subject", "episode", "trial")
+RECORDING = "recording"
 # A value that is commoner on one side by this share of its data is a second difference.
 _LOPSIDED = 0.25
-
-# What is known of a recording, such as its subject and its group.
-Attributes = dict[str, str]
 
 
 class Piece(NamedTuple):
@@ -30,6 +29,13 @@ class Piece(NamedTuple):
     episode: str
     trial: str
     label: str = ""
+    recording_name: str = ""
+
+    def name_as(self, unit: str) -> str:
+        """Return the name of the piece's unit. A recording without a subject is nobody else's."""
+        if unit == RECORDING or (unit == "subject" and not self.subject):
+            return self.recording_name or str(self.recording)
+        return str(getattr(self, unit))
 
 
 @dataclass
@@ -49,38 +55,6 @@ class Design:
     def of_sides(self, sides: Sequence[int]) -> "Design":
         before = [self.before[side] for side in sides] if self.before else []
         return Design(self.unit, self.paired, [self.sides[side] for side in sides], before)
-
-
-def plain_value(text: str) -> str:
-    """Reduce a value for comparison, by dropping its case, BIDS' prefix and leading zeros."""
-    text = re.sub(r"^(sub|ses|task|run)-", "", " ".join(text.casefold().split()))
-    return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0$", "", text)
-
-
-def same_value(given: str, wanted: str) -> bool:
-    return plain_value(given) == plain_value(wanted)
-
-
-def has_tags(label: str, wanted: str) -> bool:
-    """Say whether the label has all the wanted tags.
-
-    As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'.
-    """
-    tags, label_tags = (Counter(map(plain_value, text.split("/"))) for text in (wanted, label))
-    return tags <= label_tags
-
-
-def picked_labels(wanted: str, labels: Collection[str]) -> list[str]:
-    """Return the label of that name, or if there is none, those that have its tags."""
-    same = [label for label in labels if label.casefold() == wanted.casefold()]
-    return same or [label for label in labels if has_tags(label, wanted)]
-
-
-def matches(attributes: Mapping[str, str], wanted: Mapping[str, list[str]]) -> bool:
-    return all(
-        any(same_value(attributes.get(key, ""), value) for value in values)
-        for key, values in wanted.items()
-    )
 
 
 def imbalance_note(key: str, first: Sequence[str], second: Sequence[str]) -> str:
@@ -104,21 +78,23 @@ def imbalance_note(key: str, first: Sequence[str], second: Sequence[str]) -> str
     )
 
 
-def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = False) -> Design:
+def lay_design(
+    cells: list[list[Piece]],
+    unit: str | None,
+    of_change: bool = False,
+    of_recordings: bool = False,
+) -> Design:
     """Group the pieces into units, and decide whether the design is paired.
 
-    By default, the unit is the highest level of which there are several.
-
     The cells are the sides. Those ``of_change`` are followed by what each side starts from.
+    ``of_recordings`` says that what is tested belongs to whole recordings, as a group does.
     """
-    several = (u for u in UNITS if len({getattr(p, u) for cell in cells for p in cell}) > 1)
-    highest = next(several, UNITS[-1])
-    unit, notes = unit or highest, []
+    count = len(cells) // 2 if of_change else len(cells)
+    unit, highest, notes = _settle_unit(cells, count, unit, of_recordings)
     by_unit: list[dict[str, list[Piece]]] = [defaultdict(list) for _ in cells]
     for of_cell, pieces in zip(by_unit, cells, strict=True):
         for piece in pieces:
-            of_cell[getattr(piece, unit)].append(piece)
-    count = len(cells) // 2 if of_change else len(cells)
+            of_cell[piece.name_as(unit)].append(piece)
     names = [set(side) for side in by_unit[:count]]
     if of_change:
         moments = list(zip(names, by_unit[count:], strict=True))
@@ -139,8 +115,8 @@ def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = Fal
         {name: cell[name] for name in sorted(names[number % count] - odd, key=natural_order)}
         for number, cell in enumerate(by_unit)
     ]
-    above = [{getattr(pieces[0], highest) for pieces in side.values()} for side in kept]
-    if UNITS.index(unit) > UNITS.index(highest) and list(map(len, above)) != list(map(len, kept)):
+    above = [{pieces[0].name_as(highest) for pieces in side.values()} for side in kept]
+    if any(len(larger) < len(side) for larger, side in zip(above, kept, strict=True)):
         notes.append(
             f"The unit is the {unit}, as 'unit' asks, but those of one {highest} are not"
             f" independent. The p-values do not speak for other {highest}s."
@@ -148,6 +124,42 @@ def lay_design(cells: list[list[Piece]], unit: str | None, of_change: bool = Fal
     design = Design(unit, paired, kept[:count], kept[count:], notes)
     equalise(design)
     return design
+
+
+def _settle_unit(
+    cells: list[list[Piece]], sides: int, asked: str | None, of_recordings: bool
+) -> tuple[str, str, list[str]]:
+    """Return the unit, the default unit, and notes.
+
+    By default, the unit is the highest level of which there are several. The stretches of one
+    recording share all that is peculiar to it. So where whole recordings are compared, no unit is
+    smaller than a recording.
+    """
+    pieces = [piece for cell in cells for piece in cell]
+    several = (level for level in UNITS if len({getattr(p, level) for p in pieces}) > 1)
+    highest = next(several, UNITS[-1])
+    recordings = {piece.recording for piece in pieces}
+
+    def splits_recordings(unit: str) -> bool:
+        return len({(p.recording, p.name_as(unit)) for p in pieces}) > len(recordings)
+
+    # States or events belong to recordings too, if each recording has those of one side only.
+    placed = {(p.recording, number % sides) for number, cell in enumerate(cells) for p in cell}
+    is_between = of_recordings or len(placed) == len(recordings) > 1
+    if is_between and splits_recordings(highest):
+        highest = RECORDING
+    if asked and of_recordings and splits_recordings(asked):
+        note = (
+            f"The unit is the {highest}, and not the {asked} as 'unit' asks. What is tested belongs"
+            f" to whole recordings, so the {asked}s of one recording are not independent."
+        )
+        return highest, highest, [note]
+    if asked == "subject" and not any(piece.subject for piece in pieces):
+        raise InputError(
+            "'unit' asks for subjects, and no recording has one. Name them in a sheet of"
+            " 'recordings'."
+        )
+    return asked or highest, highest, []
 
 
 def equalise(design: Design) -> None:

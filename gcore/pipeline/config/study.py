@@ -37,11 +37,12 @@ from gcore.selectors.options import (
     method_problem,
 )
 from gcore.selectors.registry import SELECTORS
-from gcore.studies.units import plain_value
 
 _MOST_LEVELS = 10
 _MOST_SYNTHETIC = 10_000
 EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
+# The entities of BIDS whose columns have longer names.
+ENTITY_COLUMNS = {"sub": "subject", "ses": "session", "acq": "acquisition"}
 # Each measure that can be contrasted, with the option that stores it.
 MEASURES = {
     "cgci": None,
@@ -228,7 +229,7 @@ class Change(Section):
 
 
 def _require_apart(first: list[str], second: list[str]) -> None:
-    if set(map(plain_value, first)) & set(map(plain_value, second)):
+    if set(first) & set(second):
         raise ValueError("'first' and 'second' share a value. Give each its own.")
 
 
@@ -260,7 +261,8 @@ class Contrast(Section):
     band: str | None = None
     """One of the study's `bands`. Without it, the index is compared as it is and in every band."""
     unit: Literal["subject", "episode", "trial"] | None = None
-    """By default, the first of `subject`, `episode` and `trial` of which there are several."""
+    """By default, the first of `subject`, `episode` and `trial` of which there are several. It is
+    never less than a recording where whole recordings are compared."""
     test: Annotated[str, one_of("test", CONTRAST_TESTS)] = "permutation"
     """`permutation`, or `t` where the units are too few for that."""
     correction: Annotated[str, one_of("correction", CONTRAST_CORRECTIONS)] = "auto"
@@ -275,7 +277,7 @@ class Contrast(Section):
         _require_apart(self.first, self.second)
         if bool(self.first) != bool(self.second) or (self.first and self.levels):
             raise ValueError("Give 'first' and 'second', or 'levels', or for a score neither.")
-        distinct = len(set(map(plain_value, self.levels)))
+        distinct = len(set(self.levels))
         if self.levels and not 3 <= distinct == len(self.levels) <= _MOST_LEVELS:
             raise ValueError(
                 f"'levels' takes 3 to {_MOST_LEVELS} different values. For two, use 'first' and"
@@ -309,6 +311,9 @@ class Study(Analysis):
     """Only these runs."""
     datatypes: Annotated[list[Literal["eeg", "ieeg"]], LISTED, AS_SET] = []
     """Only the scalp recordings (`eeg`), or only the intracranial ones (`ieeg`)."""
+    entities: dict[str, Words] = {}
+    """Only the files with these parts in their names, such as `{desc: cleaned}` or
+    `{proc: clean, suffix: epo}`. `none` takes those without that part."""
     recordings: str | None = None
     """A sheet with a row for each `file`, and its `subject`, `group`, `condition` or the like."""
     synthetic_subjects: Annotated[int, Field(ge=0, le=_MOST_SYNTHETIC)] = 0
@@ -326,7 +331,7 @@ class Study(Analysis):
     season: Annotated[list[Positive], LISTED, AS_SET] = []
     """The lengths of cycles that all channels share, in the unit of `window`: 12 for months."""
     missing: Annotated[list[float], LISTED, AS_SET] = []
-    """Codes that stand for a missing value, such as -9999."""
+    """Codes that stand for a missing value, such as -9999, in signals, scores and covariates."""
     sfreq: Positive | None = None
     """The sampling rate in Hz of tables and arrays. Without any, all times count samples."""
     encoding: str | None = None
@@ -387,6 +392,21 @@ class Study(Analysis):
     """Bands in Hz, for spectral Granger causality and GPDC: `{alpha: [8, 13]}`."""
     chunk_minutes: Positive = 120.0
     """Minutes of a recording per job. It changes no number."""
+
+    @property
+    def filters(self) -> dict[str, list[str]]:
+        """The values that a recording's attributes must have for it to be in the study."""
+        filters = {
+            "subject": self.subjects,
+            "session": self.sessions,
+            "task": self.tasks,
+            "run": self.runs,
+            "datatype": list(map(str, self.datatypes)),
+        }
+        filters = {key: values for key, values in filters.items() if values}
+        for key, values in self.entities.items():
+            filters[ENTITY_COLUMNS.get(key.casefold(), key.casefold())] = values
+        return {key: values for key, values in filters.items() if values}
 
     @property
     def has_regions(self) -> bool:

@@ -1,14 +1,20 @@
 """Find the recordings of a BIDS dataset, and what its tables say of each."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 
 from gcore.errors import InputError, listing
 from gcore.formats.bids import datatype_of, entities
 from gcore.formats.tables.records import read_records
-from gcore.studies.units import Attributes, same_value
+from gcore.pipeline.config.study import ENTITY_COLUMNS
+from gcore.pipeline.planning.versions import VERSION_ENTITIES
+from gcore.studies.values import Attributes, meant_by
 
-_ENTITIES = {"sub": "subject", "ses": "session", "task": "task", "run": "run", "acq": "acquisition"}
+_ENTITIES = ("sub", "ses", "task", "run", "acq", "recording", *VERSION_ENTITIES)
+# MNE-BIDS-Pipeline ends the names of continuous recordings and of epochs like this.
+_OF_MNE = re.compile(r"sub-.*_(raw|epo)\.fif(\.gz)?")
+_NO_PEOPLE = {"", "average", "emptyroom"}
 _ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd", ".fif", ".nwb", ".xdf")
 _COMPANIONS = (".json", ".eeg", ".vmrk", ".fdt")
 _SESSION_HEADINGS = ("session_id", "session", "ses")
@@ -18,21 +24,47 @@ _NOT_ATTRIBUTES = {"participant_id", "filename", "acq_time", "", *_SESSION_HEADI
 
 def named_attributes(path: Path) -> Attributes:
     """Return what a file's name says of it, if that is spelt as in BIDS."""
-    named = {_ENTITIES[key]: value for key, value in entities(path).items() if key in _ENTITIES}
-    return named | ({"datatype": datatype_of(path)} if datatype_of(path) else {})
+    found = entities(path)
+    named = {ENTITY_COLUMNS.get(key, key): found[key] for key in found if key in _ENTITIES}
+    datatype = datatype_of(path)
+    if of_mne := _OF_MNE.fullmatch(path.name):
+        named["suffix"] = of_mne[1]
+        datatype = path.parent.name if path.parent.name in ("eeg", "ieeg") else ""
+    return named | ({"datatype": datatype} if datatype else {})
+
+
+def files_of_dataset(root: Path) -> set[Path]:
+    """Return the files of a dataset's recordings: those of BIDS, or else of MNE-BIDS-Pipeline."""
+    files = [
+        file
+        for kind in ("eeg", "ieeg")
+        for level in ("sub-*", "sub-*/ses-*")
+        for file in root.glob(f"{level}/{kind}/sub-*")
+    ]
+    of_bids = {file for file in files if file.match(f"*_{file.parent.name}.*")}
+    of_mne = {file for file in files if _OF_MNE.fullmatch(file.name)}
+    return of_bids or {file for file in of_mne if entities(file)["sub"] not in _NO_PEOPLE}
+
+
+def _rows_for(name: str, rows: list[Attributes], heading: str, column: str) -> list[Attributes]:
+    """Return the rows of this subject or session: those that name it exactly, or else nearly."""
+    written = {row[heading] for row in rows}
+    prefixed = f"{column[:3]}-{name}"
+    exact = written & {name, prefixed}
+    meant = exact or set(meant_by(name, written, column))
+    return [row for row in rows if row[heading] in meant]
 
 
 class Dataset:
     def __init__(self, root: Path, encoding: str | None, notes: list[str]) -> None:
         self._root, self._encoding, self._notes = root, encoding, notes
         self._tables: dict[Path, list[Attributes]] = {}
-        every = {
+        every = files_of_dataset(root)
+        self.recordings = {
             file
-            for kind in ("eeg", "ieeg")
-            for level in ("sub-*", "sub-*/ses-*")
-            for file in root.glob(f"{level}/{kind}/sub-*_{kind}.*")
+            for file in every
+            if file.suffix.lower() in _ENDINGS or _OF_MNE.fullmatch(file.name)
         }
-        self.recordings = {file for file in every if file.suffix.lower() in _ENDINGS}
         self.unreadable = _unreadable(every, self.recordings)
         if not self.recordings:
             why = (
@@ -43,32 +75,38 @@ class Dataset:
             )
         self._people: dict[str, list[Attributes]] = defaultdict(list)
         self._subjects = {folder.name.removeprefix("sub-") for folder in root.glob("sub-*/")}
-        for row in self._table(root / "participants.tsv", "participant_id"):
-            self._people[self._subject_named(row["participant_id"].removeprefix("sub-"))].append(
-                row
-            )
+        rows = self._table(_participants_of(root), "participant_id")
+        names = [row["participant_id"].removeprefix("sub-") for row in rows]
+        self._listed = set(names)
+        for name, row in zip(names, rows, strict=True):
+            self._people[self._subject_named(name)].append(row)
 
     def _subject_named(self, name: str) -> str:
-        """A spreadsheet may have turned '01' into '1'."""
+        """A spreadsheet may have turned '01' into '1', unless '01' has a row of its own."""
         if name in self._subjects:
             return name
-        alike = [subject for subject in self._subjects if same_value(subject, name)]
+        alike = meant_by(name, self._subjects - self._listed, "subject")
         return alike[0] if len(alike) == 1 else name
 
     def subjects_without_files(self) -> list[str]:
         found = {entities(file)["sub"] for file in (*self.recordings, *self.unreadable)}
-        return sorted((self._subjects | self._people.keys()) - found - {""})
+        return sorted((self._subjects | self._people.keys()) - found - _NO_PEOPLE)
 
     def attributes(self, recording: Path) -> Attributes:
         """The nearer a table lies to the recording, the more its columns count."""
         named = named_attributes(recording)
         subject, session = named["subject"], named.get("session", "")
         of_all = self._table(self._root / "sessions.tsv", "session_id")
-        sessions = [r for r in of_all if same_value(r.get("participant_id", subject), subject)]
+        sessions = [
+            row
+            for row in of_all
+            if self._subject_named(row.get("participant_id", subject).removeprefix("sub-"))
+            == subject
+        ]
         folder = self._root / f"sub-{subject}"
         sessions += self._table(folder / f"sub-{subject}_sessions.tsv", "session_id")
         rows = [self._participant(subject, session)]
-        rows += [row for row in sessions if same_value(row["session_id"], session)]
+        rows += _rows_for(session, sessions, "session_id", "session")
         for sheet in sorted(recording.parent.parent.glob("sub-*_scans.tsv")):
             scans = self._table(sheet, "filename")
             rows += [row for row in scans if Path(row["filename"]).name == recording.name]
@@ -82,7 +120,7 @@ class Dataset:
         if not (rows := self._people.get(subject)):
             return {}
         heading = next((key for key in _SESSION_HEADINGS if key in rows[0]), None)
-        fitting = [row for row in rows if heading and same_value(row[heading], session)]
+        fitting = _rows_for(session, rows, heading, "session") if heading else []
         first, *others = fitting or rows
         differing = [key for key in first if any(row[key] != first[key] for row in others)]
         if differing and (fitting or not heading):
@@ -109,6 +147,15 @@ class Dataset:
                 self._notes.append(f"{error} Until then, its columns are not used.")
             self._tables[path] = rows
         return self._tables[path]
+
+
+def _participants_of(root: Path) -> Path:
+    """A derivative without a table of participants has that of the dataset in which it lies."""
+    table = root / "participants.tsv"
+    for folder in root.absolute().parents[:2] if not table.exists() else ():
+        if folder.name == "derivatives":
+            return folder.parent / table.name
+    return table
 
 
 def _unreadable(every: set[Path], recordings: set[Path]) -> list[Path]:

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gcore.errors import InputError, listing, suggest
+from gcore.errors import InputError, listing
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.bids_dataset import Dataset, describe_unreadable, named_attributes
 from gcore.pipeline.planning.recording_files import find_files, match_recording, name_recordings
+from gcore.pipeline.planning.spellings import settle_spellings, settle_subjects, value_meant
+from gcore.pipeline.planning.versions import with_absent_entities
 from gcore.simulation.synthetic_layout import synthetic_attributes
-from gcore.studies.units import matches, plain_value, same_value
+from gcore.studies.covariates import without_declared_codes
+from gcore.studies.values import Attributes, matches, meant_by
 
 # The surest first. A 'subject_no' is none of them: it may start afresh in each group.
 SUBJECT_HEADINGS = [
@@ -23,8 +26,9 @@ SUBJECT_HEADINGS = [
 class Catalogue:
     attributes: dict[str, dict[str, str]]  # by recording, in their order
     paths: dict[str, Path]  # empty for a synthetic study
-    passed_over: list[str] = field(default_factory=list)  # notes on what could not be taken
+    passed_over: list[str] = field(default_factory=list)  # notes on how the recordings were taken
     filtered_out: int = 0
+    joined: dict[str, str] = field(default_factory=dict)  # by column: a note on its spellings
 
 
 def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
@@ -36,11 +40,15 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
         found = _from_bids(folder / Path(study.bids).expanduser(), study, notes)
     else:
         found = _from_files(study, folder, notes)
+    with_absent_entities(found.attributes.values())
     if study.recordings:
         _add_sheet(found, min(find_files([study.recordings], folder)), study, notes)
-    wanted = _filters(study)
-    for key, values in wanted.items():
-        require_values(found, key, values)
+    every = list(found.attributes.values())
+    joined = settle_spellings(every, study)
+    wanted = {
+        key: [value_meant(value, every, key) for value in values]
+        for key, values in study.filters.items()
+    }
     kept = [name for name, described in found.attributes.items() if matches(described, wanted)]
     if not kept:
         raise InputError(
@@ -48,28 +56,29 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
         )
     paths = {name: found.paths[name] for name in kept if found.paths}
     attributes = {name: found.attributes[name] for name in kept}
-    return Catalogue(attributes, paths, found.passed_over, len(found.attributes) - len(kept))
+    _clear_declared_codes(list(attributes.values()), study)
+    filtered_out = len(found.attributes) - len(kept)
+    return Catalogue(attributes, paths, found.passed_over, filtered_out, joined)
 
 
-def _filters(study: Study) -> dict[str, list[str]]:
-    filters = {
-        "subject": study.subjects,
-        "session": study.sessions,
-        "task": study.tasks,
-        "run": study.runs,
-        "datatype": list(map(str, study.datatypes)),
-    }
-    return {key: values for key, values in filters.items() if values}
+def _clear_declared_codes(recordings: list[Attributes], study: Study) -> None:
+    """Empty the cells of scores and covariates that hold one of the study's codes for missing."""
+    for contrast in study.contrasts.values() if study.missing else ():
+        scores = [] if contrast.first or contrast.levels else [contrast.by]
+        for key in map(str.casefold, [*scores, *contrast.covariates]):
+            having = [about for about in recordings if key in about]
+            values = without_declared_codes(key, [about[key] for about in having], study.missing)
+            for about, value in zip(having, values, strict=True):
+                about[key] = value
 
 
-def require_values(catalogue: Catalogue, key: str, values: list[str]) -> None:
-    present = dict.fromkeys(
-        filter(None, (described.get(key) for described in catalogue.attributes.values()))
+def _may_pass(attributes: Attributes, filters: dict[str, list[str]]) -> bool:
+    """Whether a file that is not in the catalogue would probably pass these filters."""
+    return all(
+        any(meant_by(value, [attributes[key]], key) for value in values)
+        for key, values in filters.items()
+        if key in attributes
     )
-    for value in values:
-        if not any(same_value(known, value) for known in present):
-            hint = suggest(value, present) if present else "Give it in a sheet of 'recordings'."
-            raise InputError(f"No recording has the {key} '{value}'. {hint}")
 
 
 def _from_files(study: Study, folder: Path, notes: list[str]) -> Catalogue:
@@ -90,11 +99,10 @@ def _from_files(study: Study, folder: Path, notes: list[str]) -> Catalogue:
 
 def _from_bids(root: Path, study: Study, notes: list[str]) -> Catalogue:
     dataset = Dataset(root, study.encoding, notes)
-    paths, wanted = name_recordings(dataset.recordings), _filters(study)
-    unreadable = [file for file in dataset.unreadable if matches(named_attributes(file), wanted)]
+    paths, wanted = name_recordings(dataset.recordings), study.filters
+    unreadable = [file for file in dataset.unreadable if _may_pass(named_attributes(file), wanted)]
     passed_over = [describe_unreadable(unreadable)] if unreadable else []
-    of_subjects = {"subject": study.subjects} if study.subjects else {}
-    absent = [s for s in dataset.subjects_without_files() if matches({"subject": s}, of_subjects)]
+    absent = [s for s in dataset.subjects_without_files() if _may_pass({"subject": s}, wanted)]
     if absent:
         passed_over.append(f"The subject {listing(absent)} has no recording of EEG or iEEG.")
     attributes = {name: dataset.attributes(path) for name, path in paths.items()}
@@ -109,8 +117,7 @@ def _rows(sheet: Path, study: Study, notes: list[str]) -> list[dict[str, str]]:
 
 
 def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) -> None:
-    listed: set[str] = set()
-    spelling: dict[str, str] = {}
+    listed: dict[str, Attributes] = {}
     for row in _rows(sheet, study, notes):
         mention = row.pop("file")
         if (name := match_recording(mention, found.paths, sheet.parent)) is None:
@@ -118,12 +125,15 @@ def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) ->
             continue
         if name in listed:
             raise InputError(f"'{sheet.name}' lists '{mention}' twice. Keep one row for each file.")
-        listed.add(name)
         if heading := next((key for key in SUBJECT_HEADINGS if key in row), None):
             if not row[heading]:
                 raise InputError(f"In '{sheet.name}', '{mention}' has no {heading}. Fill it in.")
-            row["subject"] = spelling.setdefault(plain_value(row[heading]), row[heading])
-        found.attributes[name] |= {key: value for key, value in row.items() if key}
+            row["subject"] = row[heading]
+        listed[name] = {key: value for key, value in row.items() if key}
+    if all("subject" in row for row in listed.values()):
+        found.passed_over += settle_subjects(listed.values(), sheet.name)
+    for name, row in listed.items():
+        found.attributes[name] |= row
     if absent := [name for name in found.paths if name not in listed]:
         raise InputError(
             f"'{sheet.name}' has no row for {listing(absent)}. Add one, or narrow 'files'."

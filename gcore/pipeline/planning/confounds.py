@@ -1,6 +1,7 @@
 """Check a contrast's linear model against what is known of the subjects, before any fit."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from gcore.base.arrays import Floats
 from gcore.base.means import known_mean
 from gcore.errors import InputError, listing
 from gcore.inference.model import effects_of, require_estimable
-from gcore.studies.covariates import as_numbers, codes_note, encode
+from gcore.pipeline.planning.likely_design import likely_design, one_episode_each
+from gcore.studies.covariates import as_numbers, codes_note, encode, missing_codes_note
 from gcore.studies.predictors import predictors_of
-from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import Attributes, Design, Piece, lay_design
+from gcore.studies.questions import Question
+from gcore.studies.units import Design
+from gcore.studies.values import Attributes
 
 # A confound need not be significant to matter, so this is lenient.
 _DIFFERS_BELOW = 0.1
@@ -19,14 +22,23 @@ _NO_CONFOUNDS = {"subject", "session", "task", "run", "file", "datatype"}
 
 
 def model_notes(question: Question, recordings: list[Attributes]) -> list[str]:
-    """Refuses a model that cannot be estimated. The notes name columns, but give no values."""
-    notes = [codes_note(key, _column(key, recordings)) for key in question.covariates]
+    """Refuse a model that cannot be estimated, and return notes. They give nobody's values."""
+    notes = []
+    for key in question.covariates:
+        values = _column(key, recordings)
+        notes += [codes_note(key, values), missing_codes_note(key, values)]
     if question.is_score and as_numbers(question.by, _column(question.by, recordings)) is None:
         raise InputError(
             f"'{question.by}' holds no numbers. Name its values in 'first' and 'second', or in"
             " 'levels'."
         )
-    design = _likely_design(question, recordings)
+    if question.is_score:
+        notes.append(missing_codes_note(question.by, _column(question.by, recordings)))
+    # Below the subject, the units are not known yet.
+    is_known = question.unit in (None, "subject") or not any("subject" in r for r in recordings)
+    by_name = {str(number): about for number, about in enumerate(recordings)}
+    asked = replace(question, unit=None)
+    design = likely_design(asked, by_name, one_episode_each) if is_known else None
     if design and min(map(len, design.sides)) >= 2:
         predictors, _ = predictors_of(question, design, recordings)
         blank = [np.empty((len(side), 0)) for side in design.sides]
@@ -43,19 +55,6 @@ def _column(key: str, recordings: list[Attributes]) -> list[str]:
     """With one value for each subject."""
     by_subject = {r.get("subject", n): r[key] for n, r in enumerate(recordings) if r.get(key)}
     return list(by_subject.values())
-
-
-def _likely_design(question: Question, recordings: list[Attributes]) -> Design | None:
-    """As it will be if every recording has the states that are named."""
-    if question.unit not in (None, "subject") and any("subject" in r for r in recordings):
-        return None
-    cells: list[list[Piece]] = [[] for _ in question.cells]
-    for number, attributes in enumerate(recordings):
-        piece = Piece(number, np.zeros((1, 1), int), attributes.get("subject", ""), str(number), "")
-        for label in question.labels or [""]:
-            for cell in question.cells_of({LABEL: label} | attributes):
-                cells[cell].append(piece)
-    return lay_design(cells, None, bool(question.change)) if all(cells) else None
 
 
 def _confounds_note(

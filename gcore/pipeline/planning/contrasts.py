@@ -6,16 +6,21 @@ from typing import Any
 
 from gcore.errors import InputError, suggest
 from gcore.pipeline.config.study import EVENT_WORDS, Contrast, Study
-from gcore.pipeline.planning.catalogue import Catalogue, require_values
+from gcore.pipeline.planning.catalogue import Catalogue
 from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.costs import Cost, contrast_cost
 from gcore.pipeline.planning.design_notes import design_notes
 from gcore.pipeline.planning.implants import IMPLANTS, has_several_implants, require_one_kind
+from gcore.pipeline.planning.inventory import Inventory
+from gcore.pipeline.planning.likely_design import describe_design
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
+from gcore.pipeline.planning.spellings import similar_values_note, value_meant, values_of
+from gcore.pipeline.planning.versions import versions_problem
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
+from gcore.studies.covariates import as_numbers
 from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import has_tags
+from gcore.studies.values import picked_labels
 
 _POWER = "power"
 _CORTICAL_REGIONS = 68
@@ -27,21 +32,24 @@ def plan_contrasts(
     catalogue: Catalogue,
     gathered: dict[str, Job],
     equipment: Job,
-    probes: list[Probe],
+    inventory: Inventory,
     analyses: list[dict[str, Any]],
     order: Job | None,
     notes: list[str],
 ) -> list[Job]:
     recordings = {name: catalogue.attributes[name] for name in gathered}
-    questions = []
+    probes, questions = list(inventory.probes.values()), []
     for name, contrast in study.contrasts.items():
         question = _question(name, contrast, study, catalogue)
         doubts = design_notes(question, recordings, bool(study.recordings))
         try:
+            _require_one_version(question, study, list(recordings.values()))
             doubts += model_notes(question, list(recordings.values()))
+            doubts += _spelling_notes(question, catalogue)
         except InputError as error:
             raise InputError(f"In the contrast '{name}': {error}") from None
         notes += [f"Contrast '{name}': {doubt}" for doubt in doubts]
+        plan.found.append(describe_design(question, study, inventory))
         questions += _variants(replace(question, notes=doubts), study)
     if trials := study.trials:
         course = Question("", LABEL, [], [], of_trials=True, over_time=True, against_baseline=True)
@@ -55,6 +63,7 @@ def plan_contrasts(
                 "baseline": trials.baseline,
             }
             question = replace(course, name=f"{event} against baseline", **sides)
+            _require_one_version(question, study, list(recordings.values()))
             questions += [question, *_by_band(question, study), *_between_nodes(question, study)]
     if len({question.name.casefold() for question in questions}) < len(questions):
         raise InputError("Two contrasts share a name. Rename one.")
@@ -87,6 +96,26 @@ def plan_contrasts(
             )
         )
     return jobs
+
+
+def _require_one_version(
+    question: Question, study: Study, recordings: list[dict[str, str]]
+) -> None:
+    used = list(filter(question.uses, recordings))
+    if problem := versions_problem(used, [*study.filters, *question.spellings]):
+        raise InputError(problem)
+
+
+def _spelling_notes(question: Question, catalogue: Catalogue) -> list[str]:
+    """Say which spellings in the contrast's columns count as one value, and which look alike."""
+    notes = []
+    for key in sorted({*question.spellings, *question.covariates} - {"subject"}):
+        values = values_of(catalogue.attributes.values(), key)
+        notes.append(catalogue.joined.get(key, ""))
+        if key in question.spellings or as_numbers(key, values) is None:
+            named = question.spellings.get(key, {}).values()
+            notes.append(similar_values_note(key, values, list(named)))
+    return list(filter(None, notes))
 
 
 def trials_lead(study: Study, catalogue: Catalogue) -> bool:
@@ -134,6 +163,7 @@ def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) 
 def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue) -> Question:
     columns = dict.fromkeys(key for about in catalogue.attributes.values() for key in about)
     by, where = contrast.by.casefold(), {k.casefold(): v for k, v in contrast.where.items()}
+    spellings: dict[str, dict[str, str]] = {}
     change = contrast.change
     factors = [by, *where, *([change.by.casefold()] if change else [])]
     of_events = [key for key in factors if key in EVENT_WORDS and key not in columns]
@@ -146,7 +176,9 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
             raise InputError(
                 f"The contrast '{name}' goes by '{key}', which no recording has. {hint}"
             )
-        require_values(catalogue, key, values)
+        for value in values:
+            meant = value_meant(value, catalogue.attributes.values(), key)
+            spellings.setdefault(key, {})[value] = meant
         return key
 
     covariates = [key.casefold() for key in contrast.covariates]
@@ -171,9 +203,12 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
     question = Question(
         **settings,
         name=name,
+        spellings=spellings,
+        has_labels=LABEL not in columns,
         adjusts_for_power=with_power,
         of_trials=bool(of_events and study.trials),
     )
+    _require_distinct_sides(question)
     if question.is_score and question.by == LABEL:
         raise InputError(
             f"The contrast '{name}' needs 'first' and 'second', or 'levels'. Add them."
@@ -188,13 +223,33 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
     return question
 
 
+def _require_distinct_sides(question: Question) -> None:
+    """Two spellings may mean one value."""
+    factors = [(question.by, [question.first, question.second, *([v] for v in question.levels)])]
+    if change := question.change:
+        factors.append((change["by"], [change["first"], change["second"]]))
+    for key, sides in factors:
+        meant = [
+            {
+                question.spellings[key][v] if key in question.spellings else v.casefold()
+                for v in side
+            }
+            for side in sides
+        ]
+        if sum(map(len, meant)) > len(set().union(*meant)):
+            raise InputError(
+                f"In the contrast '{question.name}', two sides share a value of '{key}'. Give each"
+                " its own."
+            )
+
+
 def _require_labels(question: Question, study: Study) -> None:
     """Where the config says which labels there will be."""
     option, known = "states", [BEFORE, DURING, AFTER] if study.states.around else study.states.named
     if question.of_trials and study.trials:
         option, known = "trials", study.trials.events
     for value in question.labels:
-        if known and not any(has_tags(label, value) for label in known):
+        if known and not picked_labels(value, known):
             raise InputError(
                 f"The contrast '{question.name}' names '{value}', which '{option}' does not give."
                 f" {suggest(value, known)}"

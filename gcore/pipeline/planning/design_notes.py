@@ -4,12 +4,15 @@ from collections import Counter, defaultdict
 
 from gcore.errors import listing
 from gcore.studies.questions import LABEL, Question
-from gcore.studies.units import Attributes, imbalance_note, matches, plain_value
+from gcore.studies.units import imbalance_note
+from gcore.studies.values import Attributes, matches
 
 
 def design_notes(question: Question, recordings: dict[str, Attributes], listed: bool) -> list[str]:
     """``listed`` is whether a sheet describes the recordings."""
-    where = {key: values for key, values in question.where.items() if key != LABEL}
+    where = question.as_spelt(question.where)
+    if question.has_labels:
+        where.pop(LABEL, None)
     notes = [
         f"Left out, for lack of a value of '{key}': {listing(lacking)}."
         for key in question.columns_needed
@@ -27,15 +30,22 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
     if others := {
         n: about[by]
         for n, about in used.items()
-        if about.get(by) and not matches(about, {by: both})
+        if about.get(by) and not matches(about, question.as_spelt({by: both}))
     }:
         notes.append(
             f"Left out, since the {by} {listing(dict.fromkeys(others.values()))} is on neither"
             f" side: {listing(others, most=3)}."
         )
     sides = [
-        [about for about in used.values() if matches(about, wanted)] for wanted in question.sides
+        [about for about in used.values() if matches(about, question.as_spelt(wanted))]
+        for wanted in question.sides
     ]
+    subjects = [{about.get("subject") for about in side} - {None} for side in sides]
+    if by == "group" and (on_all := set.intersection(*subjects)):
+        notes.append(
+            f"The subject {listing(sorted(map(str, on_all)), 3)} is in several groups. If each"
+            " group numbers its own people, give every person a name of their own."
+        )
     allowed_for = [*question.cells[0], *question.covariates]
     # Runs are numbered in the order of their tasks, so they often differ along with them.
     for key in sorted(_varying_within_subjects(list(recordings.values())) - {"run", *allowed_for}):
@@ -55,7 +65,7 @@ def _varying_within_subjects(recordings: list[Attributes]) -> set[str]:
     for about in recordings:
         for key, value in about.items():
             if value and "subject" in about:
-                values[about["subject"], key].add(plain_value(value))
+                values[about["subject"], key].add(value)
     varying = Counter(key for (_, key), seen in values.items() if len(seen) > 1)
     least = max(len({subject for subject, _ in values}) / 4, 2)
     return {key for key, subjects in varying.items() if subjects >= least}

@@ -10,7 +10,7 @@ from gcore.formats.bids import sidecar
 from gcore.formats.tables.event_sheet import SheetEvent, columns_that_hold, read_sheet
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.recording_files import find_files, match_recording
-from gcore.studies.units import picked_labels
+from gcore.studies.values import picked_labels
 
 _MOST_SEARCHED = 20
 

@@ -4,7 +4,7 @@ from gcore.errors import InputError
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.labels import looks_intracranial
-from gcore.studies.units import Attributes
+from gcore.studies.values import Attributes
 
 IMPLANTS = (
     "Intracranial contacts are matched by name, but one name is a different place in each patient."

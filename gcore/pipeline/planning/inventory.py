@@ -11,7 +11,6 @@ from gcore.formats.tables.numbers import to_number
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.bad_labels import BadLabels
 from gcore.report.wording import counted
-from gcore.studies.units import plain_value
 
 _MOST_VALUES = 12
 _FEWEST_OF_A_SCALE = 5  # distinct numbers
@@ -30,18 +29,13 @@ class Inventory:
         return [probe for probe in self.probes.values() if probe.channels]
 
     def columns(self) -> dict[str, Counter[str]]:
-        """Count, for each value of each attribute, the subjects that have it.
-
-        Values that a contrast takes for the same are counted under their first spelling.
-        """
-        spelling: dict[tuple[str, str], str] = {}
+        """Count, for each value of each attribute, the subjects that have it."""
         holders: dict[str, set[tuple[str, str]]] = defaultdict(set)
         for name in self.probes:
             subject = self.attributes[name].get("subject", name)
             for key, value in self.attributes[name].items():
                 if value and key != "subject":
-                    spelt = spelling.setdefault((key, plain_value(value)), value)
-                    holders[key].add((spelt, subject))
+                    holders[key].add((value, subject))
         return {
             key: Counter(sorted((value for value, _ in pairs), key=natural_order))
             for key, pairs in holders.items()

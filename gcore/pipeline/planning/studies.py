@@ -24,6 +24,8 @@ from gcore.pipeline.planning.recording_fits import RecordingFits
 from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
 from gcore.pipeline.planning.series import plan_equipment_check, plan_files, plan_synthetic
 from gcore.pipeline.planning.sources import plan_filters
+from gcore.pipeline.planning.versions import versions_problem
+from gcore.report.wording import counted
 
 # Enough to hold the episodes that a report draws.
 _MOST_RECORDINGS_DRAWN = 24
@@ -52,6 +54,8 @@ def plan_study(
             passed_over.append(f"The config's filters pass over {catalogue.filtered_out} more.")
         plan.found += inventory.describe(name, passed_over, study.labels)
         of_the_study += _notes_on_all(study, inventory, catalogue, folder)
+    elif study.contrasts:
+        plan.found.append(f"Study '{name}': {counted(len(series), 'synthetic recording')}.")
     # An unreadable recording must not hold up the others.
     readable = [job for job, probe in series.values() if probe.channels]
     layout = {"window": min(study.window), "detrend": study.preprocessing.detrend}
@@ -94,7 +98,7 @@ def plan_study(
         catalogue,
         gathered,
         equipment,
-        [probe for _, probe in series.values()],
+        inventory,
         titles,
         order,
         notes,
@@ -133,6 +137,8 @@ def _notes_on_all(
     notes = [other_column_note(study, catalogue.paths, folder, lasting + instants)]
     if pools_kinds([attributes for attributes, _ in recordings]) and not study.contrasts:
         notes.append(POOLED_KINDS)
+    if not study.contrasts:  # a contrast refuses that, unless it picks one version itself
+        notes.append(versions_problem([attributes for attributes, _ in recordings], study.filters))
     if lasting and not study.contrasts and has_several_implants(study, recordings):
         notes.append(IMPLANTS)
     return list(filter(None, notes))
