@@ -1,6 +1,5 @@
 """Take out what the mains and the amplifier have added to recordings."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,14 +11,18 @@ from gcore.api.same_form import Opened, at_rate, opened
 from gcore.base.arrays import Floats, Ints
 from gcore.base.series import Series
 from gcore.equipment.amplifiers import Amplifier, find_amplifiers
-from gcore.equipment.delays import by_channel
+from gcore.equipment.delays import by_channel, require_known_channels
 from gcore.equipment.hum import Hum, can_show_hum, find_hum
-from gcore.equipment.notes import HUM_NOT_SOUGHT, delays_note, not_aligned_notes
+from gcore.equipment.notes import (
+    delays_note,
+    hum_not_sought_note,
+    not_aligned_notes,
+    unknown_delays_note,
+)
 from gcore.equipment.phases import TOO_SHORT, measure_phases
 from gcore.errors import InputError
 from gcore.formats.opening import is_mne_object
 from gcore.preprocessing.corrected import corrected, given_delays, sample_of
-from gcore.recordings.source import Source
 
 # The members of a list that are shorter than this are taken for the trials of one recording.
 _TRIAL_SECONDS = 4
@@ -75,7 +78,8 @@ def remove_hum(x: Any, sfreq: float | None = None) -> Any:
     Returns
     -------
     like x
-        A copy without the hum. A long DataFrame comes back wide.
+        A copy without the hum. A long DataFrame comes back wide. Of an MNE object, only the
+        channels that `granger` would take are changed, so not the EOG or the bad ones.
 
     Raises
     ------
@@ -100,11 +104,11 @@ def remove_hum(x: Any, sfreq: float | None = None) -> Any:
     for members in _pools(samples, is_short):
         pooled = Series.joined([samples[number] for number in members])
         if not can_show_hum(pooled):
-            notes.add(HUM_NOT_SOUGHT)
+            notes.add(hum_not_sought_note(pooled.sfreq))
         hum = find_hum(pooled)
         for number in members:
             none = np.zeros(len(recordings[number].source.names))
-            cleaned[number] = _rebuilt(recordings[number], hum, none)
+            cleaned[number] = _rebuilt(recordings[number], samples[number], hum, none)
     warn(list(notes))
     return [cleaned[number] for number in range(len(recordings))] if is_list else cleaned[0]
 
@@ -153,23 +157,26 @@ def align(recordings: Any, sfreq: float | None = None, *, delays: Any = None) ->
     """
     is_list = _is_list_of_recordings(recordings) or holds_trials(recordings)
     every = _open_all(recordings if is_list else [recordings], sfreq)
+    samples = [sample_of(recording.source) for recording in every]
     numbers, explained = np.full(len(every), -1), np.full(len(every), np.nan)
     if delays is None:
-        amplifiers, notes = _amplifiers_of(every)
+        amplifiers, notes = _amplifiers_of(samples)
         shifts = [np.zeros(len(recording.source.names)) for recording in every]
         for number, amplifier in enumerate(amplifiers):
             numbers[amplifier.recordings] = number
             explained[amplifier.recordings] = amplifier.explained
             for member in amplifier.recordings if amplifier.can_be_undone else ():
                 shifts[member] = by_channel(amplifier.delays, every[member].source.names)
+                notes.append(unknown_delays_note(amplifier.delays, samples[member]))
+        notes = list(dict.fromkeys(filter(None, notes)))
     else:
-        shifts, notes = [_given(delays, recording.source) for recording in every], []
+        shifts, notes = _given(delays, [recording.source.names for recording in every]), []
     names = list(dict.fromkeys(name for recording in every for name in recording.source.names))
     table = np.full((len(every), len(names)), np.nan)
     for row, recording, own in zip(table, every, shifts, strict=True):
         row[[names.index(name) for name in recording.source.names]] = own
     warn(notes)
-    data = [_rebuilt(recording, Hum(), own) for recording, own in zip(every, shifts, strict=True)]
+    data = [_rebuilt(every[n], samples[n], Hum(), shifts[n]) for n in range(len(every))]
     return Alignment(data, table, names, numbers, explained, notes)
 
 
@@ -198,9 +205,8 @@ def _pools(samples: list[Series], is_short: list[bool]) -> list[list[int]]:
     return list(pools.values())
 
 
-def _amplifiers_of(recordings: list[Opened]) -> tuple[list[Amplifier], list[str]]:
+def _amplifiers_of(samples: list[Series]) -> tuple[list[Amplifier], list[str]]:
     """Return the amplifiers, and notes on the recordings that cannot be aligned."""
-    samples = [sample_of(recording.source) for recording in recordings]
     alone = list(map(measure_phases, samples))
     pools = _pools(samples, [phases.outcome == TOO_SHORT for phases in alone])
     pooled = [
@@ -218,21 +224,24 @@ def _amplifiers_of(recordings: list[Opened]) -> tuple[list[Amplifier], list[str]
         for number in pool:
             outcomes[number] = phases.outcome
     stuck = [found for found in amplifiers if found.has_delays and found.is_remixed]
-    notes = [delays_note(found, len(recordings)) for found in stuck]
+    notes = [delays_note(found, len(samples)) for found in stuck]
     return amplifiers, notes + not_aligned_notes(outcomes, amplifiers)
 
 
-def _given(delays: Any, source: Source) -> Floats:
-    expected = f"delays must be a number for each of the {len(source.names)} channels, or a dict."
+def _given(delays: Any, recordings: list[list[str]]) -> list[Floats]:
+    """Return each recording's delays. A list of delays follows the first recording's channels."""
+    first = recordings[0]
     try:
-        if not isinstance(delays, Mapping):
-            delays = dict(zip(source.names, delays, strict=True))
-        by_name = {str(name): float(delay) for name, delay in delays.items()}
+        pairs = delays.items() if hasattr(delays, "items") else zip(first, delays, strict=True)
+        by_name = {str(name): float(delay) for name, delay in pairs}
     except (TypeError, ValueError):
-        raise InputError(expected) from None
-    return given_delays(by_name, source)
+        raise InputError(
+            f"delays must be a number for each of the {len(first)} channels, or a dict."
+        ) from None
+    require_known_channels(by_name, recordings)
+    return [given_delays(by_name, names) for names in recordings]
 
 
-def _rebuilt(recording: Opened, hum: Hum, delays: Floats) -> Any:
-    source = corrected(recording.source, hum, delays)
+def _rebuilt(recording: Opened, sample: Series, hum: Hum, delays: Floats) -> Any:
+    source = corrected(recording.source, sample, hum, delays)
     return recording.rebuild(np.array(source.read(0, int(source.bounds[-1]))))

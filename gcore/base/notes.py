@@ -25,6 +25,7 @@ class Kind(StrEnum):
     # What the data is like.
     MIXED = "mixed"
     SKEWED = "skewed"  # the amplifier delays its channels unequally
+    UNKNOWN_DELAY = "unknown_delay"  # of a channel beside aligned ones
     HUM = "hum"
     EQUIPMENT_DIFFERS = "equipment_differs"  # between the sides of a contrast
     WANDERING = "wandering"

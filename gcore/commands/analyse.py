@@ -44,7 +44,9 @@ def analyse(file: Path, **arguments: Any) -> int:
     if picture := given.pop("plot", None):
         figure_path(picture)
     if "delays" in given:
-        given |= {"delays": dict(given["delays"]), "align": False}
+        if given["align"]:
+            raise InputError("--align estimates the delays, and --delays gives them. Use one.")
+        given["delays"] = dict(given["delays"])
     if band := given.pop("sources", None):
         return analyse_sources(file, band, read, given, picture)
     asked, given = given.pop("net_flow"), _DEFAULTS | given

@@ -3,7 +3,6 @@
 import io
 import sys
 import warnings
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from gcore.base.columns import write_csv
 from gcore.base.notes import OF_EQUIPMENT, kind_of, of_kind
 from gcore.commands.one_file import IN_DOUBT, correction_notes
 from gcore.commands.waiting import with_progress
+from gcore.equipment.delays import require_known_channels
 from gcore.errors import InputError, InputWarning
 from gcore.preprocessing.cleaning_steps import Cleaning
 from gcore.preprocessing.corrected import Correction
@@ -68,7 +68,8 @@ def _corrected(recording: Recording, given: dict[str, Any]) -> tuple[Recording, 
     """Return the recording with the corrections that were asked for, and notes on them."""
     cleaning = Cleaning(**{key: given[key] for key in _CORRECTIONS if key in given})
     source, rebuild = opened(recording)
-    correction = Correction(replace(source, left_out=recording.left_out), cleaning, None)
+    require_known_channels(cleaning.delays, [[*recording.names, *recording.left_out]])
+    correction = Correction(source, cleaning, None)
     recording = rebuild(correction.source.read(0, len(recording.data)))
     notes = correction_notes(correction, cleaning, from_recording(recording, []))
     return recording, correction.notes + notes

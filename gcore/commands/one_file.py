@@ -12,6 +12,7 @@ from gcore.api.inputs import from_recording
 from gcore.base.arrays import Floats
 from gcore.base.notes import Note
 from gcore.base.series import Series
+from gcore.equipment.delays import require_known_channels
 from gcore.equipment.hum import lines_left
 from gcore.equipment.sampling import usable_sample
 from gcore.errors import InputError
@@ -53,6 +54,7 @@ def read_file(
     rate = recipe.resample or source.sfreq or 1
     cleaning = replace(cleaning, season=[period / rate for period in cleaning.season])
     try:
+        require_known_channels(cleaning.delays, [[*source.names, *source.left_out]])
         cleaned = Cleaned(source, cleaning, partial(open_channels, file, options))
         source, prepared = cleaned.source, cleaned.prepared(recipe)
         if not cleaning.missing:
@@ -79,7 +81,9 @@ def correction_notes(correction: Correction, cleaning: Cleaning, fitted: Series)
     notes = []
     if cleaning.remove_hum and correction.hum.lines:
         lines = ", ".join(f"{line.frequency:.0f}" for line in correction.hum.lines)
-        notes.append(f"Mains hum was removed at {lines} Hz.")
+        notes.append(
+            f"Mains hum of {correction.hum.mains} Hz was removed, with lines at {lines} Hz."
+        )
     if cleaning.align and correction.delays:
         delays = " ".join(f"{name}={delay:.2f}" for name, delay in correction.delays.items())
         notes.append(f"The channels were aligned. Their delays, in samples: {delays}")

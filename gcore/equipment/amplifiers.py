@@ -74,7 +74,8 @@ def find_amplifiers(recordings: Sequence[Phases]) -> list[Amplifier]:
     if not measured:
         return []
     with one_blas_thread():
-        groups = sorted(_merged(_split(_Group.of(measured))), key=lambda group: min(group.members))
+        groups = [g for part in _by_channels(measured) for g in _merged(_split(_Group.of(part)))]
+        groups.sort(key=lambda group: min(group.members))
         unknown = [n for n, p in enumerate(recordings) if p.outcome not in (MEASURED, UNMIXED)]
         found = [_amplifier(group, unknown if len(groups) == 1 else []) for group in groups]
     return [part for amplifier in found for part in _remixed_apart(amplifier, recordings)]
@@ -102,6 +103,19 @@ def _amplifier(group: _Group, further: list[int]) -> Amplifier:
         before=float(np.mean([lagged_dependence(phases, {}) for phases in members])),
         after=float(np.mean([lagged_dependence(phases, group.delays) for phases in members])),
     )
+
+
+def _by_channels(recordings: dict[int, Phases]) -> list[dict[int, Phases]]:
+    """Part the recordings where they have no channel in common, as patients' implants may."""
+    parts: list[tuple[set[int], dict[int, Phases]]] = []
+    _, places = places_of_channels(list(recordings.values()))
+    for (number, phases), own in zip(recordings.items(), places, strict=True):
+        channels, members = set(own), {number: phases}
+        for others in [part for part in parts if not channels.isdisjoint(part[0])]:
+            parts.remove(others)
+            channels, members = channels | others[0], members | others[1]
+        parts.append((channels, members))
+    return [members for _, members in parts]
 
 
 def _split(group: _Group) -> list[_Group]:
@@ -145,13 +159,9 @@ def _merged(groups: list[_Group]) -> list[_Group]:
     merged: list[_Group] = []
     for group in sorted(groups, key=lambda group: -len(group.members)):
         for place, other in enumerate(merged):
-            if _share_channels(group, other) and not group.differs_from(other):
+            if not group.differs_from(other):
                 merged[place] = _Group.of(other.members | group.members)
                 break
         else:
             merged.append(group)
     return merged
-
-
-def _share_channels(first: _Group, second: _Group) -> bool:
-    return not first.delays.keys().isdisjoint(second.delays)

@@ -8,6 +8,7 @@ from gcore.base.arrays import Floats
 from gcore.base.series import evenly_picked
 from gcore.equipment.phases import Phases
 from gcore.equipment.sampling import Complexes
+from gcore.errors import InputError, suggest
 from gcore.recordings.labels import channel_keys
 
 # By channel, in samples, and positive where the channel lags. A channel that is absent has none.
@@ -34,6 +35,15 @@ def by_channel(delays: Delays, names: list[str], absent: float = 0.0) -> Floats:
     by_key = dict(zip(channel_keys(list(delays)), delays.values(), strict=True))
     spelt = zip(names, channel_keys(names), strict=True)
     return np.array([delays.get(name, by_key.get(key, absent)) for name, key in spelt], dtype=float)
+
+
+def require_known_channels(delays: Delays, recordings: Sequence[list[str]]) -> None:
+    """Refuse the delay of a channel that none of these recordings has. Some may well lack it."""
+    places = {name: float(place) for place, name in enumerate(delays)}
+    found = {place for names in recordings for place in by_channel(places, names, absent=-1)}
+    if unknown := [name for name in delays if places[name] not in found]:
+        hint = suggest(unknown[0], recordings[0])
+        raise InputError(f"There is a delay for '{unknown[0]}', but no such channel. {hint}")
 
 
 def fit_delays(recordings: Sequence[Phases]) -> Delays:

@@ -153,7 +153,7 @@ class _Spectrum:
         centre, excess = float(self._frequencies[peak]), ratios.mean(axis=1) - 1
         shoulders = excess[self._between(centre, self._blur, self._blur + self._resolution * 2)]
         is_alias = frequency > self.nyquist
-        if is_alias and excess[peak] < _SHARPNESS * shoulders.mean():
+        if (is_first or is_alias) and excess[peak] < _SHARPNESS * shoulders.mean():
             return None
         height = float(10 * np.log10(max(mean, 1)))
         return Line(self._refined(peak, ratios), self._half_width(centre, height), height)

@@ -6,22 +6,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from gcore.base.notes import NOTABLE_SHARE, Kind, Note
+from gcore.base.series import Series
 from gcore.equipment.amplifiers import Amplifier
+from gcore.equipment.delays import Delays, by_channel
 from gcore.equipment.hum import LOWEST_RATE, SHORTEST_SECONDS, Hum
-from gcore.equipment.phases import TOO_SHORT, TOO_WIDE, UNMIXED
+from gcore.equipment.phases import TOO_SHORT, TOO_WIDE, UNMIXED, independent_channels
+from gcore.errors import listing
 
 # In dB. A lower line holds too little of a channel's unpredictable part to move a fit.
 STRONG_HUM = 6.0
 
-HUM_NOT_SOUGHT = Note(
-    f"No hum was removed. Finding it takes a rate above {LOWEST_RATE:g} Hz, and unbroken stretches"
-    f" of {SHORTEST_SECONDS:g} s.",
-    Kind.NOT_CORRECTED,
-)
 _WHY_NOT_ALIGNED = {
     UNMIXED: "Fewer than four channels are mixed. Without mixing nothing fixes the delays, and a"
     " shift could erase a real link.",
-    TOO_SHORT: "There is too little unbroken signal to estimate the delays from.",
+    TOO_SHORT: "There is too little usable, unbroken signal to estimate the delays from.",
     TOO_WIDE: "There are too many channels to estimate their delays.",
 }
 
@@ -42,6 +40,27 @@ def hum_note(hums: Sequence[Hum]) -> str:
         f"Mains hum of {mains} Hz stands about {height:.0f} dB above the signal"
         f"{_where(len(strong), len(hums))}. It fakes links and directions, and hides real ones.",
         Kind.HUM,
+    )
+
+
+def hum_not_sought_note(sfreq: float | None) -> str:
+    needs = f"a rate above {LOWEST_RATE:g} Hz, and usable stretches of {SHORTEST_SECONDS:g} s"
+    needs = needs if sfreq else "the sampling rate: give it with the option 'sfreq'"
+    return Note(f"No hum was removed. Finding it takes {needs}.", Kind.NOT_CORRECTED)
+
+
+def unknown_delays_note(delays: Delays, sample: Series) -> str:
+    """Name the channels of an aligned recording for which nothing gave a delay."""
+    names = independent_channels(sample)[0].names  # a copy is shifted with its original
+    is_unknown = np.isnan(by_channel(delays, names, absent=np.nan))
+    if not is_unknown.any():
+        return ""
+    return Note(
+        f"No delay could be estimated for {listing(np.array(names)[is_unknown])}, which is mixed"
+        " with no other channel. Its timing against the aligned channels may be off by up to a"
+        " sample, so do not trust the direction of its links at lag 1. Drop it, or give the"
+        " amplifier's delays.",
+        Kind.UNKNOWN_DELAY,
     )
 
 

@@ -12,11 +12,10 @@ from scipy.special import digamma
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.dependence import dependent_channels
 from gcore.base.series import Series
-from gcore.equipment.sampling import Complexes, independent_pieces, step_spectra
+from gcore.equipment.sampling import MOST_CHANNELS, Complexes, independent_pieces, step_spectra
 
 _LONGEST_PIECE, _SHORTEST_PIECE = 64, 24
 _PIECES_PER_CHANNEL, _FEWEST_PIECES = 1.5, 24
-_MOST_CHANNELS = 300
 # In cycles per sample: above the slow waves, and below the amplifier's own low-pass.
 _BAND = (0.02, 0.4)
 # Where the power is this far below its top, a filter has left nothing but rounding.
@@ -25,7 +24,7 @@ _LINE_RATIO = 2.0
 _RIDGE = 1e-3
 # A dependence that was rounded to a file's integers leaves less than this of a channel's variance.
 _DEPENDENT_SHARE = 1e-5
-_INNOVATION_ORDER, _MOST_ROWS = 5, 20_000
+_INNOVATION_ORDER, _ROWS_PER_CHANNEL, _MOST_ROWS = 5, 20, 20_000
 _LEAST_CORRELATION, _LEAST_SHARED = 0.1, 0.15
 # Between fewer channels, one real link and one delay look alike.
 _FEWEST_MIXED = 4
@@ -57,20 +56,27 @@ class Phases:
 
 def measure_phases(sample: Series) -> Phases:
     """Measure a `usable_sample`."""
-    if not _FEWEST_MIXED <= len(sample.names) <= _MOST_CHANNELS:
-        return Phases.absent(UNMIXED if len(sample.names) < _FEWEST_MIXED else TOO_WIDE)
+    channels = len(sample.names)
+    if channels > MOST_CHANNELS:
+        return Phases.absent(TOO_WIDE)
+    if len(sample.times_with_past(_INNOVATION_ORDER)) < _ROWS_PER_CHANNEL * max(channels, 1):
+        return Phases.absent(TOO_SHORT)
+    if channels < _FEWEST_MIXED:
+        return Phases.absent(UNMIXED)
+    sample, is_remixed = independent_channels(sample)
+    # Mixing shows in fewer samples than delays do, and an unmixed recording must never be shifted.
+    groups = _mixed_groups(sample)
+    if not (mixed := groups >= 0).any():
+        return Phases.absent(UNMIXED)
     # A taper wastes the ends of a segment, so several pieces should fit into one.
     length = min(_LONGEST_PIECE, max(sample.typical_length // 3, _SHORTEST_PIECE))
     pieces = independent_pieces(sample, length)
-    if pieces < max(_PIECES_PER_CHANNEL * len(sample.names), _FEWEST_PIECES):
+    if pieces < max(_PIECES_PER_CHANNEL * channels, _FEWEST_PIECES):
         return Phases.absent(TOO_SHORT)
-    sample, is_remixed = _independent_channels(sample)
     spectra = step_spectra(sample, length, length // 4, length)
     cycles = np.arange(length // 2 + 1) / length
-    groups = _mixed_groups(sample)
-    mixed, usable = groups >= 0, _usable_frequencies(spectra, cycles)
-    if not (mixed.any() and usable.any()):
-        return Phases.absent(UNMIXED)
+    if not (usable := _usable_frequencies(spectra, cycles)).any():
+        return Phases.absent(TOO_SHORT)
     by_frequency = spectra[:, usable][:, :, mixed].transpose(1, 2, 0)
     # Scaled again, since what was left out, such as hum, may have been most of the power.
     by_frequency = by_frequency / _lengths(by_frequency, axes=(0, 1))
@@ -88,7 +94,7 @@ def measure_phases(sample: Series) -> Phases:
     )
 
 
-def _independent_channels(sample: Series) -> tuple[Series, bool]:
+def independent_channels(sample: Series) -> tuple[Series, bool]:
     """Leave out dependent channels, and say whether any was more than a copy.
 
     Any shift breaks a dependence, so with them the best delays would always be zero.
@@ -134,10 +140,11 @@ def _mixed_groups(sample: Series) -> Ints:
     from scipy.sparse.csgraph import connected_components  # slow to import
 
     correlation = _innovation_correlation(sample)
-    least = max(_LEAST_CORRELATION, 4 / np.sqrt(len(sample.data)))
+    freedom = len(sample.times_with_past(_INNOVATION_ORDER)) - _INNOVATION_ORDER * len(correlation)
+    least = max(_LEAST_CORRELATION, 4 / np.sqrt(freedom))
     _, groups = connected_components(np.abs(correlation) > least, directed=False)
     shared = 1 - 1 / np.linalg.inv(correlation + _RIDGE * np.eye(len(groups))).diagonal()
-    shared -= len(groups) / len(sample.data)  # what chance gives
+    shared -= len(groups) / freedom  # what chance gives
     for group in np.unique(groups):
         members = groups == group
         if members.sum() < _FEWEST_MIXED or np.median(shared[members]) < _LEAST_SHARED:

@@ -15,9 +15,10 @@ from gcore.recordings.runs import DROPOUT_SAMPLES, flat_runs, runs
 Complexes = NDArray[np.complex128]
 
 _MOST_VALUES = 1 << 21
-_STRETCHES = 8
+_MOST_STRETCHES, _STRETCH_SECONDS = 8, 5
 # Many channels need many samples, however many values that makes.
-_SAMPLES_PER_CHANNEL, _MOST_CHANNELS = 128, 300
+_SAMPLES_PER_CHANNEL = 128
+MOST_CHANNELS = 300  # whose delays are estimated
 
 
 def usable_sample(series: Series, read: Callable[[int, int], Floats] | None = None) -> Series:
@@ -27,11 +28,13 @@ def usable_sample(series: Series, read: Callable[[int, int], Floats] | None = No
     the samples in place of ``series.data``.
     """
     total, channels = int(series.bounds[-1]), len(series.names)
-    wanted = max(_MOST_VALUES // channels, _SAMPLES_PER_CHANNEL * min(channels, _MOST_CHANNELS))
+    wanted = max(_MOST_VALUES // channels, _SAMPLES_PER_CHANNEL * min(channels, MOST_CHANNELS))
     spans = [(0, total)]
     if total > wanted:
-        length = wanted // _STRETCHES
-        starts = np.linspace(0, total - length, _STRETCHES).astype(int).tolist()
+        count = int(np.clip(wanted / (_STRETCH_SECONDS * (series.sfreq or 1)), 1, _MOST_STRETCHES))
+        length = wanted // count
+        middles = (np.arange(count) + 0.5) * total / count
+        starts = (middles - length / 2).astype(int).tolist()
         spans = [(start, start + length) for start in starts]
     parts = []
     for start, stop in spans:
@@ -48,6 +51,12 @@ def _without_gaps(series: Series) -> Series:
     for channel, start, stop in flat_runs(series.data, DROPOUT_SAMPLES).tolist():
         lacking[start:stop, channel] = True
     alive = lacking.sum(axis=0) < len(lacking) / 2
+    # A counter or a time column has equal steps.
+    steps = np.diff(series.data[~np.any(lacking[:, alive], axis=1)], axis=0)
+    if len(steps) > 1:
+        alive &= np.ptp(np.nan_to_num(steps), axis=0) > 1e-9 * np.abs(np.nan_to_num(steps)).max(
+            axis=0
+        )
     gaps = runs(np.any(lacking[:, alive], axis=1).reshape(-1, 1))
     return Series(
         series.data[:, alive],

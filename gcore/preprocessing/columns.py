@@ -42,6 +42,19 @@ def only(source: Source, columns: list[int]) -> Source:
     return replace(source, names=names, read=lambda *span: source.read(*span)[:, columns])
 
 
+def with_columns(source: Source, columns: list[int], read: Read) -> Source:
+    """Return the source with what ``read`` gives in place of these columns."""
+    if columns == list(range(len(source.names))):
+        return replace(source, read=read)
+
+    def read_all(start: int, stop: int) -> Floats:
+        piece = np.array(source.read(start, stop))
+        piece[:, columns] = read(start, stop)
+        return piece
+
+    return replace(source, read=read_all)
+
+
 def with_inputs(source: Source, names: list[str], read: Read) -> Source:
     """Append outside inputs to what the source reads."""
     return replace(

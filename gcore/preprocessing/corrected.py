@@ -1,7 +1,5 @@
 """Measure what the equipment did to an opened recording, and take it out."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
@@ -11,19 +9,18 @@ from gcore.equipment.amplifiers import find_amplifiers
 from gcore.equipment.correcting import with_delays_undone, with_hum_removed
 from gcore.equipment.delays import Delays, by_channel
 from gcore.equipment.hum import Hum, can_show_hum, find_hum
-from gcore.equipment.notes import HUM_NOT_SOUGHT, not_aligned_notes
-from gcore.equipment.phases import UNMIXED, Phases, measure_phases
+from gcore.equipment.notes import hum_not_sought_note, not_aligned_notes, unknown_delays_note
+from gcore.equipment.phases import measure_phases
 from gcore.equipment.sampling import usable_sample
 from gcore.errors import InputError
 from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.columns import only, with_columns
 from gcore.preprocessing.survey import Survey, survey
-from gcore.recordings.channels import find_channels
 from gcore.recordings.recording import spoilt_runs
 from gcore.recordings.runs import DROPOUT_SAMPLES
 from gcore.recordings.source import Source
 
 _LONGEST_GIVEN = 16
-_LOWEST_RATE = 50.0
 
 
 class Correction:
@@ -33,33 +30,33 @@ class Correction:
         """Without delays that a study has ``estimated``, ``align`` goes by this recording alone."""
         self.steps: list[str] = []
         self.notes: list[str] = []
-        # As for artefacts, only what is sampled like EEG is looked at unasked.
-        is_wanted = (source.sfreq or 0) >= _LOWEST_RATE or cleaning.align or cleaning.remove_hum
-        sample = sample_of(source) if is_wanted else None
-        self.hum = find_hum(sample) if sample else Hum()
+        sample = sample_of(source)
+        self.hum = find_hum(sample)
         removed = self.hum if cleaning.remove_hum else Hum()
         if removed.lines:
             self.steps.append(
                 f"mains hum of {removed.mains} Hz subtracted with its harmonics and aliases, as"
                 " sinusoids of slowly changing size and phase"
             )
-        elif sample and cleaning.remove_hum and not can_show_hum(sample):
-            self.notes.append(HUM_NOT_SOUGHT)
+        elif cleaning.remove_hum and not can_show_hum(sample):
+            self.notes.append(hum_not_sought_note(sample.sfreq))
 
-        delays = given_delays(cleaning.delays, source)
+        if estimated is None and cleaning.align:
+            estimated = self._own_delays(sample)
+        if estimated:
+            self.notes += filter(None, [unknown_delays_note(estimated, sample)])
+        delays = given_delays(cleaning.delays, source.names)
         if estimated is not None:
             delays = by_channel(estimated, source.names)
-        elif sample and cleaning.align:
-            delays = by_channel(self._own_delays(sample), source.names)
         self.delays = dict(zip(source.names, delays.tolist(), strict=True)) if delays.any() else {}
         if self.delays:
             self.steps.append("channels shifted to common sampling times by sinc interpolation")
 
-        self.source = corrected(source, removed, delays)
-        if sample and self.delays:
+        self.source = corrected(source, sample, removed, delays)
+        if self.delays:
             sample = sample_of(self.source)
         # Of the delays that are left.
-        self.phases = measure_phases(sample) if sample else Phases.absent(UNMIXED)
+        self.phases = measure_phases(sample)
 
     def _own_delays(self, sample: Series) -> Delays:
         phases = measure_phases(sample)
@@ -76,28 +73,31 @@ def sample_of(source: Source) -> Series:
     return usable_sample(layout, source.read)
 
 
-def given_delays(delays: Delays, source: Source) -> Floats:
-    """Return each channel's delay, of those that the user gave by name. The others have none."""
-    known = [*source.names, *source.left_out]
-    by_place = np.zeros(len(known))
+def given_delays(delays: Delays, names: list[str]) -> Floats:
+    """Return the delays that the user gave for these channels. The others have none."""
     for name, delay in delays.items():
         if not abs(delay) <= _LONGEST_GIVEN:
             raise InputError(
                 f"The delay of '{name}' is {delay:g}. Delays count the file's samples, up to"
                 f" {_LONGEST_GIVEN} either way, and an amplifier's are fractions of one."
             )
-        by_place[list(find_channels([name], known))] = delay
-    return by_place[: len(source.names)]
+    return by_channel(delays, names)
 
 
-def corrected(source: Source, hum: Hum, delays: Floats) -> Source:
-    """Return the source without that hum, and with each channel moved earlier by its delay."""
-    if not (hum.lines or delays.any()):
+def corrected(source: Source, sample: Series, hum: Hum, delays: Floats) -> Source:
+    """Return the source without that hum, and with each channel moved earlier by its delay.
+
+    Channels that are not in the ``sample``, such as triggers or sparse sensors, stay as they are.
+    """
+    if not (hum.lines or delays.any()) or not sample.names:
         return source
-    found = survey(source)
-    cuts = _cuts(source, found)
-    read = with_hum_removed(source.read, cuts, hum, source.sfreq or 1)
-    return replace(source, read=with_delays_undone(read, cuts, _alike_for_copies(delays, found)))
+    columns = [source.names.index(name) for name in sample.names]
+    signals = only(source, columns)
+    found = survey(signals)
+    cuts = _cuts(signals, found)
+    read = with_hum_removed(signals.read, cuts, hum, source.sfreq or 1)
+    read = with_delays_undone(read, cuts, _alike_for_copies(delays[columns], found))
+    return with_columns(source, columns, read)
 
 
 def _cuts(source: Source, found: Survey) -> Ints:

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.preprocessing.columns import Reopen, only, with_channels
+from gcore.preprocessing.columns import Reopen, only, with_channels, with_columns
 from gcore.preprocessing.ica import read_ica
 from gcore.preprocessing.survey import PIECE_VALUES
 from gcore.recordings.bad_labels import BadLabels
@@ -37,15 +35,7 @@ class Recorded:
 
     def with_electrodes(self, electrodes: Source) -> Source:
         """Return ``whole`` with other samples for its `electrodes`."""
-        if not self.exog:
-            return replace(self.whole, read=electrodes.read)
-
-        def read(start: int, stop: int) -> np.ndarray:
-            piece = np.array(self.whole.read(start, stop))
-            piece[:, self._of_electrodes] = electrodes.read(start, stop)
-            return piece
-
-        return replace(self.whole, read=read)
+        return with_columns(self.whole, self._of_electrodes, electrodes.read)
 
     def _with_labels_read(self, source: Source, cleaning: Cleaning) -> Source:
         conditions = [*cleaning.conditions, *(trial.condition for trial in source.trials)]

@@ -120,6 +120,30 @@ def test_short_trials_are_measured_together(form):
     assert np.shape(found.data) == np.shape(form(trials))
 
 
+def test_a_short_unmixed_recording_does_not_get_the_others_delays():
+    short = np.random.default_rng(0).standard_normal((700, 8))
+    short[1:, 5] += 0.8 * short[:-1, 0]
+    with pytest.warns(gcore.InputWarning, match="not aligned in 1 of the 2 recordings"):
+        found = gcore.align([delayed(mixed(0), in_turn(0)), short])
+    assert_array_equal(found.data[1], short)
+
+
+def test_an_unmixed_channel_beside_aligned_ones_is_named():
+    x = np.c_[delayed(mixed(0), in_turn(0)), np.random.default_rng(1).standard_normal(4000)]
+    with pytest.warns(gcore.InputWarning, match="No delay could be estimated for 'X9'"):
+        assert_array_equal(gcore.align([x]).data[0][:, 8], x[:, 8])
+
+
+def test_recordings_without_a_channel_in_common_share_no_amplifier():
+    data = [delayed(mixed(0), in_turn(0)), mixed(1), mixed(2)]
+    frames = [
+        pd.DataFrame(x).add_prefix(shaft) for x, shaft in zip(data, ("LA", "RH", "G"), strict=True)
+    ]
+    found = gcore.align(frames)
+    assert found.amplifier.tolist() == [0, 1, 2]
+    assert_array_equal(found.data[1:], data[1:])
+
+
 def test_a_copy_stays_a_copy():
     x = delayed(mixed(0), in_turn(0))
     aligned = gcore.align([np.c_[x, x[:, 2]]])
@@ -146,7 +170,7 @@ def test_a_recording_with_an_interpolated_channel_is_not_shifted_with_the_others
 def test_known_delays_are_undone_as_given():
     times = np.arange(600)[:, None]
     late = np.sin(0.9 * (times - [0, 0.3, -1.5]))
-    for delays in ([0, 0.3, -1.5], {"X2": 0.3, "X3": -1.5}):
+    for delays in ([0, 0.3, -1.5], {"X2": 0.3, "X3": -1.5}, pd.Series({"X3": -1.5, "X2": 0.3})):
         found = gcore.align([late], delays=delays)
         assert_allclose(found.data[0][40:-40], np.sin(0.9 * times[40:-40]) * np.ones(3), atol=2e-3)
         assert found.delays.tolist() == [[0, 0.3, -1.5]]
@@ -156,7 +180,7 @@ def test_known_delays_are_undone_as_given():
     ("delays", "message"),
     [
         ([0, 1], "a number for each of the 8 channels"),
-        ({"X9": 1}, "no channel 'X9'"),
+        ({"X9": 1}, "a delay for 'X9', but no such channel"),
         ({"X1": 250}, "Delays count the file's samples"),
         ({"X1": np.nan}, "The delay of 'X1' is nan"),
     ],

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 
 import gcore
 from gcore.base.series import Series, default_names
@@ -69,6 +70,27 @@ def test_a_rhythm_stays_where_an_alias_would_fall():
     x = mixed(0, 10_000) + hum(1, (10_000, 8), 250, 10, [8])
     assert_array_equal(gcore.remove_hum(x, 250), x)
     assert error(gcore.remove_hum(x + hum(2, x.shape, 250, 60, [3]), 250), x) < 0.05
+
+
+@pytest.mark.parametrize("radius", [0.95, 0.98])
+def test_a_rhythm_at_the_mains_frequency_is_no_hum(radius):
+    x = lfilter(
+        [1], [1, 0, radius**2], np.random.default_rng(0).standard_normal((15_000, 5)), axis=0
+    )
+    assert_array_equal(gcore.remove_hum(x, 200), x)
+
+
+def test_a_sparse_sensor_and_a_trigger_stay_as_they_are_and_hinder_nothing():
+    x = mixed(0) + hum(1, (4000, 8), 200)
+    others = np.c_[np.where(np.arange(4000) % 4, np.nan, x[:, 0]), np.arange(4000) // 500 % 2]
+    assert_allclose(
+        gcore.remove_hum(np.c_[x, others], 200), np.c_[gcore.remove_hum(x, 200), others]
+    )
+
+
+def test_many_channels_at_a_high_rate():
+    x = np.random.default_rng(0).standard_normal((50_000, 64))
+    assert error(gcore.remove_hum(x + hum(1, x.shape, 25_000), 25_000), x) < 0.1
 
 
 @pytest.mark.parametrize("length", [50, 100, 400])

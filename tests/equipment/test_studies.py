@@ -144,6 +144,7 @@ def test_analyse_warns_and_mends(tmp_path):
     assert (said.count("Add --remove-hum."), said.count("Add --align.")) == (1, 1)
     assert "Claim no flow yet" in said
     assert "largest significant" not in said
+    assert "Add --align." in analysed(file)[1]
     known = [f"{name}={delay}" for name, delay in zip(NAMES, DELAYS, strict=True)]
     for flags in (["--align"], ["--delays", *known]):
         said = analysed(file, "--sfreq", "200", "--remove-hum", *flags)[1]

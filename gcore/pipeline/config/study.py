@@ -104,8 +104,8 @@ class Preprocessing(Section):
     @model_validator(mode="after")
     def _possible_filters(self) -> Self:
         check_edges(self.resample, self.highpass, self.lowpass, [])
-        if self.delays:
-            self.align = False  # nothing is left to estimate
+        if self.delays and self.align:
+            raise ValueError("'align' estimates the delays, and 'delays' gives them. Keep one.")
         if self.reference_costs and self.reference not in ("average", "rest"):
             raise ValueError("'reference_costs' needs the 'reference' average or rest.")
         return self

@@ -66,7 +66,7 @@ def _hum_columns(series: PreparedSeries, left: Hum) -> dict[str, Any]:
         "hum_lines": " ".join(f"{line.frequency:.1f}" for line in recorded.lines),
         "hum_db": recorded.height,
         "hum_left_db": left.height,
-        "hum_remedy": hum_remedy(series) if left.lines else "",
+        "hum_remedy": hum_remedy(series, left) if left.lines else "",
     }
 
 

@@ -17,6 +17,8 @@ from gcore.store.equipment import Amplifiers, StoredPhases
 from gcore.store.parts import PreparedSeries
 from gcore.studies.equipment import REMOVE_HUM
 
+_NOTCH_ROOM = 3  # Hz that a notch needs below half the sampling rate
+
 
 def as_stored(phases: Phases) -> StoredPhases:
     return StoredPhases(**vars(phases))
@@ -42,11 +44,14 @@ def hum_left(series: PreparedSeries) -> Hum:
     return lines_left(sample, recorded_hum(series))
 
 
-def hum_remedy(series: PreparedSeries) -> str:
+def hum_remedy(series: PreparedSeries, left: Hum) -> str:
     """Return the line of config that takes out the hum that is left."""
-    if series.provenance["settings"]["cleaning"]["remove_hum"]:
-        return f"'notch: {series.mains}'"
-    return REMOVE_HUM
+    if not series.provenance["settings"]["cleaning"]["remove_hum"]:
+        return REMOVE_HUM
+    frequency = round(left.lines[0].frequency)
+    if frequency + _NOTCH_ROOM < (series.sfreq or 0) / 2:
+        return f"'notch: {frequency}'"
+    return f"'lowpass: {round(0.75 * frequency)}'"
 
 
 def stored_amplifiers(

@@ -44,8 +44,9 @@ def signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[s
 def _equipment_notes(series: PreparedSeries) -> list[str]:
     """Say what this recording shows by itself. The study's own check is more sensitive."""
     notes: list[str] = []
-    if hum := hum_note([hum_left(series)]):
-        notes.append(reworded(hum, f"{hum} To remove it, {setting([hum_remedy(series)])}."))
+    left = hum_left(series)
+    if hum := hum_note([left]):
+        notes.append(reworded(hum, f"{hum} To remove it, {setting([hum_remedy(series, left)])}."))
     assert series.phases
     for amplifier in find_amplifiers([as_phases(series.phases)]):
         if amplifier.has_delays:

@@ -45,6 +45,7 @@ def plan_study(
         series = plan_synthetic(plan, study, catalogue)
     inventory = Inventory(catalogue.attributes, {n: p for n, (_, p) in series.items()}, events)
     check_regions(study, inventory.readable)
+    _check_delays(study, inventory.readable)
     regions = regions_by_recording(study, {name: paths.get(name) for name in series}, folder, notes)
     if study.regions_from:
         of_the_study += filter(None, [few_regions_note(regions)])
@@ -142,6 +143,14 @@ def _notes_on_all(
     if lasting and not study.contrasts and has_several_implants(study, recordings):
         notes.append(IMPLANTS)
     return list(filter(None, notes))
+
+
+def _check_delays(study: Study, probes: list[Probe]) -> None:
+    names = [probe.names for probe in probes if probe.names]
+    if study.preprocessing.delays and names:
+        from gcore.equipment.delays import require_known_channels  # it loads the kernels
+
+        require_known_channels(study.preprocessing.delays, names)
 
 
 def _check_bands(study: Study, file: str, probe: Probe) -> None:
