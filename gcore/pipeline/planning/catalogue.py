@@ -131,7 +131,7 @@ def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) ->
             row["subject"] = row[heading]
         listed[name] = {key: value for key, value in row.items() if key}
     if all("subject" in row for row in listed.values()):
-        found.passed_over += settle_subjects(listed.values(), sheet.name)
+        found.passed_over += settle_subjects(listed.values(), sheet.name, study)
     for name, row in listed.items():
         found.attributes[name] |= row
     if absent := [name for name in found.paths if name not in listed]:

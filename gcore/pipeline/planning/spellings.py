@@ -11,6 +11,7 @@ from gcore.pipeline.config.study import Study
 from gcore.studies.values import Attributes, meant_by, plain_value
 
 _ALIKE_RATIO, _SHORTEST_MISTYPED = 0.85, 5
+_OF_PEOPLE = ("group", "sex", "gender")
 _MOST_CATEGORIES = 40  # more are names or free text
 
 
@@ -78,7 +79,7 @@ def _named_values(study: Study) -> dict[str, set[str]]:
     return named
 
 
-def settle_subjects(rows: Collection[Attributes], sheet: str) -> list[str]:
+def settle_subjects(rows: Collection[Attributes], sheet: str, study: Study) -> list[str]:
     """Join the spellings of one subject in a sheet, such as '01' and '1', and return notes.
 
     They stay two people if they differ in a column that describes people, such as their group.
@@ -89,17 +90,14 @@ def settle_subjects(rows: Collection[Attributes], sheet: str) -> list[str]:
     # A column describes people unless it varies within someone who is spelt alike throughout.
     personal = [
         key
-        for key in {key for row in rows for key in row}
+        for key in {*_OF_PEOPLE, *(contrast.by.casefold() for contrast in study.contrasts.values())}
         if all(len(values_of(own, key)) < 2 for own in by_subject.values())
     ]
     notes = []
     for spellings in _alike(Counter(row["subject"] for row in rows), "subject"):
         own = [row for spelling in spellings for row in by_subject[spelling]]
-        # The sheet's own heading for subjects may be another, so all are compared like subjects.
         differing = sorted(
-            key
-            for key in personal
-            if len({plain_value(value, "subject") for value in values_of(own, key)}) > 1
+            key for key in personal if len(set(map(plain_value, values_of(own, key)))) > 1
         )
         if differing:
             notes.append(
