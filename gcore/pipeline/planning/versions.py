@@ -33,7 +33,7 @@ def pooled_versions(
     for about in recordings:
         if "subject" in about:
             alike[tuple(about.get(key) for key in _RECORDING)].append(about)
-    found = defaultdict(set)
+    found: dict[str, set[str]] = defaultdict(set)
     for first, second in (pair for each in alike.values() for pair in combinations(each, 2)):
         # Epochs are often cut from all runs, and then name none.
         if len({first.get("run"), second.get("run")} - {None}) < 2:
