@@ -76,6 +76,7 @@ def read_sheet(
     if column := _label_column(header, body, labels, path.name, is_bids):
         columns["label"] = column
     _check_headings(header, body, columns, path.name, notes)
+    _refuse_repeated_headings(header, body, columns, path.name)
 
     def cell(row: Row, role: str) -> str:
         index = columns[role][0] if role in columns else len(row.cells)
@@ -179,7 +180,10 @@ def _label_column(
 ) -> tuple[int, float] | None:
     """The column that the user names, or else the first of the usual ones that is filled in."""
     if wanted:
-        names = [tidy(cell).casefold() for cell in header.cells]
+        exact = [tidy(cell) for cell in header.cells]
+        if wanted in exact:
+            return exact.index(wanted), 1
+        names = [name.casefold() for name in exact]
         if wanted.casefold() not in names:
             raise InputError(f"'{file}' has no column '{wanted}'. {suggest(wanted, names)}")
         return names.index(wanted.casefold()), 1
@@ -250,6 +254,25 @@ def _check_headings(
             f"'{file}' has no column 'label', so every row is labelled 'event'. If"
             f" {listing(unknown.values())} holds the labels, name it with 'event_labels'."
         )
+
+
+def _refuse_repeated_headings(
+    header: Row, body: list[Row], columns: dict[str, tuple[int, float]], file: str
+) -> None:
+    """Refuse a column that is read if another has the same heading, but other cells."""
+
+    def cells(column: int) -> list[str]:
+        return [tidy(row.cells[column]) if column < len(row.cells) else "" for row in body]
+
+    headings = [tidy(cell) for cell in header.cells]
+    for used, _ in columns.values():
+        for other, heading in enumerate(headings):
+            if heading == headings[used] and any(cells(other)) and cells(other) != cells(used):
+                first, second = sorted([used + 1, other + 1])
+                raise InputError(
+                    f"'{file}', line {header.line}: columns {first} and {second} are both headed"
+                    f" '{heading}', but differ. Rename the one that is not to be read."
+                )
 
 
 def _holds_times(body: list[Row], column: int) -> bool:

@@ -2,14 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from gcore.errors import InputError, listing
 from gcore.formats.bids import sidecar
 from gcore.formats.tables.event_sheet import SheetEvent, columns_that_hold, read_sheet
 from gcore.pipeline.config.study import Study
-from gcore.pipeline.planning.recording_files import find_files, match_recording
+from gcore.pipeline.planning.recording_files import (
+    differ_in_number,
+    find_files,
+    match_recording,
+    written_folders,
+)
 from gcore.studies.units import picked_labels
 
 _MOST_SEARCHED = 20
@@ -41,6 +46,7 @@ def events_by_recording(
             else owner_by_name(sheet, recordings, alone=len(sheets) == 1)
             for file in dict.fromkeys(event.file for event in events)
         }
+        owners |= dict.fromkeys(_namesakes(owners, recordings))
         if strangers := [file or sheet.name for file, owner in owners.items() if owner is None]:
             notes.append(f"'{sheet.name}' has events for {listing(strangers)}, not in 'files'.")
         for event in events:
@@ -60,6 +66,31 @@ def events_by_recording(
     if without := [name for name in recordings if name not in found]:
         notes.append(f"The sheet has no events for {listing(without)}, so it has no states.")
     return found
+
+
+def _namesakes(owners: dict[str, str | None], recordings: dict[str, Path]) -> list[str]:
+    """List the entries of 'file' that match a recording, though another fits its folders better."""
+    by_owner: dict[str, list[str]] = defaultdict(list)
+    for file, owner in owners.items():
+        if owner:
+            by_owner[owner].append(file)
+    namesakes = []
+    for owner, files in by_owner.items():
+        actual = recordings[owner].parent.parts[::-1]
+        shared = {file: _shared_length(written_folders(file), actual) for file in files}
+        for file in files:
+            is_elsewhere = shared[file] < len(written_folders(file))
+            if is_elsewhere and shared[file] < max(shared.values()):
+                namesakes.append(file)
+    return namesakes
+
+
+def _shared_length(one: Sequence[str], other: Sequence[str]) -> int:
+    """Count the leading entries that two sequences have in common."""
+    count = 0
+    while count < min(len(one), len(other)) and one[count] == other[count]:
+        count += 1
+    return count
 
 
 def bids_events(
@@ -104,6 +135,21 @@ def owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str 
     named = [name for name, path in recordings.items() if subject(path) == subject(sheet)]
     if len(named) > 1:
         named = [name for name in named if recordings[name].parent == sheet.parent]
-    if len(named) == 1:
-        return named[0]
-    return next(iter(recordings)) if alone and len(recordings) == 1 else None
+    if not named and alone and len(recordings) == 1:
+        named = [
+            n for n in recordings if not differ_in_number(subject(recordings[n]), subject(sheet))
+        ]
+    if len(named) != 1 or _lies_with_another(sheet, recordings[named[0]], alone):
+        return None
+    return named[0]
+
+
+def _lies_with_another(sheet: Path, recording: Path, alone: bool) -> bool:
+    """Say whether the sheet is that of a recording of the same name in another folder."""
+    own = set(recording.parent.parts) - set(sheet.parent.parts)
+    others = set(sheet.parent.parts) - set(recording.parent.parts)
+    if any(differ_in_number(one, other) for one in own for other in others):
+        return True
+    # A sheet beside the raw file also serves a cleaned copy, unless that has its own.
+    has_own = sheet.parent != recording.parent and recording.with_name(sheet.name).exists()
+    return has_own and not alone and sheet.with_name(recording.name).exists()

@@ -54,21 +54,19 @@ def name_recordings(paths: set[Path]) -> dict[str, Path]:
 
 
 def file_stems(names: list[str]) -> dict[str, str]:
-    """A safe and distinct file name for each recording's result."""
-    stems: dict[str, str] = {}
+    """Give each recording's result a safe and distinct file name, its own if that is safe."""
+    stems = {name: re.sub(r"[^\w +.-]", "_", name).strip(". ") or "_" for name in names}
     taken = set()
-    for name in names:
-        stem = re.sub(r"[^\w +.-]", "_", name).strip(". ") or "_"
-        while stem.casefold() in taken:
-            stem += "_"
-        taken.add(stem.casefold())
-        stems[name] = stem
+    for name in sorted(names, key=lambda name: stems[name] != name):
+        while stems[name].casefold() in taken:
+            stems[name] += "_"
+        taken.add(stems[name].casefold())
     return stems
 
 
 def match_recording(mention: str, recordings: dict[str, Path], folder: Path) -> str | None:
-    """The recording that a user means by a path, a file name or a name without its ending."""
-    written = Path(mention.replace("\\", "/"))
+    """Find the recording that is meant by a path, a file name or a name without its ending."""
+    written = _as_path(mention)
     exact = Path(os.path.normpath(folder / written))
     wanted = tidy(written.name).casefold()
     matches = [
@@ -77,14 +75,45 @@ def match_recording(mention: str, recordings: dict[str, Path], folder: Path) -> 
         if wanted in (tidy(path.name).casefold(), tidy(path.stem).casefold())
     ]
     if len(matches) > 1 or len(written.parts) > 1:
-        folders = [part for part in written.parent.parts if part != ".."]
         by_path = [
             name
             for name in matches
             if exact in (recordings[name], recordings[name].with_suffix(""))
         ]
-        by_folder = [n for n in matches if not folders or recordings[n].parent.name == folders[-1]]
+        by_folder = [n for n in matches if _may_lie_in(recordings[n], mention, exact)]
         matches = by_path or by_folder
     if len(matches) > 1:
         raise InputError(f"'{mention}' may mean any of {listing(matches)}. Give its path.")
     return matches[0] if matches else None
+
+
+def written_folders(mention: str) -> list[str]:
+    """List the folders that a mention of a recording names, the innermost first."""
+    return [part for part in reversed(_as_path(mention).parent.parts) if part != ".."]
+
+
+def differ_in_number(one: str, other: str) -> bool:
+    """Say whether two names are alike but for their numbers, as 'sub-01' and 'sub-02' are."""
+    words = [re.split(r"\d+", name.casefold()) for name in (one, other)]
+    numbers = [list(map(int, re.findall(r"\d+", name))) for name in (one, other)]
+    return words[0] == words[1] and numbers[0] != numbers[1]
+
+
+def _as_path(mention: str) -> Path:
+    return Path(mention.replace("\\", "/"))
+
+
+def _may_lie_in(recording: Path, mention: str, exact: Path) -> bool:
+    """Say whether the mention's folders can be the recording's, perhaps before the data moved."""
+    folders, actual = written_folders(mention), recording.parent.parts[::-1]
+    if not folders:
+        return True
+    if folders[0] != recording.parent.name:
+        return False
+    differing = [pair for pair in zip(folders, actual, strict=False) if pair[0] != pair[1]]
+    if not differing:
+        return True
+    namesake = exact.with_name(recording.name)
+    if namesake.exists() and recording.exists():
+        return namesake.samefile(recording)
+    return not differ_in_number(*differing[0])
