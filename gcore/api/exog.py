@@ -26,6 +26,8 @@ def exog_values(exog: Any, x: Any) -> Floats:
     """Return the inputs as (samples, inputs), with any trials end to end."""
     if hasattr(x, "columns") and hasattr(exog, "iloc") and not x.index.equals(exog.index):
         raise InputError("x and exog have different indexes. Align them, or pass exog's values.")
+    if isinstance(exog, list | tuple) and exog and all(hasattr(t, "columns") for t in exog):
+        exog = _in_one_order(exog)
     try:
         if isinstance(exog, list | tuple) and len(exog) and np.ndim(exog[0]) == 2:
             exog = np.vstack(exog)
@@ -40,6 +42,15 @@ def exog_values(exog: Any, x: Any) -> Floats:
     if not 1 <= values.ndim <= 3 or not values.size:
         raise InputError(f"exog must have the shape (samples, inputs), not {values.shape}.")
     return values[:, None] if values.ndim == 1 else values.reshape(-1, values.shape[-1])
+
+
+def _in_one_order(frames: Sequence[Any]) -> list[Any]:
+    """Give the trials' frames the first one's order of columns, where they have the same names."""
+    names = frames[0].columns
+    return [
+        frame[names] if names.is_unique and set(frame.columns) == set(names) else frame
+        for frame in frames
+    ]
 
 
 def with_values(trials: list[Series], values: Floats) -> list[Series]:

@@ -1,13 +1,14 @@
 """Turn the covariates and scores that users pass into the columns of a linear model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from gcore.api.units import Sides
-from gcore.errors import InputError
+from gcore.errors import InputError, listing
 from gcore.inference.model import Predictors
 from gcore.studies.covariates import as_numbers, codes_note, encode
 
@@ -25,6 +26,11 @@ def with_predictors(
         raise InputError("The sides have different covariates. Give both the same columns.")
     columns = {key: [v for table in tables for v in table[key]] for key in next(iter(tables), ())}
     known = np.isfinite(encode(columns, sum(sizes)).matrix).all(axis=1)
+    # Each of these groups of tables describes the same units.
+    groups = [[table, score] for table in covariates or [None]]
+    if paired:
+        groups = [list(covariates or [])]
+    notes = [note for group in groups for note in _check_row_order(group)]
     scores = None
     if score is not None:
         given = list(_columns(score, sizes[0], "score").values())
@@ -33,7 +39,7 @@ def with_predictors(
         known &= np.isfinite(scores)
     if paired:
         known = np.tile(known.reshape(2, -1).all(axis=0), 2)
-    kept, notes = np.split(known, np.cumsum(sizes)[:-1]), []
+    kept = np.split(known, np.cumsum(sizes)[:-1])
     if not known.all():
         which = ("first", "second") if len(sizes) == 2 else ("networks",)
         lost = (
@@ -43,7 +49,7 @@ def with_predictors(
         )
         notes.append(f"Left out, for a missing value: unit {' and '.join(lost)}.")
         if min(map(np.count_nonzero, kept)) < 2:
-            raise InputError(f"Fewer than 2 units of a side have all their values. {notes[0]}")
+            raise InputError(f"Fewer than 2 units of a side have all their values. {notes[-1]}")
     # A category whose units have all left must lose its column too.
     remaining = {
         key: np.array(values, dtype=object)[known].tolist() for key, values in columns.items()
@@ -57,6 +63,33 @@ def with_predictors(
     else:
         predictors = Predictors(by_side, names, scores[known], "score")
     return Sides(networks, sides.names, sides.notes + notes), predictors
+
+
+def _check_row_order(tables: list[Any]) -> list[str]:
+    """Refuse tables that list the same units in different orders, and return notes."""
+    orders = [labels for table in tables for labels in _row_labels(table)]
+    for one, other in combinations(orders, 2):
+        if one == other or set(one) != set(other):
+            continue
+        problem = (
+            "The rows of the score or the covariates have the same labels in different orders"
+            f" ({listing(map(str, one), most=3)} and {listing(map(str, other), most=3)}), but are"
+            " matched by position. Put all in the order of the networks."
+        )
+        # Plain row numbers may have been reset after sorting, and then name no unit.
+        if list(range(len(one))) in (one, other):
+            return [problem]
+        raise InputError(problem)
+    return []
+
+
+def _row_labels(table: Any) -> list[list[Any]]:
+    """List the labels of the rows, once for a pandas object and for each column of a dict."""
+    if hasattr(table, "iloc"):
+        return [list(table.index)]
+    if not isinstance(table, dict):
+        return []
+    return [list(column.keys()) for column in table.values() if hasattr(column, "keys")]
 
 
 def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list[Any]]:
@@ -83,6 +116,8 @@ def _columns(table: Any, units: int, what: str = "covariates") -> dict[str, list
 
 def _values(name: str, column: Any) -> list[Any]:
     """List a column's values. Pandas' categories stay categories, also if they are numbered."""
+    if isinstance(column, Mapping):
+        return list(column.values())
     if str(getattr(column, "dtype", "")) != "category":
         return list(column)
     return [f"{name} {value}" if value == value else None for value in column]
