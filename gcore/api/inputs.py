@@ -107,7 +107,8 @@ class _Reader:
         if holds_trials(x):
             if not len(x):
                 raise InputError("x holds no trial. Give at least one.")
-            parts = [self._read(trial, None) for trial in x]
+            wide = [widened(t, self.notes) if hasattr(t, "columns") else t for t in x]
+            parts = [self._read(trial, None) for trial in wide]
             self.notes.append(swapped_axes([part.series for part in parts]))
             return parts
         x = self._from_mne(x) if is_mne_object(x) else x

@@ -8,6 +8,7 @@ from gcore.base.arrays import Ints
 from gcore.errors import InputError, listing
 from gcore.formats.tables.groups import groups_of
 from gcore.formats.tables.long_form import HEAD_ROWS, find_long_form, may_be_long
+from gcore.formats.tables.long_form_advice import long_form_advice
 from gcore.formats.tables.pivot import pivot
 from gcore.formats.tables.subjects import subject_numbers
 from gcore.formats.tables.time_columns import (
@@ -25,11 +26,15 @@ from gcore.recordings.channels import describe_left_out
 def widened(frame: Any, notes: list[str]) -> Any:
     """Return the wide frame that a long one stands for, and any other frame as it is."""
     width, names = frame.shape[1], _names(frame)
-    if len(frame) < 4 or not may_be_long(names, _columns(frame.iloc[:HEAD_ROWS]), width):
+    if len(frame) < 4:
         return frame
-    columns = _columns(frame)
-    form = find_long_form(names, columns, width, "x")
+    form = None
+    if may_be_long(names, _columns(frame.iloc[:HEAD_ROWS]), width):
+        columns = _columns(frame)
+        form = find_long_form(names, columns, width, "x")
     if form is None:
+        if advice := _long_form_advice(frame):
+            notes.append(advice)
         return frame
     import pandas as pd  # it is slow to import, but whoever has a frame has done so
 
@@ -55,13 +60,29 @@ def understand_frame(frame: Any, notes: list[str]) -> tuple[Ints, Timing]:
             roles |= {level: "time"} if role_of("", np.sort(columns[level])) else {}
     kept = np.array([column for column in range(width) if column not in roles], dtype=np.int64)
     if other := [names[c] for c in kept if frame.dtypes.iloc[c].kind not in "fiub"]:
-        raise InputError(
-            f"Column {listing(other)} of x does not hold real numbers. Drop it, or convert it."
-        )
+        remedy = "Drop it, or convert it."
+        if advice := _long_form_advice(frame):
+            remedy = f"{advice} Otherwise drop the column, or convert it."
+        raise InputError(f"Column {listing(other)} of x does not hold real numbers. {remedy}")
     timing = timing_of(guides_of(roles, names, columns.__getitem__, "x"), "x")
     left_out = {names[c]: ROLE_WORDING[role] for c, role in roles.items() if c < width}
     notes += [describe_left_out(left_out), *unchecked_order(names, heads, roles), *timing.notes]
     return kept, timing
+
+
+def _long_form_advice(frame: Any) -> str:
+    if len(frame) < 4:
+        return ""
+    width, names, heads = frame.shape[1], _names(frame), _columns(frame.iloc[:HEAD_ROWS])
+    roles = find_roles(names, heads)
+    signals = [c for c in range(width) if c not in roles and heads[c].dtype != object]
+
+    def whole(column: int) -> Any:
+        if column < width:
+            return _cells(frame.iloc[:, column])
+        return _cells(frame.index.get_level_values(column - width))
+
+    return long_form_advice(names, heads, roles, signals, whole, "x")
 
 
 def _names(frame: Any) -> list[str]:

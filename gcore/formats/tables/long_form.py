@@ -55,7 +55,7 @@ def may_be_long(names: list[str], heads: list[Any], width: int) -> bool:
     roles = find_roles(names, heads)
     return any(
         _SERIES.fullmatch(names[series[0]])
-        or len(_form(series, names, heads, roles, width).values) < 3
+        or len(form_for(series, names, heads, roles, width).values) < 3
         for series in _candidates(names, heads, roles)
     )
 
@@ -65,10 +65,10 @@ def find_long_form(names: list[str], columns: list[Any], width: int, file: str) 
     roles = find_roles(names, [column[:HEAD_ROWS] for column in columns])
     best, most = None, 0
     for series in _candidates(names, columns, roles):
-        form = _form(series, names, columns, roles, width)
+        form = form_for(series, names, columns, roles, width)
         told = bool(_SERIES.fullmatch(names[series[0]]))
         if len(form.values) == 1 or (told and form.values):
-            if (rows := _rows_explained(form, names, columns, told)) > most:
+            if (rows := rows_explained(form, names, columns, told)) > most:
                 best, most = form, rows
             if best and told:
                 break
@@ -86,7 +86,13 @@ def _may_name(name: str) -> bool:
     return bool(_SERIES.fullmatch(name)) or may_name_subjects(name)
 
 
-def _labels(column: Any) -> Ints:
+def may_label_series(name: str) -> bool:
+    """Say whether a column with this heading can name series at all."""
+    return not (OCCASION.fullmatch(name) or _REMARK.fullmatch(name) or is_bookkeeping(name))
+
+
+def filled_labels(column: Any) -> Ints:
+    """Number a column's entries. A blank cell has the entry above it."""
     return groups_of(column[stand_ins(are_blank(column))])
 
 
@@ -98,28 +104,29 @@ def _candidates(names: list[str], columns: list[Any], roles: dict[int, str]) -> 
         for c, (name, column) in enumerate(zip(names, columns, strict=True))
         if (column.dtype == object or _SERIES.fullmatch(name) or roles.get(c) == "subject")
         and c not in clocks
-        and not (OCCASION.fullmatch(name) or _REMARK.fullmatch(name) or is_bookkeeping(name))
+        and may_label_series(name)
         and are_labels(column)
     ]
     labels.sort(key=lambda c: (columns[c].dtype != object, roles.get(c) == "subject"))
     told: list[int] = []
     for column in (c for c in labels if _SERIES.fullmatch(names[c])):
         # A code beside a name adds nothing, but a measure beside a channel does.
-        known = [np.zeros(len(columns[column])), *(_labels(columns[c]) for c in told)]
-        if not determines(known, _labels(columns[column])):
+        known = [np.zeros(len(columns[column])), *(filled_labels(columns[c]) for c in told)]
+        if not determines(known, filled_labels(columns[column])):
             told.append(column)
     single = [[c] for c in labels if told != [c]]
     return [told, *single] if told else single
 
 
-def _form(
+def form_for(
     series: list[int], names: list[str], columns: list[Any], roles: dict[int, str], width: int
 ) -> LongForm:
-    labels = groups_of(*(_labels(columns[c]) for c in series))
+    """Work out what the other columns are if these name the series."""
+    labels = groups_of(*(filled_labels(columns[c]) for c in series))
     rest = [c for c in range(len(names)) if c not in series]
     # What is the same throughout a series, such as its id or its latitude, only describes it.
-    rest = [c for c in rest if not determines([labels], _labels(columns[c]))]
-    groups = [c for c in rest if _groups_rows(names[c], columns[c], roles.get(c))]
+    rest = [c for c in rest if not determines([labels], filled_labels(columns[c]))]
+    groups = [c for c in rest if groups_rows(names[c], columns[c], roles.get(c))]
     within = groups_of(labels, *(subject_numbers(columns[c]) for c in groups))
     rest = [c for c in rest if c not in groups]
     clocks = [c for c in clock_columns(names, roles) if c in rest]
@@ -138,7 +145,7 @@ def _form(
     ]
     values = [c for c in values if (np.diff(np.sort(columns[c])) != 1).any()]
     if times or groups:
-        moments = groups_of(*(_labels(columns[c]) for c in groups + times))
+        moments = groups_of(*(filled_labels(columns[c]) for c in groups + times))
         if moments.max() < _SHARED * len(labels):
             values = [c for c in values if not determines([moments], columns[c])]
     if _SERIES.fullmatch(names[series[0]]):
@@ -147,7 +154,7 @@ def _form(
     return LongForm(series, values, groups, times, roles)
 
 
-def _groups_rows(name: str, column: Any, role: str | None) -> bool:
+def groups_rows(name: str, column: Any, role: str | None) -> bool:
     """Say whether a column names subjects or trials. A row's own id does neither."""
     headed = may_name_subjects(name) or _RUN.fullmatch(name)
     return role in ("subject", "trial") or bool(headed and are_labels(column))
@@ -160,13 +167,13 @@ def _is_time(column: Any, groups: Ints) -> bool:
     return shared and count_groups(groups, column) > 0.95 * len(column)
 
 
-def _rows_explained(form: LongForm, names: list[str], columns: list[Any], told: bool) -> int:
+def rows_explained(form: LongForm, names: list[str], columns: list[Any], told: bool) -> int:
     """Count the rows that have a place of their own in the wide table; 0 if it makes no sense."""
-    labels = groups_of(*(_labels(columns[c]) for c in form.series))
+    labels = groups_of(*(filled_labels(columns[c]) for c in form.series))
     count, first = labels.max() + 1, form.series[0]
     if count < 2:
         return 0
-    keys = [_labels(columns[c]) for c in form.groups + form.times]
+    keys = [filled_labels(columns[c]) for c in form.groups + form.times]
     if told and len(form.values) == 1 and columns[first].dtype == object:
         return len(labels)
     if not form.times and not (keys and count_groups(labels, *keys) == len(labels)):

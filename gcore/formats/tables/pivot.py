@@ -48,7 +48,7 @@ def pivot(form: LongForm, names: list[str], columns: list[Any], file: str, where
     cells = {c: columns[c][source_rows] for c, source_rows in source.items()}
     series = _series(form, cells)
     firsts = np.unique(series, return_index=True)[1]
-    labels = [" ".join(_spelt(cells[c][row]) for c in form.series) for row in firsts]
+    labels = [" ".join(spelt(cells[c][row]) for c in form.series) for row in firsts]
 
     groups = [
         cells[c]
@@ -132,14 +132,15 @@ def _series(form: LongForm, cells: dict[int, Any]) -> Ints:
     """Number the series. Names typed in two ways are one, unless both occur at the same time."""
     exact = groups_of(*(cells[c] for c in form.series))
     firsts = np.unique(exact, return_index=True)[1]
-    spellings = [" ".join(_spelt(cells[c][row]) for c in form.series) for row in firsts]
+    spellings = [" ".join(spelt(cells[c][row]) for c in form.series) for row in firsts]
     plain = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in spellings]
     loose = groups_of(np.array(plain, dtype=object))[exact]
     keys = [cells[c] for c in form.groups + form.times]
     return loose if form.times and determines([loose, *keys], exact) else exact
 
 
-def _spelt(cell: Any) -> str:
+def spelt(cell: Any) -> str:
+    """Return the name that a cell gives its series."""
     return " ".join(tidy(cell).split()) if isinstance(cell, str) else str(int(cell))
 
 

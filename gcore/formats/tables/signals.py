@@ -16,6 +16,7 @@ from gcore.formats.tables.counters import counter_stride
 from gcore.formats.tables.empty_rows import are_spaced_out, settle_empty_rows
 from gcore.formats.tables.layout import Layout, find_layout
 from gcore.formats.tables.long_form import find_long_form, may_be_long
+from gcore.formats.tables.long_form_advice import long_form_advice, worded_labels
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
 from gcore.formats.tables.openbci import auxiliary_columns
 from gcore.formats.tables.pivot import pivot
@@ -32,7 +33,7 @@ from gcore.formats.tables.time_columns import (
 )
 from gcore.formats.tables.timing import timing_of
 from gcore.formats.triggers import trigger_columns, trigger_events, word_events
-from gcore.recordings.channels import choose_channels
+from gcore.recordings.channels import DROPPED, choose_channels
 from gcore.recordings.evidence import non_signals
 from gcore.recordings.labels import looks_like_eeg
 from gcore.recordings.source import (
@@ -80,7 +81,12 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
             notes.append(f"Column '{name}' was left out: write '{example}' as a plain number.")
 
     roles = with_a_say(roles, layout.names, left_out)
+    # Whoever picks channels among the columns has said that the table is wide.
+    in_doubt = not (widened or options.channels)
     guidance: dict[int, list[Any]] = {column: [] for column in roles}
+    heads = _without_dropped_cells(parser.heads, layout.names, left_out)
+    if in_doubt:
+        guidance |= {column: [] for column in worded_labels(layout.names, heads)}
     markers: dict[int, list[Any]] = {c: [] for c in trigger_columns(layout.names, left_out)}
     # A row that only lacks its signals still has its time.
     meaning = options.empty_rows or ("skip" if {"time", "date"} & set(roles.values()) else None)
@@ -95,6 +101,14 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
             blocks.append(parser.markers(block, column))
 
     whole = {column: np.concatenate(blocks) for column, blocks in guidance.items()}
+
+    def cells_of(column: int) -> Any:
+        return whole[column] if column in whole else _spooled(spool, kept.index(column))
+
+    if in_doubt and (
+        doubt := long_form_advice(layout.names, heads, roles, kept, cells_of, path.name)
+    ):
+        notes.append(doubt)
     timing = timing_of(guides_of(roles, layout.names, whole.__getitem__, path.name), path.name)
     stated = stated_rates(layout.preamble, parser.decimal)
     sfreq = options.sfreq or settle_rate(stated, timing, path.name, notes)
@@ -124,6 +138,33 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
     )
 
 
+def _without_dropped_cells(
+    heads: list[Any], names: list[str], left_out: dict[str, str]
+) -> list[Any]:
+    """Empty the columns that the user drops."""
+    return [
+        head[:0] if left_out.get(name) == DROPPED else head
+        for name, head in zip(names, heads, strict=True)
+    ]
+
+
+def _spooled(spool: Spool, channel: int) -> Floats:
+    """Read one channel without holding all the others in memory."""
+    values = np.empty(spool.samples)
+    for start in range(0, spool.samples, _BLOCK_ROWS):
+        stop = min(start + _BLOCK_ROWS, spool.samples)
+        values[start:stop] = spool.read(start, stop)[:, channel]
+    return values
+
+
+def _columns_headed(name: str, headings: list[str]) -> list[int]:
+    """Find the columns with exactly this heading, or else with it in another case."""
+    exact = [c for c, heading in enumerate(headings) if heading == name]
+    return exact or [
+        c for c, heading in enumerate(headings) if heading.casefold() == name.casefold()
+    ]
+
+
 def _widened(
     table: Rows,
     layout: Layout,
@@ -133,8 +174,8 @@ def _widened(
     notes: list[str],
 ) -> tuple[Layout, ReadOptions] | None:
     """If the table is long, give it the wide table's rows, and return what else changes."""
-    dropped = {tidy(name).casefold() for name in options.drop}
-    used = [c for c, name in enumerate(layout.names) if name.casefold() not in dropped]
+    dropped = {c for name in options.drop for c in _columns_headed(tidy(name), layout.names)}
+    used = [column for column in range(len(layout.names)) if column not in dropped]
     names = [layout.names[column] for column in used]
     if not may_be_long(names, [parser.heads[column] for column in used], len(used)):
         return None
@@ -158,8 +199,7 @@ def _widened(
         Row(rows[sources.max()].line, cells.tolist())
         for sources, cells in zip(wide.rows, np.column_stack([*keys, values]), strict=True)
     )
-    headings = {name.casefold() for name in layout.names}
-    series = tuple(name for name in options.drop if tidy(name).casefold() not in headings)
+    series = tuple(name for name in options.drop if not _columns_headed(tidy(name), layout.names))
     layout = replace(layout, names=wide.headings + wide.series)
     return layout, replace(options, drop=series)
 

@@ -37,6 +37,12 @@ def may_name_subjects(heading: str) -> bool:
     return bool(_SUBJECT.fullmatch(heading) or _ENTITY.fullmatch(heading))
 
 
+def surely_names_subjects(heading: str) -> bool:
+    """Say whether a heading rules out series. Countries and kinds of animal may be either."""
+    being = _NAMED_BEING.fullmatch(heading) and heading.lower() != "animal"
+    return bool(being or _SUBJECT.fullmatch(heading))
+
+
 def subject_columns(
     names: list[str], heads: list[Any], clocks: list[int], dated: bool
 ) -> list[int]:
