@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gcore.errors import InputError, InputWarning
-from gcore.formats.electrodes import read_electrodes
+from gcore.formats.electrodes import read_positions
 from gcore.formats.opening import is_mne_object, open_mne_object, open_recording
 from gcore.recordings.positions import places_of
 from gcore.recordings.recording import Recording
@@ -66,7 +66,9 @@ def read_recording(
     meg : {"mag", "grad"}, optional
         The kind of MEG sensors to read in place of the EEG.
     positions : path, optional
-        A sheet with the columns name, x, y and z, which replaces the file's positions.
+        A sheet with the columns name, x, y and z, or a file such as .ced, .locs or .elc, which
+        replaces the recording's positions. If it numbers as many channels as an array without
+        names has, it also names them.
     names : list of str, optional
         A name for each channel of an array in a NumPy or MATLAB file.
     event_labels : str, optional
@@ -98,6 +100,10 @@ def read_recording(
     picked, dropped = _as_names(channels), _as_names(drop)
     text = (encoding, decimal, worksheet, variable, transpose, empty_rows, axes, meg)
     options = ReadOptions(picked, dropped, sfreq, *text, _as_names(names), event_labels)
+    notes: list[str] = []
+    given = None if positions is None else read_positions(Path(positions), encoding, notes)
+    if given:
+        options = replace(options, numbered_names=given.numbered_names)
     if isinstance(path, str | PathLike):
         source = open_recording(Path(path), options)
     elif is_mne_object(path):
@@ -106,9 +112,9 @@ def read_recording(
         raise InputError(
             f"Expected a file's path, or MNE Raw or Epochs, not {type(path).__name__}."
         )
-    notes = list(source.notes)
-    if positions is not None:
-        source = replace(source, places=read_electrodes(Path(positions), encoding, notes))
+    notes = source.notes + notes
+    if given:
+        source = replace(source, places=given.places)
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=2)
     return in_memory(source)

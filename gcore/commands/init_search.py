@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from gcore.base.text import tidy
 from gcore.errors import InputError, listing
-from gcore.formats.electrodes import read_electrodes
+from gcore.formats.electrodes import POSITION_ENDINGS, read_electrodes
 from gcore.formats.endings import FOLDER_ENDINGS, MATRIX, TABLE, format_of
 from gcore.formats.tables.event_sheet import column_roles, read_sheet
 from gcore.formats.tables.records import read_records
@@ -127,6 +127,13 @@ def _sorted_files(paths: list[Path], named: Path) -> Found:
     found = Found()
     for path in paths:
         if path == named or not path.suffix or _PROSE.fullmatch(path.stem):
+            continue
+        if path.suffix.lower() in POSITION_ENDINGS:
+            try:
+                read_electrodes(path, None, [])
+                found.sheets["positions"].append(path)
+            except InputError as error:
+                found.faults.append(Fault("positions", [path], str(error)))
             continue
         try:
             kind = format_of(path)

@@ -2,10 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from gcore.base.series import default_names
 from gcore.commands.init_search import Fault, Found, as_written, by_format, patterns_for
 from gcore.commands.init_text import STUDY, TO_DO, Setting
 from gcore.errors import InputError, listing
-from gcore.formats.electrodes import read_electrodes
+from gcore.formats.electrodes import read_positions
+from gcore.formats.endings import MATRIX, format_of
 from gcore.formats.opening import open_recording
 from gcore.formats.tables.event_sheet import read_sheet
 from gcore.pipeline.config.study import Study
@@ -19,6 +23,7 @@ from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import match_recording
 from gcore.pipeline.planning.series import plan_files, shared_read_options
 from gcore.recordings.bad_labels import BadLabels
+from gcore.recordings.positions import places_of
 from gcore.recordings.source import ReadOptions
 from gcore.report.wording import counted
 
@@ -105,12 +110,7 @@ class Survey:
         return chosen
 
     def _take_sheets(self, found: Found) -> None:
-        channels = {name.casefold() for probe in self.inventory.readable for name in probe.names}
-        positions = [
-            sheet
-            for sheet in found.sheets.get("positions", [])
-            if channels.intersection(map(str.casefold, read_electrodes(sheet, None, [])))
-        ]
+        positions = list(filter(self._places_channels, found.sheets.get("positions", [])))
         subjects = found.sheets.get("recordings", [])
         chosen = {
             "recordings": subjects if len(subjects) == 1 else [],
@@ -132,6 +132,18 @@ class Survey:
         ]
         if unused:
             self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+
+    def _places_channels(self, sheet: Path) -> bool:
+        """Say whether a file of positions has a recording's channels, or can name an array's."""
+        places, numbered = read_positions(sheet, None, [])
+        nameless = set(default_names(len(numbered)))
+        for name, probe in self.inventory.probes.items():
+            is_array = probe.channels and format_of(self._paths[name]) == MATRIX
+            if is_array and set(probe.names) == nameless:
+                return True
+            if np.isfinite(places_of(probe.names, places)).any():
+                return True
+        return False
 
     def _sheet_setting(self, option: str, sheets: list[Path]) -> Setting:
         names = patterns_for(sheets, self.folder)

@@ -9,6 +9,7 @@ from typing import Any
 from gcore.errors import InputError
 from gcore.formats.tables.records import read_records
 from gcore.recordings.evidence import Declared
+from gcore.recordings.positions import axes_of
 
 _NAME = re.compile(r"(sub-[^_]+(?:_[a-z]+-[^_]+)*)_(i?eeg|meg)\..*", re.IGNORECASE)
 
@@ -84,6 +85,28 @@ def read_sidecars(recording: Path) -> Sidecars:
         found.files.append(file)
         found.metadata |= _read_json(file, found.notes)
     return found
+
+
+def coordinates_file(sheet: Path, recording: Path | None = None) -> Path | None:
+    """Find the coordsystem.json that describes an electrodes.tsv, which has the same space."""
+    if not sheet.name.endswith("electrodes.tsv"):
+        return None
+    twin = sheet.with_name(sheet.name.removesuffix("electrodes.tsv") + "coordsystem.json")
+    inherited = sidecars(recording, "coordsystem.json") if recording else []
+    space = entities(sheet).get("space")
+    fitting = [file for file in inherited if entities(file).get("space") in (space, None)]
+    return next(filter(Path.is_file, [twin, *fitting]), None)
+
+
+def declared_axes(file: Path, notes: list[str]) -> str:
+    """Return where a coordsystem.json says that the electrodes' axes point, such as 'ALS'."""
+    metadata = _read_json(file, notes)
+    key = "iEEGCoordinateSystem" if "iEEGCoordinateSystem" in metadata else "EEGCoordinateSystem"
+    system = str(metadata.get(key, ""))
+    if system.casefold() == "other":  # then only words describe it
+        codes = re.findall(r"\b[RLAPSI]{3}\b", str(metadata.get(f"{key}Description", "")))
+        system = codes[0] if len(set(codes)) == 1 else ""
+    return axes_of(system)
 
 
 def _read_json(path: Path, notes: list[str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.text import tidy
 from gcore.recordings.evidence import Declared, non_brain
+from gcore.recordings.positions import axes_of, reoriented
 
 _AXES = {"rpt": "trials", "subj": "trials", "chan": "channels", "time": "samples"}
 
@@ -35,11 +36,13 @@ def left_out(variables: dict[str, Any], name: str, names: list[str]) -> dict[int
 def places(variables: dict[str, Any], name: str) -> dict[str, Floats]:
     found = _by_label(variables, name, "elec.label", "elec.chanpos")
     found = found or _by_label(variables, name, "elec.label", "elec.elecpos")
-    return {
+    placed = {
         label: at.astype(float)
         for label, at in found.items()
         if np.shape(at) == (3,) and at.dtype.kind in "fiu" and np.isfinite(at).all()
     }
+    system = field(variables, name, "elec.coordsys")
+    return reoriented(placed, axes_of("".join(map(str, system.flat))))
 
 
 def rate_of_times(variables: dict[str, Any], name: str) -> list[float]:

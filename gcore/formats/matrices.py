@@ -74,7 +74,8 @@ def _open_series(
         variables, name, LABEL_NAMES, lambda v: v.dtype.kind == "U" and v.size == channels
     )
     names = distinct([tidy(n) for n in labels[0].flat]) if labels else default_names(channels)
-    names = options.names_or(names, path.name)
+    notes: list[str] = []
+    names = options.names_or(names, path.name, notes)
     if not (labels or options.names):
         refuse_unclear_orientation(samples, channels, options, path.name)
     check_size(len(options.channels) or channels - len(options.drop) - MOST_BOOKKEEPING)
@@ -89,7 +90,7 @@ def _open_series(
 
     guides = guides_of(with_a_say(roles, names, left_out), names, whole, path.name)
     timing, stated = timing_of(guides, path.name), stated_rates(variables, name)
-    notes = list(timing.notes)
+    notes += timing.notes
     sfreq = options.sfreq or settle_rate(stated, timing, path.name, notes)
     bounds, onsets = timing.segments(samples, sfreq)
 

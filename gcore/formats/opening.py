@@ -8,9 +8,9 @@ import numpy as np
 
 from gcore.base.text import require_file
 from gcore.errors import InputError
-from gcore.formats.bids import folders_of, read_sidecars, sidecar
+from gcore.formats.bids import coordinates_file, folders_of, read_sidecars, sidecar
 from gcore.formats.bids_joins import with_declared_joins
-from gcore.formats.electrodes import read_electrodes
+from gcore.formats.electrodes import read_positions
 from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
 from gcore.recordings.evidence import Declared, scalp_beside_implant
@@ -30,14 +30,15 @@ def open_recording(
         raise InputError(f"'names' is for plain arrays, and '{path.name}' is none. Remove it.")
     source = with_declared_joins(source, path, beside.metadata)
     places, sheet = source.places, sidecar(path, "electrodes.tsv")
+    system = coordinates_file(sheet, path) if sheet else None
     if sheet:
-        places = read_electrodes(sheet, None, beside.notes) or places
+        places = read_positions(sheet, None, beside.notes, system).places or places
     references = {
         name: channel.reference for name, channel in beside.channels.items() if channel.reference
     }
     return replace(
         source,
-        files=[*source.files, *beside.files, *filter(None, [sheet])],
+        files=[*source.files, *beside.files, *filter(None, [sheet, system])],
         watched=source.watched + folders_of(path),
         notes=beside.notes + source.notes,
         places=places,

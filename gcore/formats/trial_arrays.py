@@ -68,7 +68,7 @@ def open_trials(variables: dict[str, Any], name: str, options: ReadOptions, file
 
     labels = companions(variables, name, LABEL_NAMES, lambda v: _is_text(v) and v.size == channels)
     names = distinct([tidy(n) for n in labels[0].flat]) if labels else default_names(channels)
-    names = options.names_or(names, file)
+    names = options.names_or(names, file, notes)
     reasons, places = about_channels(variables, name, names)
     kept, left_out = choose_channels(names, reasons, options, file)
     sfreq, firsts = _clock(variables, name, lengths, options)

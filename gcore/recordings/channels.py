@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from gcore.base.notes import Kind, Note
 from gcore.base.text import tidy
 from gcore.errors import InputError, listing, suggest
-from gcore.recordings.labels import identity
+from gcore.recordings.labels import candidates_for
 from gcore.recordings.source import ReadOptions
 
 DROPPED, NOT_PICKED = "dropped on request", "not picked"
@@ -42,11 +42,12 @@ def describe_left_out(left_out: dict[str, str]) -> str:
 
 
 def find_channels(wanted: Iterable[str], names: list[str], file: str = "") -> set[int]:
+    """Return the positions of the wanted channels, or raise if one is not there."""
     found = set()
-    for name in map(tidy, wanted):
-        matches = [index for index, label in enumerate(names) if label == name] or [
-            index for index, label in enumerate(names) if identity(label) == identity(name)
-        ]
+    wanted = list(map(tidy, wanted))
+    for name, matches in zip(wanted, candidates_for(wanted, names), strict=True):
+        # A list that serves several recordings may spell one channel in two ways.
+        matches = matches or candidates_for([name], names)[0]
         if not matches:
             hint = "Give each name by itself, without commas." if "," in name else ""
             where = f"'{file}'" if file else "The recording"

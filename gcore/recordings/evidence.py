@@ -6,11 +6,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gcore.errors import listing
-from gcore.recordings.labels import contact, electrodes, identity, is_bookkeeping, named_reference
+from gcore.recordings.labels import (
+    contact,
+    ear_channels,
+    electrodes,
+    is_bookkeeping,
+    match_names,
+    named_reference,
+)
 from gcore.recordings.source import ReadOptions
 
 _INTRACRANIAL = {"seeg", "ecog", "ieeg", "dbs"}
 _SCALP = {"eeg", "csd"}
+EARS = "ears or mastoids only"
 _BY_LABEL = "not EEG, by its label"
 # These are also the names of places in the brain, such as the anterior cingulate.
 _OR_A_PLACE = "hr|temp|acc|loc|roc|lat|rat|pr|[ils]o"
@@ -42,8 +50,8 @@ def declared_for(label: str, sheet: dict[str, Declared]) -> Declared | None:
     """A sheet may spell the label in another way than the recording does."""
     if label in sheet:
         return sheet[label]
-    alike = [entry for name, entry in sheet.items() if identity(name) == identity(label)]
-    return alike[0] if len(alike) == 1 else None
+    (place,) = match_names([label], list(sheet))
+    return None if place is None else list(sheet.values())[place]
 
 
 def volts_per(unit: str) -> float | None:
@@ -55,7 +63,7 @@ def volts_per(unit: str) -> float | None:
 
 def non_signals(labels: list[str], eeg: bool) -> dict[int, str]:
     """For a table. In one of other series, 'HR' or 'temp' may be the very thing under study."""
-    reasons = _by_label(labels) if eeg else {}
+    reasons = _by_label(labels) | dict.fromkeys(ear_channels(labels), EARS) if eeg else {}
     markers = (index for index, label in enumerate(labels) if is_bookkeeping(label))
     return reasons | dict.fromkeys(markers, "a marker or status channel")
 
@@ -66,7 +74,8 @@ def non_brain(labels: list[str], declared: Sequence[Declared], meg: str | None) 
     placed = [bool(electrodes(label) or contact(label)) for label in labels]
     # In a sleep recording the other sensors outnumber the electrodes.
     scalp = any(electrodes(label) or label.upper().startswith("EEG") for label in labels)
-    among_eeg = 2 * sum(placed) > len(labels) or (scalp and len(reasons) >= 3)
+    sensors = sum(reason != EARS for reason in reasons.values())
+    among_eeg = 2 * sum(placed) > len(labels) or (scalp and sensors >= 3)
     in_volts = any(volts_per(channel.unit) for channel in declared)
     for index, (label, channel) in enumerate(zip(labels, declared, strict=True)):
         kind = channel.kind or re.split(r"[\s_]", label.lower())[0]

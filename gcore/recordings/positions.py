@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.recordings.labels import contact, electrodes, identity, is_montage, short_label
+from gcore.recordings.labels import contact, is_montage, match_names, scalp_sites, short_label
 
 _HEAD_MILLIMETRES = 100.0
 WIDEST_PITCH = 0.115  # of an implant, in radii of the head; a cap's electrodes are further apart
@@ -15,6 +15,18 @@ _UNEVEN = 0.3  # by this share, a step along an electrode may differ from the ne
 _VIEWS = [(0, 90), (90, 0), (0, 0)] + [
     (turn, height) for height in (0, 30, 60, -30, -60) for turn in range(0, 180, 30)
 ]
+# In the spellings of BIDS and of FieldTrip.
+_NOSE_ALONG_X = {"CTF", "EEGLAB", "EEGLAB-HJ", "4DBTI", "4D", "BTI", "KITYOKOGAWA", "YOKOGAWA"}
+_TOWARDS = {
+    "R": (1, 0, 0),
+    "L": (-1, 0, 0),
+    "A": (0, 1, 0),
+    "P": (0, -1, 0),
+    "S": (0, 0, 1),
+    "I": (0, 0, -1),
+}
+# Standard names turn a head only for this gain in their summed cosines. Cz alone gains nothing.
+_LEAST_GAIN = 0.25
 Numbered = dict[int, int]  # from a contact's number to its channel, by rising number
 
 
@@ -40,19 +52,44 @@ def directions(names: list[str]) -> Floats:
 
 def places_of(names: list[str], places: Mapping[str, Floats]) -> Floats:
     """(channels, 3), NaN where unknown. A bipolar pair lies halfway between its electrodes."""
+    points, blank = list(places.values()), np.full(3, np.nan)
 
-    def key(name: str) -> str:
-        return identity(short_label(name.strip()))
+    def looked_up(wanted: list[str]) -> dict[str, Floats]:
+        matches = zip(wanted, match_names(wanted, list(places)), strict=True)
+        return {name: points[at] for name, at in matches if at is not None}
 
-    known = {key(name): place for name, place in places.items()}
-    blank = np.full(3, np.nan)
+    whole = looked_up(names)
+    ends = looked_up([end for name in names if "-" in name for end in name.split("-")])
     found = [
-        known[key(name)]
-        if key(name) in known
-        else np.mean([known.get(key(part), blank) for part in name.split("-")], axis=0)
+        whole[name]
+        if name in whole
+        else np.mean([ends.get(end, blank) for end in name.split("-")], axis=0)
         for name in names
     ]
     return np.reshape(found, (-1, 3))
+
+
+def named_directions(names: list[str]) -> Floats:
+    """Return unit vectors to the channels whose names are the scalp's, and NaN for the others."""
+    return directions([site[0] if site else "" for site in scalp_sites(names)])
+
+
+def axes_of(system: str) -> str:
+    """Return where the axes point in a system such as 'CTF' or 'LPS'. Most others are 'RAS'."""
+    system = system.strip().upper()
+    if system in _NOSE_ALONG_X:
+        return "ALS"
+    is_code = len(system) == 3 and all(set(system) & set(ends) for ends in ("RL", "AP", "SI"))
+    return system if is_code else "RAS"
+
+
+def reoriented(places: Mapping[str, Floats], axes: str) -> dict[str, Floats]:
+    """Turn places so that x points to the right, y to the nose and z up.
+
+    ``axes`` says where their axes point now, such as 'ALS' for anterior, left and superior.
+    """
+    turn = np.array([_TOWARDS[letter] for letter in axes], dtype=float)
+    return {name: place @ turn for name, place in places.items()}
 
 
 def scalp_directions(names: list[str], places: Floats) -> Floats | None:
@@ -70,9 +107,11 @@ def scalp_directions(names: list[str], places: Floats) -> Floats | None:
     if not is_round or np.linalg.norm(rays[known].mean(axis=0)[:2]) > 0.5:
         return None
     # EEGLAB and CTF put x through the nose. The standard names show which way the head is turned.
-    standard = directions([(electrodes(name) or ("",))[0] for name in names])
-    turned = rays[:, [1, 0, 2]] * [-1, 1, 1]
-    return turned if np.nansum(turned * standard) > np.nansum(rays * standard) else rays
+    standard, turns = named_directions(names), [rays]
+    for _ in range(3):
+        turns.append(turns[-1][:, [1, 0, 2]] * [-1, 1, 1])
+    fits = [np.nansum(turned * standard) for turned in turns]
+    return turns[np.argmax(fits)] if max(fits) > fits[0] + _LEAST_GAIN else rays
 
 
 def head_map(names: list[str], places: Floats | None = None) -> Floats:
@@ -83,7 +122,7 @@ def head_map(names: list[str], places: Floats | None = None) -> Floats:
     """
     positions = np.full((len(names), 2), np.nan)
     in_montage = is_montage(names)
-    for index, pair in enumerate(map(electrodes, names)):
+    for index, pair in enumerate(scalp_sites(names)):
         if pair and in_montage:
             positions[index] = _flattened(directions(list(pair))).mean(axis=0)
     if places is None or not np.isfinite(places).any():

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.errors import InputError, require_choice
+from gcore.base.series import default_names
+from gcore.errors import InputError, listing, require_choice
 from gcore.recordings.recording import Event
 from gcore.recordings.times import sample_at, time_of
 
@@ -46,6 +47,7 @@ class ReadOptions:
     meg: str | None = None
     names: tuple[str, ...] = ()
     event_labels: str | None = None
+    numbered_names: tuple[str, ...] = ()  # from the file of 'positions', in its numbers' order
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -63,14 +65,28 @@ class ReadOptions:
         ):
             raise InputError(f"sfreq must be a positive rate in Hz, not {self.sfreq!r}.")
 
-    def names_or(self, stored: list[str], file: str) -> list[str]:
-        """The names of an array's channels."""
+    def names_or(self, stored: list[str], file: str, notes: list[str]) -> list[str]:
+        """Name an array's channels: as the user does, else the array's file, else 'positions'."""
         if self.names and not len(stored) == len(self.names) == len(set(self.names)):
             raise InputError(
                 f"'{file}' has {len(stored)} channels, and 'names' has {len(set(self.names))}"
                 " different names. Give one for each, or check 'axes' and 'transpose'."
             )
-        return list(self.names) or stored
+        numbered = list(self.numbered_names)
+        is_nameless = stored == default_names(len(stored)) and set(stored).isdisjoint(numbered)
+        if self.names or not (numbered and is_nameless):
+            return list(self.names) or stored
+        if len(numbered) != len(stored):
+            notes.append(
+                f"The array has {len(stored)} channels, but the file of 'positions' numbers"
+                f" {len(numbered)}, so it does not name them. Give 'names'."
+            )
+            return stored
+        notes.append(
+            "The array's channels are named by their numbers in the file of 'positions':"
+            f" {listing(numbered, 4)}. If their order is another, give 'names'."
+        )
+        return numbered
 
     @property
     def axis_order(self) -> list[str]:

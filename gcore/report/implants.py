@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.recordings.labels import electrodes, short_labels
+from gcore.recordings.labels import scalp_sites, short_labels
 from gcore.recordings.positions import (
     WIDEST_PITCH,
     Numbered,
@@ -52,7 +52,7 @@ def find_implant(names: Sequence[str], positions: Floats) -> Implant | None:
         if len(contacts) > 1 and len(prefix) <= _LONGEST_PREFIX
     }
     long = [contacts for contacts in series.values() if len(contacts) >= _FEWEST_CONTACTS]
-    standard = sum(bool(electrodes(name)) for name in names)
+    standard = sum(map(bool, scalp_sites(names)))
     if 2 * sum(map(len, long)) <= len(names) or standard > 0.85 * len(names):
         return None
     along = [pair for contacts in long for pair in line_joins(contacts, positions)]

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from gcore.base.arrays import Floats, Ints
 from gcore.base.brain import Brain
 from gcore.errors import InputError, listing
-from gcore.recordings.labels import identity
+from gcore.recordings.labels import match_names
 from gcore.sources.labels import HEMISPHERES, Patch, arranged, read_patches
-from gcore.sources.montage import electrode_name, require_montage, template_places
+from gcore.sources.montage import electrode_names, require_montage, template_places
 from gcore.sources.template import load_template
 
 _EEG = 2  # the kind of channel, in FIF files
@@ -72,18 +72,21 @@ def _read_forward(forward: Any) -> Any:
 
 
 def _rows(forward: Any, names: list[str]) -> list[int]:
-    def key(name: str) -> str:
-        return electrode_name(name) or identity(name)
-
     eeg = {channel["ch_name"] for channel in forward["info"]["chs"] if channel["kind"] == _EEG}
     rows = {name: row for row, name in enumerate(forward["sol"]["row_names"]) if name in eeg}
-    by_key = {key(name): row for name, row in rows.items()}
-    if missing := [name for name in names if name not in rows and key(name) not in by_key]:
+    # The gain is that of the electrode, whatever reference a label names.
+    sites = dict(zip(electrode_names(list(rows)), range(len(rows)), strict=True))
+    places = [
+        sites.get(site) if place is None and site else place
+        for place, site in zip(match_names(names, list(rows)), electrode_names(names), strict=True)
+    ]
+    if missing := [name for name, place in zip(names, places, strict=True) if place is None]:
         raise InputError(
             f"The forward solution has no EEG channel {listing(missing)}. Compute it for this"
             " recording, or drop those channels."
         )
-    return [rows[name] if name in rows else by_key[key(name)] for name in names]
+    numbers = list(rows.values())
+    return [numbers[place] for place in places if place is not None]
 
 
 def _source_labels(forward: Any, patches: list[Patch]) -> NDArray[np.str_]:

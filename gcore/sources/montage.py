@@ -8,14 +8,16 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.brain import FEWEST_CHANNELS
 from gcore.errors import InputError, listing
-from gcore.recordings.labels import contact, electrodes, named_reference
-from gcore.recordings.positions import scalp_directions
+from gcore.recordings.labels import contact, named_reference, scalp_sites
+from gcore.recordings.positions import named_directions, scalp_directions
 from gcore.sources.template import CENTRE, head_to_template
 
 _EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
 _MEG = re.compile(r"MEG|M[LRZ][CFOPT]\d\d")
 # The mean of the electrodes' directions may lie this far off the vertical axis.
 _MOST_LOPSIDED = 0.4
+# In radians: several times a digitiser's scatter, and about the spacing of a dense cap.
+_BLUR = 0.2
 
 
 def require_montage(names: list[str], dropped: int = 0) -> None:
@@ -39,21 +41,19 @@ def require_montage(names: list[str], dropped: int = 0) -> None:
         )
 
 
-def electrode_name(channel: str) -> str:
-    """The standard electrode of a channel in upper case, or an empty string."""
-    return (electrodes(channel) or ("",))[0]
+def electrode_names(channels: list[str]) -> list[str]:
+    """Return each channel's standard electrode in upper case, or an empty string."""
+    return [site[0] if site else "" for site in scalp_sites(channels)]
 
 
 def template_places(names: list[str], positions: Floats | None) -> Floats:
     """Return (channels, 3) points in whose direction from the template's centre electrodes lie."""
     unknown = np.full(3, np.nan)
-    places = np.array([_standard().get(electrode_name(name), unknown) for name in names])
+    places = np.array([_standard().get(name, unknown) for name in electrode_names(names)])
     is_named = np.isfinite(places[:, 0])
     if not is_named.all() and positions is not None and np.isfinite(positions).any():
-        # Among numbered electrodes, a 'C3' is not the C3 of the standard.
-        trusted = 2 * is_named.sum() > len(names)
-        measured = _from_positions(names if trusted else [""] * len(names), positions)
-        places = np.where(np.isnan(measured) & trusted, places, measured)
+        measured = _from_positions(names, positions)
+        places = np.where(np.isnan(measured), places, measured)
     _require_known(names, np.isfinite(places[:, 0]))
     _require_spread(names, places)
     return places
@@ -76,18 +76,27 @@ def _from_positions(names: list[str], positions: Floats) -> Floats:
             " side only. Source flow needs scalp EEG with standard names or positions in 3D."
         )
     known = rays[np.isfinite(rays[:, 0])]
-    if _asymmetry(known, 0) > 1.5 * _asymmetry(known, 1) or known[:, 2].max() < 0.9:
+    # Standard names around the head have set its direction. Without them, only symmetry shows it.
+    is_set_by_names = np.nansum((rays * named_directions(names))[:, :2]) > 2
+    is_sideways = not is_set_by_names and _asymmetry(known, 0) > _asymmetry(known, 1) + 1e-6
+    if is_sideways or known[:, 2].max() < 0.9:
         raise InputError(
             "The channels' positions seem turned: they are not alike on the left and the right, or"
-            " none is on top. Give them with x to the right, y to the nose and z up."
+            " none is on top. Give them with x to the right, y to the nose and z up. If they are"
+            " so, give four electrodes around the head their 10-05 names."
         )
     return np.asarray(CENTRE + rays @ head_to_template().T)
 
 
 def _asymmetry(rays: Floats, axis: int) -> float:
-    """The mean distance from an electrode's mirror image to the nearest electrode."""
+    """Measure how far the blurred electrodes differ from their mirror image.
+
+    The distance to the nearest mirrored electrode would not do: scatter swamps it in a dense cap.
+    """
     mirrored = rays * np.where(np.arange(3) == axis, -1, 1)
-    return float(np.linalg.norm(rays[:, None] - mirrored, axis=2).min(axis=0).mean()) + 1e-3
+    with_itself = np.exp((rays @ rays.T - 1) / _BLUR**2).sum()
+    with_mirrored = np.exp((rays @ mirrored.T - 1) / _BLUR**2).sum()
+    return float(with_itself - with_mirrored) / len(rays)
 
 
 def _require_known(names: list[str], known: np.ndarray) -> None:

@@ -33,15 +33,30 @@ class Channels:
 
     def __init__(self) -> None:
         self._known: dict[str, tuple[str, Floats]] = {}
+        self._keys_of: dict[tuple[str, ...], list[str]] = {}
 
     def add(self, names: list[str], positions: Floats) -> None:
-        keys = channel_keys(names)
+        keys = self._keys_of.setdefault(tuple(names), self._matched(names))
         known = dict(zip(keys, zip(names, positions, strict=True), strict=True)) | self._known
         self._known = {key: known[key] for key in merged_order(self._known, keys)}
 
+    def _matched(self, names: list[str]) -> list[str]:
+        """Give each channel the key of the known one of its exact name, or else its own key."""
+        exact = {name: key for key, (name, _) in self._known.items() if name in names}
+        keys = []
+        for name, key in zip(names, channel_keys(names), strict=True):
+            if name in exact:
+                keys.append(exact[name])
+            elif key in exact.values():
+                keys.append(f"{name} (another)")
+            else:
+                keys.append(key)
+        return keys
+
     def places_of(self, names: list[str]) -> Ints:
+        """Return where the channels of a recording that was added stand among all."""
         order = {key: place for place, key in enumerate(self._known)}
-        return np.array([order[key] for key in channel_keys(names)])
+        return np.array([order[key] for key in self._keys_of[tuple(names)]])
 
     @property
     def keys(self) -> list[str]:

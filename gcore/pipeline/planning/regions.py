@@ -5,12 +5,12 @@ from pathlib import Path
 
 from gcore.errors import InputError, listing, suggest
 from gcore.formats.bids import sidecars
-from gcore.formats.electrodes import NAME_HEADINGS
+from gcore.formats.electrodes import NAME_HEADINGS, is_sheet
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
-from gcore.recordings.labels import contact_key, pair_readings
+from gcore.recordings.labels import montage_of
 
 Regions = dict[str, list[str]]
 _NO_REGION = ("unknown", "none", "out", "outside")
@@ -29,7 +29,7 @@ def regions_by_recording(
         beside = (
             [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")] if path else []
         )
-        for sheet in shared + beside:
+        for sheet in filter(is_sheet, shared + beside):
             rows = read_records(sheet, NAME_HEADINGS, notes, study.encoding)
             known |= dict.fromkeys(rows[0] if rows else ())
             if rows and set(columns) <= rows[0].keys():
@@ -56,17 +56,31 @@ def _grouped(rows: list[dict[str, str]], columns: list[str]) -> Regions:
 
 def check_regions(study: Study, probes: list[Probe]) -> None:
     """A region may also list bipolar pairs, which get their names only in preprocessing."""
-    known = {contact_key(name): name for probe in probes for name in probe.names}
-    contacts = set(known).union(*(ends for name in known.values() for ends in pair_readings(name)))
+    montages = dict.fromkeys(tuple(probe.names) for probe in probes if probe.names)
     is_bipolar = study.preprocessing.reference == "bipolar"
-    for region, names in study.regions.items() if known else []:
+    listed = [name for names in study.regions.values() for name in names]
+    found = {name for channels in montages for name in _among(listed, channels, is_bipolar)}
+    for region, names in study.regions.items() if montages else []:
         for name in names:
-            is_pair = is_bipolar and any(ends <= contacts for ends in pair_readings(name))
-            if contact_key(name) not in contacts and not is_pair:
+            if name not in found:
+                known = dict.fromkeys(channel for channels in montages for channel in channels)
                 raise InputError(
                     f"The region '{region}' has '{name}', which no recording has."
-                    f" {suggest(name, known.values())}"
+                    f" {suggest(name, known)}"
                 )
+
+
+def _among(listed: list[str], channels: tuple[str, ...], is_bipolar: bool) -> list[str]:
+    """Return the listed names that are a recording's channels, their contacts, or future pairs."""
+    montage = montage_of(listed, channels)
+    contacts = set(map(montage.contact_key, channels))
+    contacts.update(*(ends for channel in channels for ends in montage.pair_readings(channel)))
+    return [
+        name
+        for name in listed
+        if montage.contact_key(name) in contacts
+        or (is_bipolar and any(ends <= contacts for ends in montage.pair_readings(name)))
+    ]
 
 
 def few_regions_note(regions: dict[str, Regions]) -> str:

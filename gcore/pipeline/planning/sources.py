@@ -12,7 +12,7 @@ from gcore.pipeline.planning.costs import filter_cost
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
-from gcore.recordings.labels import identity
+from gcore.recordings.labels import channel_keys
 
 _SUBJECT = "{subject}"
 
@@ -79,7 +79,7 @@ def _compares_subjects(study: Study, recordings: list[dict[str, str]]) -> bool:
 
 def _share_too_few(probes: list[Probe]) -> bool:
     """Synthetic recordings have no names yet; their filter's job checks them."""
-    montages = [set(map(identity, p.names[: p.channels])) for p in probes if p.names]
+    montages = [set(channel_keys(p.names[: p.channels])) for p in probes if p.names]
     return bool(montages) and len(set.intersection(*montages)) < FEWEST_CHANNELS
 
 
