@@ -9,7 +9,7 @@ from gcore.base.arrays import Bools, Floats, Ints
 from gcore.preprocessing.blocks import Blocks
 from gcore.preprocessing.survey import PIECE_VALUES
 from gcore.preprocessing.typical_sizes import known_median, known_quantile, live_sizes
-from gcore.recordings.labels import electrodes
+from gcore.recordings.labels import scalp_sites
 
 _BLINK_DEVIATIONS, _NEARBY_DEVIATIONS = 6.0, 5.0
 _NORMAL_QUARTILE = 0.3186  # of the magnitude of a standard normal variable
@@ -28,7 +28,7 @@ _MOST_TRACED = 4  # of the frontal channels, and of those behind
 
 def blink_channels(names: list[str]) -> tuple[list[int], list[int]]:
     """Pick channels of the row nearest to the eyes, and some behind to compare them with."""
-    sites = [electrodes(name) for name in names]
+    sites = scalp_sites(names)
     # An intracranial strip may be called F too, but then few of the other names are the scalp's.
     if 2 * sum(map(bool, sites)) < len(sites):
         return [], []

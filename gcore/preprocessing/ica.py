@@ -9,7 +9,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.errors import InputError, listing
-from gcore.recordings.labels import identity
+from gcore.recordings.labels import match_names
 from gcore.recordings.source import Source
 
 _PROBE_VOLTS = 1e-4  # near the size of EEG, so that the ICA's own mean costs no precision
@@ -79,15 +79,9 @@ def channels_to_give_up(source: Source, ica: StoredIca, kept: Sequence[int]) -> 
 
 
 def _columns(wanted: list[str], source: Source, path: Path) -> list[int]:
-    keys = [identity(name) for name in source.names]
-    columns, absent = [], []
-    for name in wanted:
-        if name in source.names:
-            columns.append(source.names.index(name))
-        elif keys.count(identity(name)) == 1:
-            columns.append(keys.index(identity(name)))
-        else:
-            absent.append(name)
+    places = match_names(wanted, source.names)
+    columns = [place for place in places if place is not None]
+    absent = [name for name, place in zip(wanted, places, strict=True) if place is None]
     if absent:
         raise InputError(
             f"The ICA in '{path}' needs {listing(absent)}, which the recording lacks or leaves"

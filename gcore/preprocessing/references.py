@@ -6,8 +6,8 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.errors import InputError, listing
-from gcore.recordings.labels import electrodes, named_reference
-from gcore.recordings.positions import directions, places_of, scalp_directions
+from gcore.recordings.labels import named_reference
+from gcore.recordings.positions import named_directions, places_of, scalp_directions
 
 _HEAD_RADIUS = 0.095  # metres
 
@@ -26,7 +26,7 @@ def require_shared_reference(names: list[str], declared: Mapping[str, str]) -> N
 def common_reference(reference: str, names: list[str], places: Mapping[str, Floats]) -> Floats:
     if reference == "average":
         return np.eye(len(names)) - 1 / len(names)
-    rays = directions([(electrodes(name) or ("",))[0] for name in names])
+    rays = named_directions(names)
     if (
         np.isnan(rays).any()
         and (measured := scalp_directions(names, places_of(names, places))) is not None

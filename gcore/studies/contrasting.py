@@ -252,7 +252,7 @@ class Answer:
         leading = timed + (["band"] if self._bands else [])
         found.anatomy, regions = self._anatomy, self._regions()
         predictors, notes = predictors_of(question, design, study.attributes)
-        members = members_of(regions, self._channels.keys)
+        members = members_of(regions, self._channels.names)
         if empty := [name for name, places in zip(regions, members, strict=True) if not places]:
             notes.append(
                 f"The region {listing(empty)} has no channel that was fitted. A bipolar pair counts"

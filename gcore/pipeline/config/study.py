@@ -348,7 +348,7 @@ class Study(Analysis):
     meg: Literal["mag", "grad"] | None = None
     """Read these MEG sensors in place of the EEG."""
     positions: str | None = None
-    """A sheet with the columns name, x, y and z, in place of the files' own positions."""
+    """A sheet of name, x, y and z, or a file such as `.ced`, in place of the files' positions."""
     preprocessing: Preprocessing = Field(default_factory=Preprocessing)
     """Resampling, filters and the reference; see below."""
     window: Annotated[list[Positive], SOME, LISTED, AS_SET] = [2.0]

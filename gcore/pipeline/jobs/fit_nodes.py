@@ -16,7 +16,7 @@ from gcore.fitting.regions import estimate_regions
 from gcore.fitting.source_flow import order_and_cycles, window_flow
 from gcore.pipeline.jobs.projected import projected
 from gcore.pipeline.jobs.task import Task
-from gcore.recordings.labels import channel_keys, members_of
+from gcore.recordings.labels import members_of
 from gcore.report.wording import measure_name
 from gcore.selectors.options import Options
 from gcore.store.files import create_file, load
@@ -67,7 +67,7 @@ def _of_regions(
     series: PreparedSeries, regions: dict[str, list[str]], options: dict[str, Any]
 ) -> _Nodes:
     """A region none of whose channels are there has no values."""
-    members = members_of(regions, channel_keys(series.names))
+    members = members_of(regions, series.names)
     groups, fit = list(filter(None, members)), Options(**options)
 
     def measure(window: Series) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gcore.base.file_digests import digests_of
 from gcore.errors import InputError, listing, suggest
-from gcore.formats.electrodes import read_electrodes
+from gcore.formats.electrodes import read_positions
 from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue
@@ -72,11 +72,9 @@ def plan_files(
     notes: list[str],
 ) -> dict[str, tuple[Job, Probe]]:
     paths = catalogue.paths
-    places = {
-        name: place.tolist()
-        for sheet in find_files([study.positions] if study.positions else [], folder)
-        for name, place in read_electrodes(sheet, study.encoding, notes).items()
-    }
+    sheets = sorted(find_files([study.positions] if study.positions else [], folder))
+    positions = [read_positions(sheet, study.encoding, notes) for sheet in sheets]
+    places = {name: at.tolist() for given in positions for name, at in given.places.items()}
     bad_channels: dict[str, set[str]] = {name: set() for name in paths}
     for mention, channels in study.bad_channels.items():
         if (owner := match_recording(mention, paths, folder)) is None:
@@ -86,6 +84,8 @@ def plan_files(
             )
         bad_channels[owner].update(channels)
     shared = shared_read_options(study)
+    if len(positions) == 1 and positions[0].numbered_names:
+        shared["numbered_names"] = list(positions[0].numbered_names)
     if events:  # then it names a column of their sheets
         shared.pop("event_labels", None)
     reads = {n: shared | {"drop": sorted(bad_channels[n].union(study.drop))} for n in paths}
