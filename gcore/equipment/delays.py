@@ -9,7 +9,7 @@ from gcore.base.series import evenly_picked
 from gcore.equipment.phases import Phases
 from gcore.equipment.sampling import Complexes
 from gcore.errors import InputError, suggest
-from gcore.recordings.labels import channel_keys
+from gcore.recordings.labels import channel_keys, match_names
 
 # By channel, in samples, and positive where the channel lags. A channel that is absent has none.
 Delays = dict[str, float]
@@ -32,9 +32,8 @@ _FALL_OF_CHANCE, _LEAST_SPAN_OF_ONE_PATTERN = 0.25, 0.4
 
 def by_channel(delays: Delays, names: list[str], absent: float = 0.0) -> Floats:
     """Return the delays of these channels, however a recording spells them."""
-    by_key = dict(zip(channel_keys(list(delays)), delays.values(), strict=True))
-    spelt = zip(names, channel_keys(names), strict=True)
-    return np.array([delays.get(name, by_key.get(key, absent)) for name, key in spelt], dtype=float)
+    values, places = list(delays.values()), match_names(names, list(delays))
+    return np.array([absent if place is None else values[place] for place in places], dtype=float)
 
 
 def require_known_channels(delays: Delays, recordings: Sequence[list[str]]) -> None:

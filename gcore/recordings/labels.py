@@ -18,7 +18,8 @@ _ELECTRODE = re.compile(
     r"(Z|10H?|[1-9]H?)"
 )
 _EARS = {"A1", "A2", "M1", "M2"}
-_ONLY_EARS = re.compile(r"[AM][12]([\s_:/+&-]*[AM][12])*")
+# One ear against the common reference is an electrode like any other.
+_BETWEEN_EARS = re.compile(r"[AM][12]([\s_:/+&-]*[AM][12])+")
 # The highest number in each row of the scalp. Some caps take the other rows up to 12.
 _ROW_ENDS, _LONGEST_ROW = {"A": 2, "M": 2, "FP": 2, "C": 6}, 12
 _NUMBERED_INPUT = re.compile(r"E[OMCKX]G|DC|AUX|BIP|CHIN|LEG")
@@ -189,16 +190,16 @@ def scalp_sites(labels: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def ear_channels(labels: Sequence[str]) -> list[int]:
-    """Find the channels among scalp EEG that hold only ears or mastoids, such as 'A2-A1'."""
+    """Find the channels among scalp EEG that combine ears or mastoids only, such as 'A2-A1'."""
     montage = montage_of(labels)
     ears = [
         index
         for index, label in enumerate(labels)
-        if (found := _ONLY_EARS.fullmatch(_bare(label).strip(" .")))
+        if (found := _BETWEEN_EARS.fullmatch(_bare(label).strip(" .")))
         and found[0][0] not in montage.series
     ]
     on_scalp = [i for i, label in enumerate(labels) if montage.electrodes(label) and i not in ears]
-    # 'm1' and 'm2' are also money stocks.
+    # 'm1-m2' is also a difference of money stocks.
     is_scalp = montage.shows_scalp or 2 * len(on_scalp) >= len(labels)
     return ears if is_scalp else []
 

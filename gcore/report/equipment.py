@@ -49,8 +49,8 @@ def _describe_hum(table: Columns) -> str:
     return (
         f"Hum of {joined([f'{mains:g}' for mains in table['mains'][humming]])} Hz was found in"
         f" {humming.sum()} of {counted(len(humming), 'recording')}, at a median of"
-        f" {np.median(heights):.0f} dB above the signal. After preprocessing, some is left in"
-        f" {left or 'none'} of them."
+        f" {np.median(heights):.0f} dB above the signal. After preprocessing, it is"
+        f" {f'left in {left} of them' if left else 'gone'}."
     )
 
 
