@@ -1,5 +1,6 @@
 """What is done to a recording before its reference and filters: all that enters from outside."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from gcore.base.arrays import Floats
@@ -69,8 +70,9 @@ class Cleaned:
         if cleaning.season:
             self._add_season(cleaning.season, starts)
 
-    def prepared(self, recipe: Recipe) -> Prepared:
-        return Prepared(self.source, recipe, self._uncleaned, self._expendable)
+    def prepared(self, recipe: Recipe, give_up: Sequence[str] = ()) -> Prepared:
+        """Apply the recipe. A study passes the dependent channels that it agreed to ``give_up``."""
+        return Prepared(self.source, recipe, self._uncleaned, give_up or self._expendable)
 
     def _without_ocular(self, source: Source, ica: StoredIca | None, eog: list[int]) -> Source:
         if ica:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.base.dependence import dependent_channels
+from gcore.base.dependence import find_copies
 from gcore.base.series import Series
 from gcore.equipment.amplifiers import find_amplifiers
 from gcore.equipment.correcting import with_delays_undone, with_hum_removed
@@ -113,7 +113,6 @@ def _alike_for_copies(delays: Floats, found: Survey) -> Floats:
     delays = delays.copy()
     alive = [channel for channel in range(len(delays)) if channel not in found.dead]
     products = found.products[np.ix_(alive, alive)]
-    for channel, sources in dependent_channels(products, found.complete).items():
-        if len(sources) == 1:
-            delays[alive[channel]] = delays[alive[sources[0]]]
+    for copy, original in find_copies(products, found.floor()[alive]).items():
+        delays[alive[copy]] = delays[alive[original]]
     return delays

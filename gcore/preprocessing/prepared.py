@@ -41,7 +41,7 @@ class Prepared:
         uncleaned: Source | None = None,
         expendable: Sequence[str] = (),
     ) -> None:
-        """If the source was cleaned, ``expendable`` channels pay for the rank that this cost."""
+        """Of channels that depend on each other, the ``expendable`` ones go if they can."""
         self._source = source
         self._lead = int(recipe.difference)  # a first difference costs each segment one sample
         self._chain = design_filters(
@@ -51,11 +51,11 @@ class Prepared:
         for column, name in enumerate(source.exog, len(source.names)):
             if found.dead.get(column) == NO_VALUES:
                 raise InputError(f"The outside input '{name}' has no values. Leave it out.")
-        if uncleaned:  # cleaning fills a flat channel with its neighbours
-            before = survey(uncleaned)
-            found = replace(found, flat=before.flat, dead=found.dead | before.dead)
-        paying = [*filter(None, [recipe.reference_costs]), *expendable]
-        self._channels = plan_channels(source, found, recipe.reference, paying)
+        if uncleaned:
+            found = found.cleaned_from(survey(uncleaned))
+        self._channels = plan_channels(
+            source, found, recipe.reference, recipe.reference_costs, expendable
+        )
         self.names = self._channels.names
         self.left_out = source.left_out | self._channels.dropped
         if len(self.names) < 2:

@@ -97,7 +97,7 @@ def test_a_result_is_current(folder, changed, route):
         shutil.rmtree(folder / ".snakemake")
     # Mostly the work is in the cache already, as when one goes back to a setting. That is quicker.
     if remembers or change != "recording":
-        work = shutil.ignore_patterns("batches", "plan.json", "recordings.json")
+        work = shutil.ignore_patterns("batches", "plan.json", "recordings.json", "dependence.json")
         caches = (place / "results/cache" for place in (expected, folder))
         shutil.copytree(*caches, ignore=work, dirs_exist_ok=True)
     before = strengths(folder / file)

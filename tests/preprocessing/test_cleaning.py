@@ -94,7 +94,7 @@ def test_the_lost_rank_is_dropped_and_the_selectors_run(tmp_path):
     x, _, path = fitted(tmp_path, [0, 3])
     source, ica = source_of(x, NAMES), read_ica(path)
     prepared = Prepared(with_ica(source, ica), Recipe())
-    assert prepared.names == NAMES[:4]
+    assert prepared.names == ["Fp1", "Cz", "Pz", "O1"]
     for selector in ("full", "robust"):
         assert np.isfinite(gcore.granger(np.vstack([*prepared.pieces()]), 2, selector).cgci[0, 1])
     assert [len(channels_to_give_up(source, ica, range(n))) for n in (6, 5, 4)] == [2, 1, 0]

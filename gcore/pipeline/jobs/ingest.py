@@ -1,5 +1,6 @@
 """Read and preprocess one recording."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from gcore.equipment.delays import Delays
@@ -15,6 +16,7 @@ def run(
     preprocessing: dict[str, Any],
     cleaning: dict[str, Any],
     place_in_study: int | None = None,
+    give_up: Sequence[str] = (),
     **of_file: Any,
 ) -> None:
     """In a study that is aligned, the input has the delays, and ``place_in_study`` says which."""
@@ -34,4 +36,5 @@ def run(
         file.reopen,
         file.require_unchanged,
         delays,
+        give_up,
     )

@@ -1,6 +1,6 @@
 """Preprocess a source and store it: the common end of `ingest` and `synthesise`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from gcore.base.arrays import Floats, Ints
@@ -30,11 +30,12 @@ def prepare(
     reopen: Reopen | None = None,
     after_reading: Callable[[], None] = lambda: None,
     estimated_delays: Delays | None = None,
+    give_up: Sequence[str] = (),
 ) -> None:
     """``after_reading`` can still keep the output from getting its name."""
     cleaned = Cleaned(source, Cleaning(**cleaning), reopen, estimated_delays)
     source = cleaned.source
-    prepared = cleaned.prepared(Recipe(**preprocessing))
+    prepared = cleaned.prepared(Recipe(**preprocessing), give_up)
     columns = source.names + source.exog
 
     def pieces() -> Iterator[Floats]:

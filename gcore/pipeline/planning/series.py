@@ -14,6 +14,7 @@ from gcore.pipeline.planning.catalogue import Catalogue
 from gcore.pipeline.planning.costs import delays_cost, streaming_cost
 from gcore.pipeline.planning.duplicates import repeated_recordings
 from gcore.pipeline.planning.fits import highest_order
+from gcore.pipeline.planning.given_up import agreed_channels
 from gcore.pipeline.planning.plan import Job, Plan, digest
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import find_files, match_recording
@@ -131,9 +132,14 @@ def plan_files(
         ]
         cost = delays_cost([probed[name].channels for name in readable])
         delays = plan.add("estimate_delays", plan.entry, plan.entry, {}, measured, cost=cost)
+    recorded = {name: _unaltered(of_files[name]) for name in readable}
+    steps = study.preprocessing
+    given_up = agreed_channels(paths, recorded, steps.reference, steps.reference_costs)
     series, place_of = {}, {name: place for place, name in enumerate(readable)}
     for name, settings in of_files.items():
         settings = settings | {"preprocessing": _recipe(study)}
+        if name in given_up:
+            settings["give_up"] = given_up[name]
         inputs = []
         if delays and name in place_of:
             settings["place_in_study"], inputs = place_of[name], [delays]
@@ -143,7 +149,7 @@ def plan_files(
 
 
 def _unaltered(settings: dict[str, Any]) -> dict[str, Any]:
-    """Leave out the settings that do not bear on the delays, so that changing them redoes none."""
+    """Leave out the settings that bear on neither delays nor dependence, to redo neither."""
     cleaning = {key: value for key, value in settings["cleaning"].items() if key in _OF_RECORDED}
     return settings | {"cleaning": cleaning, "places": {}}
 
