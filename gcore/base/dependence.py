@@ -12,6 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.compiled import kernel
+from gcore.base.vectors import eliminate, scale
 from gcore.errors import listing
 
 # Wide enough to see a dependence through single-precision rounding, and far below real signals.
@@ -55,7 +57,7 @@ def dependent_channels(
     channel's variance counts as nothing.
     """
     power = np.diag(products)
-    if _are_independent(products, share * power):
+    if _independent(products.copy(), share):
         return {}
     found = {copy: [original] for copy, original in find_copies(products, share * power).items()}
     rest = [channel for channel in range(len(products)) if channel not in found]
@@ -120,12 +122,10 @@ def find_dependence(
     if is_averaged:
         centring = np.eye(len(products)) - 1 / len(products)
         products = centring @ products @ centring
-    if _are_independent(products, floor):
-        return Dependence({}, sizes)
-    scale = np.sqrt(floor)
-    powers, directions = np.linalg.eigh(products / np.outer(scale, scale))
-    constant = directions[:, powers < 1] / scale[:, None]
-    if not constant.size:  # at the very limit, the two ways of testing can differ
+    rounding = np.sqrt(floor)
+    powers, directions = np.linalg.eigh(products / np.outer(rounding, rounding))
+    constant = directions[:, powers < 1] / rounding[:, None]
+    if not constant.size:
         return Dependence({}, sizes)
 
     if is_referenced or is_averaged:
@@ -189,10 +189,16 @@ def _has_one_sign(weights: Floats) -> bool:
     return bool(weights.min() > -_LEAST_WEIGHT * weights.max())
 
 
-def _are_independent(products: Floats, floor: Floats) -> bool:
-    """Say whether every sum of channels is above its floor. Every fit asks, so this is quick."""
-    try:
-        np.linalg.cholesky(products - np.diag(floor))
-    except np.linalg.LinAlgError:
-        return False
+@kernel
+def _independent(products: Floats, share: float) -> bool:
+    """Say whether every sum of channels keeps more than that share of their variance.
+
+    Every fit asks, so this is a Cholesky factorisation in place.
+    """
+    for k in range(len(products)):
+        products[k, k] *= 1 - share
+        eliminate(products, k, k, k)
+        if not products[k, k] > 0:
+            return False
+        scale(products[k, k:], 1 / np.sqrt(products[k, k]))
     return True
