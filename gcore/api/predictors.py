@@ -10,7 +10,7 @@ import numpy as np
 from gcore.api.units import Sides
 from gcore.errors import InputError, listing
 from gcore.inference.model import Predictors
-from gcore.studies.covariates import as_numbers, codes_note, encode
+from gcore.studies.covariates import as_numbers, codes_note, encode, missing_codes_note
 
 
 def with_predictors(
@@ -57,6 +57,9 @@ def with_predictors(
     matrix, names = encode(remaining, int(known.sum()))
     networks = [side[units] for side, units in zip(sides.networks, kept, strict=True)]
     notes += filter(None, (codes_note(key, values) for key, values in remaining.items()))
+    of_units = remaining if scores is None else remaining | {"score": scores[known].tolist()}
+    remedy = "If it is a code, make it NaN."
+    notes += filter(None, (missing_codes_note(key, v, remedy) for key, v in of_units.items()))
     by_side = np.split(matrix, np.cumsum(list(map(len, networks)))[:-1])
     if scores is None:
         predictors = Predictors(by_side, names)

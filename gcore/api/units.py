@@ -36,6 +36,9 @@ def as_sides(given: dict[str, Any], paired: bool, band: Any, controls: bool, see
         return _from_results(given, paired, band, controls, seed)
     if band is not None:
         raise InputError("'band' needs results of sliding_granger. Pass those, or leave it out.")
+    _require_same_labels(
+        [unit for side in given.values() if isinstance(side, list | tuple) for unit in side]
+    )
     networks = {which: _as_networks(side, which) for which, side in given.items()}
     if len({side.shape[0 if paired else 1 :] for side in networks.values()}) > 1:
         shapes = " and ".join(f"{which} has the shape {n.shape}" for which, n in networks.items())
@@ -45,6 +48,25 @@ def as_sides(given: dict[str, Any], paired: bool, band: Any, controls: bool, see
         )
     sides = [readings(side, None) for side in networks.values()]
     return Sides(sides, default_names(sides[0].shape[-1]), [])
+
+
+def _require_same_labels(units: list[Any]) -> None:
+    """Arrays are matched by position, so DataFrames must list their channels in one order."""
+    frames = [unit for unit in units if hasattr(unit, "columns")]
+    for axis in ("index", "columns"):
+        orders = dict.fromkeys(tuple(getattr(frame, axis)) for frame in frames)
+        if len(orders) > 1:
+            first, second, *_ = orders
+            raise InputError(
+                f"The networks have different labels in their {axis}: {listing(first, 4)} and"
+                f" {listing(second, 4)}. Give all the same order, as with DataFrame.reindex."
+            )
+    for frame in frames[:1]:
+        if set(frame.index) == set(frame.columns) and list(frame.index) != list(frame.columns):
+            raise InputError(
+                "The networks' rows and columns list the channels in different orders. Give both"
+                " the same, as with DataFrame.reindex."
+            )
 
 
 def _holds_results(side: Any) -> bool:

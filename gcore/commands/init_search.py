@@ -18,6 +18,7 @@ from gcore.formats.endings import FOLDER_ENDINGS, MATRIX, TABLE, format_of
 from gcore.formats.tables.event_sheet import column_roles, read_sheet
 from gcore.formats.tables.records import read_records
 from gcore.formats.tables.rows import read_rows
+from gcore.pipeline.planning.bids_dataset import files_of_dataset
 from gcore.pipeline.planning.catalogue import SUBJECT_HEADINGS
 from gcore.pipeline.planning.recording_files import find_files
 
@@ -104,8 +105,7 @@ def patterns_for(files: list[Path], folder: Path) -> list[str]:
 
 
 def _is_dataset(path: Path) -> bool:
-    levels = ("sub-*", "sub-*/ses-*")
-    return any(any(path.glob(f"{level}/*eeg/sub-*eeg.*")) for level in levels)
+    return bool(files_of_dataset(path))
 
 
 def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:

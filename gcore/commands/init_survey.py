@@ -22,6 +22,7 @@ from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import match_recording
 from gcore.pipeline.planning.series import plan_files, shared_read_options
+from gcore.pipeline.planning.versions import likeliest_version
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.positions import places_of
 from gcore.recordings.source import ReadOptions
@@ -43,10 +44,12 @@ class Survey:
             self._take(Setting("bids", as_written(found.dataset, folder)))
             if pools_kinds(list(self.inventory.attributes.values())):
                 self._take(Setting("datatypes", "eeg", POOLED_KINDS))
+            self._take_one_version()
             probes = self.inventory.probes
             self._unreadable = [self._paths[name] for name in probes if not probes[name].channels]
         else:
             self._take(Setting("files", patterns_for(self._choose(found.recordings), folder)))
+            self._take_one_version()
             self._take_sheets(found)
         self.problems = list(map(_why_unreadable, self._unreadable[:_MOST_PROBLEMS]))
 
@@ -82,6 +85,11 @@ class Survey:
         self.inventory = Inventory(catalogue.attributes, probes, events)
         self._paths = catalogue.paths
         self.settings.append(setting)
+
+    def _take_one_version(self) -> None:
+        if version := likeliest_version(list(self.inventory.attributes.values())):
+            reason = "Each recording is there in several versions, of which a study takes one."
+            self._take(Setting("entities", version, reason))
 
     def _probe(self, path: Path) -> Probe:
         # With the options that the planner uses, so that each file is examined only once.

@@ -6,7 +6,7 @@ compare attributes exactly.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 # What is known of a recording, such as its subject and its group.
 Attributes = dict[str, str]
@@ -47,20 +47,21 @@ def labels_meant_by(wanted: str, labels: Collection[str]) -> list[str]:
     return same or meant_by(wanted, labels)
 
 
-def has_tags(label: str, wanted: str) -> bool:
+def _has_tags(label: str, wanted: str, reduced: Callable[[str], str]) -> bool:
     """Say whether the label has all the wanted tags.
 
     As in MNE, 'left/hit' is picked by 'left', by 'hit' and by 'hit/left'.
     """
-    tags, label_tags = (Counter(map(plain_value, text.split("/"))) for text in (wanted, label))
+    tags, label_tags = (Counter(map(reduced, text.split("/"))) for text in (wanted, label))
     return tags <= label_tags
 
 
 def picked_labels(wanted: str, labels: Collection[str]) -> list[str]:
     """Return the label of that name, or if there is none, those that have its tags."""
     same = [label for label in labels if label.casefold() == wanted.casefold()]
-    tagged = [label for label in labels if has_tags(label, wanted)]
-    return same or tagged or meant_by(wanted, labels)
+    exactly = [label for label in labels if _has_tags(label, wanted, str.casefold)]
+    nearly = [label for label in labels if _has_tags(label, wanted, plain_value)]
+    return same or exactly or nearly or meant_by(wanted, labels)
 
 
 def matches(attributes: Mapping[str, str], wanted: Mapping[str, list[str]]) -> bool:

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 import gcore
 from gcore.cli import main
 from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.planning.series import _ica_file
 from gcore.pipeline.planning.spellings import similar_values_note
 from gcore.studies.values import meant_by, picked_labels
 from tests.cases import make_case, significant_links
@@ -127,6 +128,23 @@ def test_an_exact_match_comes_first(wanted, present, column, meant):
 def test_labels_keep_their_prefixes_too():
     assert picked_labels("in", ["run-in", "wash/out"]) == []
     assert picked_labels("1", ["01", "1"]) == ["1"]
+    assert picked_labels("1", ["01/a", "run-1/b", "1/c"]) == ["1/c"]
+
+
+def test_labelled_networks_in_another_order_are_refused():
+    frames = [pd.DataFrame(x, NAMES, NAMES) for x in np.random.default_rng(0).random((8, 4, 4))]
+    assert gcore.contrast(frames[:4], frames[4:], test="t").difference.shape == (4, 4)
+    with pytest.raises(gcore.InputError, match="different labels in their index"):
+        gcore.contrast(frames[:4], [frame.iloc[::-1, ::-1] for frame in frames[4:]])
+
+
+def test_a_pattern_for_ica_takes_no_other_subject_s_file(tmp_path):
+    for subject in ("10", "2"):
+        (tmp_path / f"sub-{subject}_rest-ica.fif").touch()
+    pattern = "sub-{subject}*ica.fif"
+    assert _ica_file(pattern, "r", {"subject": "2"}, tmp_path).name == "sub-2_rest-ica.fif"
+    with pytest.raises(gcore.InputError, match="which has another number"):
+        _ica_file(pattern, "r", {"subject": "1"}, tmp_path)
 
 
 def test_spellings_are_joined_with_a_note_unless_the_config_tells_them_apart(tmp_path):
