@@ -83,11 +83,11 @@ class Survey:
         series = plan_files(Plan(), study, catalogue, events, self.folder, self.probes, [])
         probes = {name: probe for name, (_, probe) in series.items()}
         self.inventory = Inventory(catalogue.attributes, probes, events)
-        self._paths = catalogue.paths
+        self._paths, self._settled = catalogue.paths, catalogue.settled
         self.settings.append(setting)
 
     def _take_one_version(self) -> None:
-        if version := likeliest_version(list(self.inventory.attributes.values())):
+        if version := likeliest_version(list(self.inventory.attributes.values()), self._settled):
             reason = "Each recording is there in several versions, of which a study takes one."
             self._take(Setting("entities", version, reason))
 

@@ -52,11 +52,6 @@ def _without_ear(parts: tuple[str, ...]) -> tuple[str, ...]:
     return parts[:1] if parts and parts[-1] in _EARS else parts
 
 
-def identity(label: str) -> str:
-    """Return a key that is equal for all spellings of a channel that is known to be scalp EEG."""
-    return Montage().key(label)
-
-
 @dataclass(frozen=True)
 class Montage:
     """How the labels of one recording are to be read."""
@@ -132,6 +127,9 @@ def _montage_of(lists: tuple[tuple[str, ...], ...]) -> Montage:
         series = set(rows)
     elif is_mostly_numbered or (not shows_scalp and (series or "T" in counting)):
         series |= counting
+    # Beside an implant and a mere midline, T1 or T2 shows a shaft, even if it lacks contacts.
+    if series and set(paired) <= {"T"} and {1, 2} & rows.get("T", set()):
+        series.add("T")
     has_both = any(map(_has_old_and_new, lists))
     if has_both and "T" in counting:
         series.add("T")

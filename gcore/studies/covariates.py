@@ -84,7 +84,7 @@ def missing_codes_note(name: str, values: Sequence[Any], remedy: str = _DECLARE)
     """Warn of numbers, such as 999, that probably stand for a missing score or covariate."""
     if not (codes := _likely_codes(as_numbers(name, values))):
         return ""
-    spelt = " and ".join(f"{code:g}" for code in codes)
+    spelt = " or ".join(f"{code:g}" for code in codes)
     return (
         f"In '{name}', {spelt} looks like a code for a missing value. Taken as a value, it hides"
         f" true effects and makes false ones. {remedy}"
@@ -94,14 +94,16 @@ def missing_codes_note(name: str, values: Sequence[Any], remedy: str = _DECLARE)
 def without_declared_codes(name: str, values: Sequence[str], codes: Sequence[float]) -> list[str]:
     """Empty the cells that hold one of these codes.
 
-    The codes are the signals' too. A small one, such as 0 or -1, may well be a true score, so it
-    counts only where it stands apart from the column's other values.
+    The codes are the signals' too, and may well be true scores. So one counts only outside the
+    range of the column's other values, and a small one, such as 0 or -1, only far outside.
     """
     numbers = as_numbers(name, values)
     if numbers is None:
         return list(values)
     likely = _likely_codes(numbers)
-    meant = [code for code in codes if abs(code) >= _SMALLEST_SURE_CODE or code in likely]
+    others = numbers[np.isfinite(numbers) & ~np.isin(numbers, codes)]
+    outside = [code for code in codes if (others < code).all() or (others > code).all()]
+    meant = [code for code in outside if abs(code) >= _SMALLEST_SURE_CODE or code in likely]
     return ["" if n in meant else value for value, n in zip(values, numbers.tolist(), strict=True)]
 
 

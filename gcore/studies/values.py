@@ -13,7 +13,7 @@ Attributes = dict[str, str]
 
 # The prefix that BIDS puts before the values of each of these columns.
 _PREFIXES = {"subject": "sub-", "session": "ses-", "task": "task-", "run": "run-"}
-_ANY_PREFIX = re.compile(r"^(sub|ses|task|run)-")
+_SHARED_PREFIX = re.compile(r"^(ses|task|run)-")
 
 
 def plain_value(text: str, column: str = "") -> str:
@@ -33,10 +33,10 @@ def meant_by(wanted: str, present: Collection[str], column: str = "") -> list[st
     if same := [value for value in present if value.casefold() == wanted.casefold()]:
         return same
     plain = {value: plain_value(value, column) for value in present}
-    prefixes = {(match := _ANY_PREFIX.match(value)) and match[0] for value in plain.values()}
+    prefixes = {(match := _SHARED_PREFIX.match(value)) and match[0] for value in plain.values()}
     same = [value for value in present if plain[value] == plain_value(wanted, column)]
     if not same and len(plain) > 1 and len(prefixes) == 1:  # a prefix that all have says nothing
-        bare = {value: _ANY_PREFIX.sub("", plain[value]) for value in present}
+        bare = {value: _SHARED_PREFIX.sub("", plain[value]) for value in present}
         same = [value for value in present if bare[value] == plain_value(wanted, column)]
     return same
 

@@ -9,7 +9,7 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gcore
-from gcore.recordings.labels import identity
+from gcore.recordings.labels import Montage
 from gcore.recordings.positions import head_map
 from tests.data import coupled, shared
 from tests.formats.files import NAMES, write_edf
@@ -196,7 +196,8 @@ def test_spellings_find_their_place():
     assert np.isnan(places[9]).all()
     assert_allclose(head_map(["C3-Cz"])[0], places[7] / 2, atol=1e-3)
     assert_allclose(head_map(["FT9-FT10"])[0], head_map(["FT9"])[0] * [0, 1], atol=1e-3)
-    assert identity("EEG T3-T5") == identity("t7-p7") != identity("P7-T7")
+    key = Montage().key
+    assert key("EEG T3-T5") == key("t7-p7") != key("P7-T7")
 
 
 def test_a_field_of_eeglabs_events_becomes_a_tag():

@@ -131,7 +131,7 @@ def test_across_recordings_the_exact_name_comes_first(step):
 @pytest.mark.parametrize(
     ("kept", "ears"),
     [
-        (CLINICAL, ["A1", "EEG A2-Ref", "m1", "M2-M1", "A1+A2", "A1A2"]),
+        ([*CLINICAL, "A1", "EEG A2-Ref", "m1"], ["M2-M1", "A1+A2", "A1A2"]),
         (["C3-A2", "C4-A1"], ["A1-A2"]),
         (shafts("A B", 32), []),
         (shafts("A M LH"), []),

@@ -16,6 +16,8 @@ from gcore.cli import main
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.planning.series import _ica_file
 from gcore.pipeline.planning.spellings import similar_values_note
+from gcore.recordings.labels import members_of
+from gcore.studies.covariates import without_declared_codes
 from gcore.studies.values import meant_by, picked_labels
 from tests.cases import make_case, significant_links
 from tests.data import coupled
@@ -111,7 +113,7 @@ def test_sub_acute_is_not_acute(tmp_path, monkeypatch):
     ("wanted", "present", "column", "meant"),
     [
         ("acute", ["sub-acute", "chronic"], "group", []),
-        ("acute", ["sub-acute"], "group", []),
+        ("acute", ["sub-acute", "sub-chronic"], "group", []),
         ("free", ["task-free", "task"], "condition", []),
         ("rest", ["task-rest", "task-count"], "condition", ["task-rest"]),
         ("task-rest", ["rest", "count"], "task", ["rest"]),
@@ -140,9 +142,9 @@ def test_labelled_networks_in_another_order_are_refused():
 
 def test_a_pattern_for_ica_takes_no_other_subject_s_file(tmp_path):
     for subject in ("10", "2"):
-        (tmp_path / f"sub-{subject}_rest-ica.fif").touch()
+        (tmp_path / f"sub-{subject}_run-1-ica.fif").touch()
     pattern = "sub-{subject}*ica.fif"
-    assert _ica_file(pattern, "r", {"subject": "2"}, tmp_path).name == "sub-2_rest-ica.fif"
+    assert _ica_file(pattern, "r", {"subject": "2"}, tmp_path).name == "sub-2_run-1-ica.fif"
     with pytest.raises(gcore.InputError, match="which has another number"):
         _ica_file(pattern, "r", {"subject": "1"}, tmp_path)
 
@@ -177,11 +179,31 @@ def test_subjects_that_differ_only_in_spelling_are_one_unless_their_groups_diffe
         *((pair.split("|"), True) for pair in ("contorl|control", "non-smoker|non smoker")),
         *((pair.split("|"), False) for pair in ("male|female", "N2|N3", "APOE+|APOE-", "M|F")),
         *((pair.split("|"), False) for pair in ("acute|sub-acute", "site 1|site 12", "pre|post")),
+        *((pair.split("|"), False) for pair in ("II|III", "AD|ADHD", "medicated|unmedicated")),
     ],
 )
 def test_values_that_look_alike(values, is_noted):
     assert bool(similar_values_note("x", values, [])) == is_noted
     assert not similar_values_note("x", values, values)
+
+
+def test_a_sheet_that_spells_each_visit_its_own_way_stays_paired(tmp_path, monkeypatch):
+    rows = [f"0{n},pre,first visit" for n in range(3)] + [
+        f"{n},post,second visit" for n in range(3)
+    ]
+    contrasts = {
+        name: {"by": "condition", "first": first, "second": "post"}
+        for name, first in (("c", "pre"), ("d", "Pre"))
+    }
+    rows[0] = rows[0].replace("pre", "Pre")
+    config = write_study(tmp_path, rows, "file,subject,condition,desc", contrasts=contrasts)
+    said = dry_run(tmp_path, config, monkeypatch)
+    assert said.count("and 3 subjects for 'post', paired.") == 2
+
+
+def test_a_shaft_that_lacks_a_contact_is_still_no_scalp():
+    labels = ["T1", "T2", "T5", "T6", "T7", "T8", "LA1", "LA2", "LA3", "LA4", "Fz", "Cz"]
+    assert members_of({"r": ["T3", "T4", "T5"]}, labels) == [[2]]
 
 
 def test_a_contrast_names_similar_values_of_its_sides_and_covariates(tmp_path):
@@ -213,6 +235,11 @@ def test_a_small_code_of_the_signals_leaves_true_scores_alone(tmp_path):
         tmp_path, rows, "file,subject,score", contrasts=contrasts, missing=[0, -99]
     )
     assert answer(tmp_path, config)[2] == [f"p{n}" for n in range(6)]
+
+
+def test_a_code_among_true_scores_is_one_of_them():
+    scores = ["91", "99", "105", "88", "999"]
+    assert without_declared_codes("iq", scores, [99, 999]) == [*scores[:4], ""]
 
 
 def test_the_library_names_a_code_too():

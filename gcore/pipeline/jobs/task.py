@@ -10,6 +10,7 @@ from typing import Any
 
 from gcore.base.arrays import Floats
 from gcore.pipeline.planning.plan import Job
+from gcore.selectors.options import AUTO
 from gcore.store.files import load
 from gcore.store.parts import OrderCurve
 
@@ -61,8 +62,12 @@ def _software() -> dict[str, str]:
 
 
 def _with_order(settings: Any, pmax: int) -> Any:
+    """Put the chosen order in the place of each pmax 'auto'. Source flow has a pmax of its own."""
     if isinstance(settings, list):
         return [_with_order(value, pmax) for value in settings]
-    if isinstance(settings, dict):
-        return {k: pmax if k == "pmax" else _with_order(v, pmax) for k, v in settings.items()}
-    return settings
+    if not isinstance(settings, dict):
+        return settings
+    return {
+        key: pmax if (key, value) == ("pmax", AUTO) else _with_order(value, pmax)
+        for key, value in settings.items()
+    }

@@ -97,12 +97,9 @@ class Dataset:
         named = named_attributes(recording)
         subject, session = named["subject"], named.get("session", "")
         of_all = self._table(self._root / "sessions.tsv", "session_id")
-        sessions = [
-            row
-            for row in of_all
-            if self._subject_named(row.get("participant_id", subject).removeprefix("sub-"))
-            == subject
-        ]
+        sessions = list(of_all)
+        if of_all and "participant_id" in of_all[0]:
+            sessions = self._rows_of(subject, of_all)
         folder = self._root / f"sub-{subject}"
         sessions += self._table(folder / f"sub-{subject}_sessions.tsv", "session_id")
         rows = [self._participant(subject, session)]
@@ -114,6 +111,12 @@ class Dataset:
         for row in rows:
             columns |= {key: value or columns.get(key, "") for key, value in row.items()}
         return {key: value for key, value in columns.items() if key not in _NOT_ATTRIBUTES} | named
+
+    def _rows_of(self, subject: str, rows: list[Attributes]) -> list[Attributes]:
+        """Return a subject's rows. One that names another subject exactly is never among them."""
+        others = self._subjects - {subject}
+        free = [row for row in rows if row["participant_id"].removeprefix("sub-") not in others]
+        return _rows_for(subject, free, "participant_id", "subject")
 
     def _participant(self, subject: str, session: str) -> Attributes:
         """A person may have a row for each session. If none fits, what they share counts."""

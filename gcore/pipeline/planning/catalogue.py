@@ -9,7 +9,7 @@ from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.bids_dataset import Dataset, describe_unreadable, named_attributes
 from gcore.pipeline.planning.recording_files import find_files, match_recording, name_recordings
 from gcore.pipeline.planning.spellings import settle_spellings, settle_subjects, value_meant
-from gcore.pipeline.planning.versions import with_absent_entities
+from gcore.pipeline.planning.versions import VERSION_ENTITIES, with_absent_entities
 from gcore.simulation.synthetic_layout import synthetic_attributes
 from gcore.studies.covariates import without_declared_codes
 from gcore.studies.values import Attributes, matches, meant_by
@@ -29,6 +29,8 @@ class Catalogue:
     passed_over: list[str] = field(default_factory=list)  # notes on how the recordings were taken
     filtered_out: int = 0
     joined: dict[str, str] = field(default_factory=dict)  # by column: a note on its spellings
+    # The entities that need no choice: the config has made one, or no file's name has them.
+    settled: list[str] = field(default_factory=list)
 
 
 def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
@@ -58,7 +60,9 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
     attributes = {name: found.attributes[name] for name in kept}
     _clear_declared_codes(list(attributes.values()), study)
     filtered_out = len(found.attributes) - len(kept)
-    return Catalogue(attributes, paths, found.passed_over, filtered_out, joined)
+    in_names = {key for path in paths.values() for key in named_attributes(path)}
+    settled = [key for key in VERSION_ENTITIES if key in wanted or key not in in_names]
+    return Catalogue(attributes, paths, found.passed_over, filtered_out, joined, settled)
 
 
 def _clear_declared_codes(recordings: list[Attributes], study: Study) -> None:
@@ -131,7 +135,7 @@ def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) ->
             row["subject"] = row[heading]
         listed[name] = {key: value for key, value in row.items() if key}
     if all("subject" in row for row in listed.values()):
-        found.passed_over += settle_subjects(listed.values(), sheet.name, study)
+        found.passed_over += settle_subjects(listed.values(), sheet.name)
     for name, row in listed.items():
         found.attributes[name] |= row
     if absent := [name for name in found.paths if name not in listed]:

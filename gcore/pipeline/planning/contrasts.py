@@ -43,7 +43,7 @@ def plan_contrasts(
         question = _question(name, contrast, study, catalogue)
         doubts = design_notes(question, recordings, bool(study.recordings))
         try:
-            _require_one_version(question, study, list(recordings.values()))
+            _require_one_version(question, catalogue.settled, list(recordings.values()))
             doubts += model_notes(question, list(recordings.values()))
             doubts += _spelling_notes(question, catalogue)
         except InputError as error:
@@ -63,7 +63,7 @@ def plan_contrasts(
                 "baseline": trials.baseline,
             }
             question = replace(course, name=f"{event} against baseline", **sides)
-            _require_one_version(question, study, list(recordings.values()))
+            _require_one_version(question, catalogue.settled, list(recordings.values()))
             questions += [question, *_by_band(question, study), *_between_nodes(question, study)]
     if len({question.name.casefold() for question in questions}) < len(questions):
         raise InputError("Two contrasts share a name. Rename one.")
@@ -99,10 +99,10 @@ def plan_contrasts(
 
 
 def _require_one_version(
-    question: Question, study: Study, recordings: list[dict[str, str]]
+    question: Question, settled: list[str], recordings: list[dict[str, str]]
 ) -> None:
     used = list(filter(question.uses, recordings))
-    if problem := versions_problem(used, [*study.filters, *question.spellings]):
+    if problem := versions_problem(used, [*settled, *question.spellings]):
         raise InputError(problem)
 
 
@@ -118,14 +118,19 @@ def _spelling_notes(question: Question, catalogue: Catalogue) -> list[str]:
     return list(filter(None, notes))
 
 
+def questions_of(study: Study, catalogue: Catalogue) -> list[Question]:
+    """Return the contrasts that the config names."""
+    return [_question(name, each, study, catalogue) for name, each in study.contrasts.items()]
+
+
 def trials_lead(study: Study, catalogue: Catalogue) -> bool:
     """Whether the study has trials, and asks nothing of a recording's single windows."""
     if not study.trials:
         return False
     asking = [
-        f"the contrast '{name}'"
-        for name, contrast in study.contrasts.items()
-        if not _question(name, contrast, study, catalogue).of_trials
+        f"the contrast '{question.name}'"
+        for question in questions_of(study, catalogue)
+        if not question.of_trials
     ]
     if study.states.around or study.states.named:
         asking.append("'states'")

@@ -58,6 +58,8 @@ def describe_design(question: Question, study: Study, inventory: Inventory) -> s
         sides = f"{joined(each)}, {'paired' if design.paired else 'unpaired'}"
     packs = " Trials are fitted in packs, which are then the units."
     ending = packs if question.of_trials and design.unit == "trial" else ""
+    if question.labels and question.has_labels and not question.of_trials:
+        ending = " A state that holds no whole window will not count."
     return f"{opening} the unit is the {design.unit}, with {sides}.{ending}"
 
 
@@ -72,14 +74,15 @@ def _episodes(
     if not probe.sha256:  # synthetic, or unreadable
         return [recording] if probe.channels else []
     present = {each for each, _ in events}
+    # Without a label, the windows outside all episodes count too, under the recording's name.
+    outside = [] if label and question.has_labels else [recording]
     if study.states.around and not question.of_trials:
         wanted = {each for name in study.states.around for each in labels_meant_by(name, present)}
         named = [episode for each, episode in events if each in wanted]
-        if len(named) > 1:
-            return [episode or f"{recording} #{turn}" for turn, episode in enumerate(named, 1)]
-        return [episode or recording for episode in named] if named or label else [recording]
-    if not label or not question.has_labels:
-        return [recording]
+        numbered = (episode or f"{recording} #{turn}" for turn, episode in enumerate(named, 1))
+        return outside + (list(numbered) if len(named) > 1 else [e or recording for e in named])
+    if outside:
+        return outside + [episode for _, episode in events if episode]
     if question.of_trials:
         return [recording for each, _ in events if each in picked_labels(label, present)]
     wanted = set(labels_meant_by(label, present))

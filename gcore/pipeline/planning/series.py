@@ -1,6 +1,5 @@
 """The jobs that prepare a study's recordings."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -43,21 +42,15 @@ def _cleaning(study: Study) -> dict[str, Any]:
 
 
 def _ica_file(pattern: str, name: str, attributes: dict[str, str], folder: Path) -> Path:
-    values = {k: v for k, v in (attributes | {"name": name}).items() if f"{{{k}}}" in pattern}
-    for key, value in values.items():
-        pattern = pattern.replace(f"{{{key}}}", value)
+    values = attributes | {"name": name}
+    found = sorted(find_files([_filled(pattern, values)], folder))
     # A wildcard must not carry a number on: 'sub-1*' is not for 'sub-10'.
-    whole = [
-        re.compile(rf"(?<!\d)0*{re.escape(value)}(?!\d)")
-        for value in values.values()
-        if value[-1:].isdigit()
+    longer = [
+        _filled(pattern.replace(f"{{{key}}}*", f"{{{key}}}[0-9]*"), values)
+        for key, value in values.items()
+        if f"{{{key}}}*" in pattern and value[-1:].isdigit()
     ]
-    found = sorted(find_files([pattern], folder))
-    own = [
-        file
-        for file in found
-        if "*" not in pattern or all(each.search(_below(file, folder)) for each in whole)
-    ]
+    own = [file for file in found if not any(file.match(each) for each in longer)]
     if not own:
         raise InputError(
             f"For '{name}', 'ica' matches only '{found[0].name}', which has another number. Add its"
@@ -69,8 +62,10 @@ def _ica_file(pattern: str, name: str, attributes: dict[str, str], folder: Path)
     return first
 
 
-def _below(file: Path, folder: Path) -> str:
-    return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+def _filled(pattern: str, values: dict[str, str]) -> str:
+    for key, value in values.items():
+        pattern = pattern.replace(f"{{{key}}}", value)
+    return pattern
 
 
 def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> dict[str, tuple[Job, Probe]]:

@@ -1,6 +1,7 @@
 """The spatial filters of a study: which recordings share one, and on which head."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,13 @@ from gcore.base.file_digests import digests_of
 from gcore.errors import InputError
 from gcore.pipeline.config.study import Sources, Study
 from gcore.pipeline.planning.costs import filter_cost
+from gcore.pipeline.planning.likely_design import likely_design, one_episode_each
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
 from gcore.recordings.labels import channel_keys
+from gcore.studies.questions import LABEL, Question
+from gcore.studies.values import Attributes
 
 _SUBJECT = "{subject}"
 
@@ -22,6 +26,7 @@ def plan_filters(
     study: Study,
     series: dict[str, tuple[Job, Probe]],
     attributes: dict[str, dict[str, str]],
+    questions: list[Question],
     folder: Path,
     notes: list[str],
 ) -> dict[str, Job]:
@@ -32,7 +37,8 @@ def plan_filters(
     subject_of = {name: attributes[name].get("subject", "") for name in readable}
     shared_by = sources.filter
     if shared_by == "auto":
-        between = _compares_subjects(study, [attributes[name] for name in readable])
+        described = {name: attributes[name] for name in readable}
+        between = any(_compares_subjects(question, described) for question in questions)
         shared_by = "study" if between and not _has_own_heads(sources) else "subject"
         if shared_by == "study" and _share_too_few([probe for _, probe in readable.values()]):
             shared_by = "subject"
@@ -67,14 +73,17 @@ def plan_filters(
     return filters
 
 
-def _compares_subjects(study: Study, recordings: list[dict[str, str]]) -> bool:
-    """Whether some contrast goes by a column that no subject has two values of."""
-    subjects = {recording.get("subject") for recording in recordings}
-    for key in (contrast.by.casefold() for contrast in study.contrasts.values()):
-        pairs = {(recording.get("subject"), recording.get(key)) for recording in recordings}
-        if len(pairs) == len(subjects) and any(value for _, value in pairs):
-            return True
-    return False
+def _compares_subjects(question: Question, recordings: dict[str, Attributes]) -> bool:
+    """Whether the contrast compares different people, among the recordings that it uses."""
+    if question.by == LABEL and question.has_labels:
+        return False
+    used = [about for about in recordings.values() if question.uses(about)]
+    values = {(about.get("subject"), about[question.by]) for about in used}
+    # A score is always tested across subjects, even if it differs between their recordings.
+    if question.is_score or len(values) == len({subject for subject, _ in values}):
+        return bool(used)
+    design = likely_design(replace(question, unit=None), recordings, one_episode_each)
+    return design is not None and design.unit == "subject" and not design.paired
 
 
 def _share_too_few(probes: list[Probe]) -> bool:

@@ -11,7 +11,7 @@ from gcore.pipeline.config.study import Study
 from gcore.studies.values import Attributes, meant_by, plain_value
 
 _ALIKE_RATIO, _SHORTEST_MISTYPED = 0.85, 5
-_OF_PEOPLE = ("group", "sex", "gender")
+_OF_PEOPLE = ("group", "cohort", "diagnosis", "sex", "gender")
 _MOST_CATEGORIES = 40  # more are names or free text
 
 
@@ -45,7 +45,7 @@ def settle_spellings(recordings: Collection[Attributes], study: Study) -> dict[s
         alike = [
             spellings
             for spellings in _alike(counts, key)
-            if len(named[key].intersection(spellings)) < 2
+            if all(len(values.intersection(spellings)) < 2 for values in named[key])
         ]
         spelling = {value: spellings[0] for spellings in alike for value in spellings}
         for about in recordings:
@@ -68,18 +68,19 @@ def _alike(counts: Counter[str], key: str) -> list[list[str]]:
     return [spellings for spellings in by_plain_value.values() if len(spellings) > 1]
 
 
-def _named_values(study: Study) -> dict[str, set[str]]:
-    named = defaultdict(set, {key: set(values) for key, values in study.filters.items()})
+def _named_values(study: Study) -> dict[str, list[set[str]]]:
+    """Return, for each column, the sets of values that the config names in one place."""
+    named = defaultdict(list, {key: [set(values)] for key, values in study.filters.items()})
     for contrast in study.contrasts.values():
-        named[contrast.by.casefold()].update(contrast.first, contrast.second, contrast.levels)
+        named[contrast.by.casefold()].append({*contrast.first, *contrast.second, *contrast.levels})
         for key, values in contrast.where.items():
-            named[key.casefold()].update(values)
+            named[key.casefold()].append(set(values))
         if change := contrast.change:
-            named[change.by.casefold()].update(change.first, change.second)
+            named[change.by.casefold()].append({*change.first, *change.second})
     return named
 
 
-def settle_subjects(rows: Collection[Attributes], sheet: str, study: Study) -> list[str]:
+def settle_subjects(rows: Collection[Attributes], sheet: str) -> list[str]:
     """Join the spellings of one subject in a sheet, such as '01' and '1', and return notes.
 
     They stay two people if they differ in a column that describes people, such as their group.
@@ -87,10 +88,10 @@ def settle_subjects(rows: Collection[Attributes], sheet: str, study: Study) -> l
     by_subject = defaultdict(list)
     for row in rows:
         by_subject[row["subject"]].append(row)
-    # A column describes people unless it varies within someone who is spelt alike throughout.
+    # Such a column describes people unless it varies within someone who is spelt alike throughout.
     personal = [
         key
-        for key in {*_OF_PEOPLE, *(contrast.by.casefold() for contrast in study.contrasts.values())}
+        for key in _OF_PEOPLE
         if all(len(values_of(own, key)) < 2 for own in by_subject.values())
     ]
     notes = []
@@ -139,6 +140,9 @@ def _look_alike(first: str, second: str) -> bool:
     short, long = sorted(bare, key=len)
     if not short or long[-1] in "+-":
         return short == long
+    # Capitals are whole names, as in 'AD' and 'ADHD', and a prefix makes an opposite.
+    if short != long and ((first + second).isupper() or long.endswith(short)):
+        return False
     is_abbreviation = long.startswith(short) and short.isalpha() and " " not in first + second
     is_slip = len(short) >= _SHORTEST_MISTYPED and (
         sorted(short) == sorted(long) or SequenceMatcher(None, short, long).ratio() > _ALIKE_RATIO

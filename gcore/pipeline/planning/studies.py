@@ -6,7 +6,7 @@ from typing import Any
 from gcore.errors import InputError
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue, catalogue_of
-from gcore.pipeline.planning.contrasts import plan_contrasts, trials_lead
+from gcore.pipeline.planning.contrasts import plan_contrasts, questions_of, trials_lead
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
 from gcore.pipeline.planning.events import other_column_note, study_events
 from gcore.pipeline.planning.fits import plan_order
@@ -62,7 +62,10 @@ def plan_study(
     layout = {"window": min(study.window), "detrend": study.preprocessing.detrend}
     order = plan_order(plan, name, study, readable or [job for job, _ in series.values()], layout)
     widest = max(probe.channels for _, probe in series.values())
-    filters = plan_filters(plan, study, series, catalogue.attributes, folder, of_the_study)
+    questions = questions_of(study, catalogue)
+    filters = plan_filters(
+        plan, study, series, catalogue.attributes, questions, folder, of_the_study
+    )
     notes += of_the_study
 
     of_trials = trials_lead(study, catalogue)
@@ -139,7 +142,9 @@ def _notes_on_all(
     if pools_kinds([attributes for attributes, _ in recordings]) and not study.contrasts:
         notes.append(POOLED_KINDS)
     if not study.contrasts:  # a contrast refuses that, unless it picks one version itself
-        notes.append(versions_problem([attributes for attributes, _ in recordings], study.filters))
+        notes.append(
+            versions_problem([attributes for attributes, _ in recordings], catalogue.settled)
+        )
     if lasting and not study.contrasts and has_several_implants(study, recordings):
         notes.append(IMPLANTS)
     return list(filter(None, notes))

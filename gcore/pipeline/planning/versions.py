@@ -11,7 +11,7 @@ VERSION_ENTITIES = ("desc", "proc", "rec", "space", "suffix")
 ABSENT = "none"  # the value of such an entity in a name that lacks it
 _RECORDING = ("subject", "session", "task", "acquisition", "datatype")
 # Of several versions, these are likeliest to be meant, from the best.
-_PREFERRED = ("clean", "cleaned", "preproc", "preprocessed", "raw", "eeg", "ieeg")
+_PREFERRED = ("clean", "cleaned", "preproc", "preprocessed", "raw")
 
 
 def with_absent_entities(recordings: Collection[Attributes]) -> None:
@@ -43,10 +43,12 @@ def pooled_versions(
     return {key: sorted(found[key]) for key in VERSION_ENTITIES if key in found}
 
 
-def likeliest_version(recordings: Collection[Attributes]) -> dict[str, str]:
+def likeliest_version(
+    recordings: Collection[Attributes], named: Collection[str] = ()
+) -> dict[str, str]:
     """Choose entities that leave one version of each recording, a cleaned one if there is any."""
     chosen: dict[str, str] = {}
-    while pooled := pooled_versions(recordings, ()):
+    while pooled := pooled_versions(recordings, named):
         key, values = next(iter(pooled.items()))
         preferred = [value for word in _PREFERRED for value in values if value.casefold() == word]
         chosen[key] = (preferred or values)[0]
@@ -59,7 +61,9 @@ def versions_problem(recordings: Collection[Attributes], named: Collection[str])
     if not (pooled := pooled_versions(recordings, named)):
         return ""
     differences = " and ".join(f"'{key}' ({', '.join(values)})" for key, values in pooled.items())
-    example = ", ".join(f"{key}: {value}" for key, value in likeliest_version(recordings).items())
+    example = ", ".join(
+        f"{key}: {value}" for key, value in likeliest_version(recordings, named).items()
+    )
     return (
         f"Some files are versions of one recording, which differ in their {differences}. Pooled,"
         " they would count it twice, with whatever its cleaning removed. Take one version, as with"

@@ -1,0 +1,51 @@
+"""Source flow gets its own order, and one filter wherever different people are compared."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gcore.pipeline.jobs.task import _with_order
+from gcore.pipeline.planning.build import plan_module
+
+NAMES = [f"E{number}" for number in range(19)]
+
+
+@pytest.mark.parametrize("own", [None, 12])
+def test_the_chosen_order_replaces_only_auto(tmp_path, monkeypatch, own):
+    monkeypatch.chdir(tmp_path)
+    study = {"synthetic_episodes": 2, "pmax": "auto", "net_flow": True, "sources": {"pmax": own}}
+    orders = {}
+    for job in plan_module({"studies": {"s": study}}).jobs.values():
+        settings = _with_order(job.settings, 4)
+        if job.step.startswith("fit_"):
+            orders[job.step] = (settings.get("options") or settings.get("nodes") or settings)[
+                "pmax"
+            ]
+    of_channels = dict.fromkeys(("fit_windows", "fit_controls", "fit_flow"), 4)
+    assert orders == of_channels | {"fit_nodes": own, "fit_sources": own}
+
+
+@pytest.mark.parametrize(
+    ("contrast", "filters"),
+    [
+        ({"by": "score", "where": {"session": "pre"}}, 1),
+        ({"by": "score", "change": {"by": "session", "first": "pre", "second": "post"}}, 1),
+        ({"by": "drug", "first": "a", "second": "b", "where": {"session": "pre"}}, 1),
+        ({"by": "drug", "first": "a", "second": "b"}, 6),
+        ({"by": "session", "first": "pre", "second": "post"}, 6),
+    ],
+)
+def test_subjects_that_are_compared_share_a_filter(tmp_path, monkeypatch, contrast, filters):
+    monkeypatch.chdir(tmp_path)
+    rng, rows = np.random.default_rng(0), ["file,subject,session,drug,score"]
+    for number in range(12):
+        subject, later = divmod(number, 2)
+        pd.DataFrame(rng.standard_normal((300, 19)), columns=NAMES).to_csv(
+            f"{number}.csv", index=False
+        )
+        session, drug = ("pre", "post")[later], "ab"[(subject + later) % 2]
+        rows.append(f"{number}.csv,p{subject},{session},{drug},{rng.random():.2f}")
+    (tmp_path / "sheet.csv").write_text("\n".join(rows))
+    study = {"recordings": "sheet.csv", "sfreq": 100, "sources": True, "contrasts": {"c": contrast}}
+    jobs = plan_module({"studies": {"s": study}}).jobs.values()
+    assert sum(job.step == "spatial_filter" for job in jobs) == filters
