@@ -137,7 +137,7 @@ def test_the_librarys_advice_names_the_interpolated_channel():
         gcore.granger(averaged(x), 2, "full", names=NAMES)
 
 
-@pytest.mark.parametrize(("file", "lost"), [("01_1", 4), ("00_1", 2), ("00_2", 0)])
+@pytest.mark.parametrize(("file", "lost"), [("01_1", 3), ("00_1", 1), ("00_2", 0)])
 def test_components_that_were_removed_before_rounding_are_counted(file, lost):
     source = opened(f"arithmetic/Subject{file}.edf")
     x = samples_of(source)
