@@ -33,6 +33,7 @@ class Kind(StrEnum):
     CYCLE = "cycle"
     ARTEFACTS_KEPT = "artefacts_kept"
     NOISY = "noisy"
+    NEARLY_DEPENDENT = "nearly_dependent"
     SHARED_TRIALS = "shared_trials"
     # How the fits went.
     NOT_WHITE = "not_white"

@@ -7,6 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.dependence import Dependence, dependent_channels, find_copies, find_dependence
+from gcore.base.notes import Kind, Note
 from gcore.errors import listing
 from gcore.preprocessing.agreement import OpenChoice
 from gcore.preprocessing.bipolar import bipolar_reference
@@ -182,8 +183,9 @@ def _nearly_dependent_notes(labels: list[str], products: Floats, samples: int) -
     nearly = [labels[k] for k in candidates if own_share[k] < _NEARLY_DEPENDENT_SHARE]
     if not nearly:
         return []
-    return [
+    text = (
         f"Other channels explain over 99.9% of {listing(nearly)}, as with a closed bipolar chain,"
         " an interpolation, a stored average reference or a common drift. Links may then be"
         " unstable: consider dropping these, or a high-pass filter."
-    ]
+    )
+    return [Note(text, Kind.NEARLY_DEPENDENT)]
