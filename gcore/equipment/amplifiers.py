@@ -108,7 +108,7 @@ def _amplifier(group: _Group, further: list[int]) -> Amplifier:
 def _by_channels(recordings: dict[int, Phases]) -> list[dict[int, Phases]]:
     """Part the recordings where they have no channel in common, as patients' implants may."""
     parts: list[tuple[set[int], dict[int, Phases]]] = []
-    _, places = places_of_channels(list(recordings.values()))
+    _, places = places_of_channels([phases.names for phases in recordings.values()])
     for (number, phases), own in zip(recordings.items(), places, strict=True):
         channels, members = set(own), {number: phases}
         for others in [part for part in parts if not channels.isdisjoint(part[0])]:
@@ -131,7 +131,7 @@ def _halves(group: _Group) -> list[_Group]:
     recordings = list(group.members.values())
     if len(recordings) < 2:
         return []
-    names, places = places_of_channels(recordings)
+    names, places = places_of_channels([phases.names for phases in recordings])
     pulls = np.zeros((len(recordings), len(names)))
     for pull, phases, own in zip(pulls, recordings, places, strict=True):
         pull[own] = slopes_of_dependence(phases, group.delays)

@@ -38,9 +38,8 @@ def by_channel(delays: Delays, names: list[str], absent: float = 0.0) -> Floats:
 
 def require_known_channels(delays: Delays, recordings: Sequence[list[str]]) -> None:
     """Refuse the delay of a channel that none of these recordings has. Some may well lack it."""
-    places = {name: float(place) for place, name in enumerate(delays)}
-    found = {place for names in recordings for place in by_channel(places, names, absent=-1)}
-    if unknown := [name for name in delays if places[name] not in found]:
+    found = {place for names in recordings for place in match_names(names, list(delays))}
+    if unknown := [name for place, name in enumerate(delays) if place not in found]:
         hint = suggest(unknown[0], recordings[0])
         raise InputError(f"There is a delay for '{unknown[0]}', but no such channel. {hint}")
 
@@ -49,7 +48,7 @@ def fit_delays(recordings: Sequence[Phases]) -> Delays:
     """Return the delays that leave the least lagged dependence. Their mean is zero."""
     from scipy.optimize import minimize  # slow to import, and unmixed data never needs it
 
-    names, places = places_of_channels(recordings)
+    names, places = places_of_channels([phases.names for phases in recordings])
     picked = evenly_picked(len(recordings), _MOST_RECORDINGS)
     # A channel that only other recordings have needs one of those.
     for number, own in enumerate(places):
@@ -76,14 +75,14 @@ def fit_delays(recordings: Sequence[Phases]) -> Delays:
     return dict(zip(names, (found.x - found.x.mean()).tolist(), strict=True))
 
 
-def places_of_channels(recordings: Sequence[Phases]) -> tuple[list[str], list[list[int]]]:
+def places_of_channels(recordings: Sequence[list[str]]) -> tuple[list[str], list[list[int]]]:
     """Return all channels, each as it is first spelt, and each recording's places among them."""
     names: list[str] = []
     place_of: dict[str, int] = {}
     places = []
-    for phases in recordings:
-        keys = channel_keys(phases.names)
-        for key, name in zip(keys, phases.names, strict=True):
+    for own_names in recordings:
+        keys = channel_keys(own_names)
+        for key, name in zip(keys, own_names, strict=True):
             if key not in place_of:
                 place_of[key] = len(names)
                 names.append(name)

@@ -7,11 +7,10 @@ import numpy as np
 
 from gcore.base.series import Series
 from gcore.equipment.amplifiers import Amplifier
-from gcore.equipment.delays import by_channel
+from gcore.equipment.delays import by_channel, places_of_channels
 from gcore.equipment.hum import Hum, Line, lines_left
 from gcore.equipment.phases import Phases
 from gcore.equipment.sampling import usable_sample
-from gcore.recordings.labels import channel_keys
 from gcore.recordings.recording import Event, spoilt_runs
 from gcore.store.equipment import Amplifiers, StoredPhases
 from gcore.store.parts import PreparedSeries
@@ -58,12 +57,7 @@ def stored_amplifiers(
     amplifiers: Sequence[Amplifier], recordings: int, undone: bool, notes: list[str]
 ) -> Amplifiers:
     """With ``undone``, the delays are taken out wherever that can be done."""
-    spelt: dict[str, str] = {}
-    for amplifier in amplifiers:
-        names = list(amplifier.delays)
-        for key, name in zip(channel_keys(names), names, strict=True):
-            spelt.setdefault(key, name)
-    names = list(spelt.values())
+    names, _ = places_of_channels([list(amplifier.delays) for amplifier in amplifiers])
     of_recordings = np.full(recordings, -1)
     for number, amplifier in enumerate(amplifiers):
         of_recordings[amplifier.recordings] = number

@@ -140,17 +140,15 @@ def plan_files(
             "places": places,
         }
     readable = [name for name in of_files if probed[name].channels]
+    recorded = {name: _unaltered(of_files[name]) for name in readable}
     delays = None
     if study.preprocessing.align and readable:
         measured = [
-            _file_job(
-                plan, "measure_phases", name, paths[name], probed[name], _unaltered(of_files[name])
-            )
+            _file_job(plan, "measure_phases", name, paths[name], probed[name], recorded[name])
             for name in readable
         ]
         cost = delays_cost([probed[name].channels for name in readable])
         delays = plan.add("estimate_delays", plan.entry, plan.entry, {}, measured, cost=cost)
-    recorded = {name: _unaltered(of_files[name]) for name in readable}
     steps = study.preprocessing
     given_up = agreed_channels(paths, recorded, steps.reference, steps.reference_costs)
     series, place_of = {}, {name: place for place, name in enumerate(readable)}
