@@ -12,4 +12,4 @@ include: "workflow/rules/results.smk"
 rule all:
     default_target: True
     input:
-        SUMMARIES,
+        TARGETS,

@@ -64,7 +64,7 @@ def main():
             seconds, megabytes = measured(batch)
             asked = 60 * batch.minutes * batch.threads
             shares[batch.step].append((seconds, batch.seconds, asked, megabytes / batch.megabytes))
-        assert not schedule.missing_jobs()
+        assert not schedule.jobs_needed_for(schedule.plan.published.values())
     print("step", "taken", "planned", "most of the time asked for", "and of the memory", sep="\t")
     for step, rows in shares.items():
         taken, planned, asked, memory = np.transpose(rows)

@@ -2,6 +2,7 @@
 
 # The summary of a study needs all its recordings, whose jobs publish them.
 SUMMARIES = [RESULTS / name for name in PUBLISHED if not name.startswith(OF_RECORDINGS)]
+TARGETS = SUMMARIES + [RESULTS / name for name in RUN.lost]
 
 
 def one_of(names):
@@ -53,7 +54,7 @@ rule begin:
 
 rule publish:
     input:
-        SUMMARIES,
+        TARGETS,
 
 
 watcher = Watcher(RUN.missing)

@@ -1,6 +1,7 @@
 """One run: its plan, its batches, and the file from which its jobs read them."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -38,9 +39,24 @@ class Schedule:
         """By the output of each of its jobs."""
         return {job.output: b for b in self.batches.values() for job in self.jobs_of(b)}
 
-    def missing_jobs(self) -> list[Job]:
-        """Those that the results still need."""
-        needed, forced, missing = set(self.plan.published.values()), set(self.forced), []
+    def missing_jobs(self, names: Iterable[str]) -> list[Job]:
+        """List the jobs that run when the files with these public names are made."""
+        outputs = {self.plan.published[name] for name in names}
+        while True:
+            missing = self.jobs_needed_for(outputs)
+            # Snakemake also renews each published file that follows from a batch that runs.
+            running = {self.batch_of[job.output].name for job in missing}
+            for batch in self.batches.values():
+                if not running.isdisjoint(batch.inputs):
+                    running.add(batch.name)
+            renewed = {o for o in self.plan.published.values() if self.batch_of[o].name in running}
+            if renewed <= outputs:
+                return missing
+            outputs |= renewed
+
+    def jobs_needed_for(self, outputs: Iterable[str]) -> list[Job]:
+        """List the jobs that are forced, or that these outputs still need."""
+        needed, forced, missing = set(outputs), set(self.forced), []
         for job in reversed(self.plan.jobs.values()):
             if job.output in forced or (job.output in needed and not Path(job.output).exists()):
                 missing.append(job)

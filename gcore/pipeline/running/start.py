@@ -21,6 +21,7 @@ from gcore.pipeline.running import folder
 from gcore.pipeline.running.batches import lay_batches
 from gcore.pipeline.running.long_paths import path_problem
 from gcore.pipeline.running.messages import describe_work
+from gcore.pipeline.running.publishing import OF_RECORDINGS
 from gcore.pipeline.running.schedule import Schedule
 from gcore.pipeline.running.slurm import mend
 
@@ -40,6 +41,7 @@ class Run:
     missing: tuple[Job, ...] = ()
     has_nothing_to_do: bool = False
     stops_early: bool = False
+    lost: tuple[str, ...] = ()  # the recordings' files that must be asked for by name
 
 
 @dataclass(frozen=True)
@@ -132,8 +134,10 @@ def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) ->
     by_name, forced = _forced(plan, options)
     retries = options.get("retries") or 0
     schedule = Schedule(plan, lay_batches(plan), forced, retries, request.is_module)
-    missing, ledger = schedule.missing_jobs(), LEDGER
     is_as_before = last_published() == plan.published
+    # A file that is there needs no cache, unless a new ledger has it published again.
+    due = [name for name in plan.published if not (is_as_before and (RESULTS / name).exists())]
+    missing, ledger = schedule.missing_jobs(due), LEDGER
     if request.executes:
         folder.begin(schedule, missing, by_name)
     else:
@@ -146,7 +150,21 @@ def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) ->
         print(describe_work(schedule, missing), file=sys.stderr)
     is_done = is_as_before and not missing and all((RESULTS / n).exists() for n in plan.published)
     stops_early = bool(options.get("until") or options.get("omit_from"))
-    return Run(schedule, ledger, tuple(missing), is_done and request.executes, stops_early)
+    lost = _lost_recordings(schedule)
+    return Run(schedule, ledger, tuple(missing), is_done and request.executes, stops_early, lost)
+
+
+def _lost_recordings(schedule: Schedule) -> tuple[str, ...]:
+    """List the recordings' files that are missing, and that no missing summary would bring back."""
+    published = schedule.plan.published
+    absent = {name: output for name, output in published.items() if not (RESULTS / name).exists()}
+    summaries = [output for name, output in absent.items() if not name.startswith(OF_RECORDINGS)]
+    coming = {job.output for job in schedule.jobs_needed_for(summaries)}
+    return tuple(
+        name
+        for name, output in absent.items()
+        if name.startswith(OF_RECORDINGS) and output not in coming and not Path(output).exists()
+    )
 
 
 def _forced(plan: Plan, options: Mapping[str, Any]) -> tuple[set[str], list[str]]:
