@@ -64,7 +64,7 @@ def contrast(
         axes; else FDR if the units are enough for a lone link to pass it; else "max".
     permutations : int, optional
         The number of relabellings to draw. By default it is 10,000 (2,000 for clusters), or as many
-        as the correction needs.
+        as the correction needs, up to 10 million for "fdr" and 1 million for the others.
     threshold : float, optional
         The p-value below which a test joins a cluster. By default it is 0.05, and 0.01 for "nbs".
     names : list of str, optional
@@ -147,7 +147,7 @@ def correlate(
         The correction for the number of tests, as in `contrast`.
     permutations : int, optional
         The number of relabellings to draw. By default it is 10,000 (2,000 for clusters), or as many
-        as the correction needs.
+        as the correction needs, up to 10 million for "fdr" and 1 million for the others.
     threshold : float, optional
         The p-value below which a test joins a cluster. By default it is 0.05, and 0.01 for "nbs".
     names : list of str, optional

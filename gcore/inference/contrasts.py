@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gcore.base.arrays import Floats, Ints
-from gcore.base.notes import Kind, Note
+from gcore.base.notes import Kind, Note, of_kind
 from gcore.inference import clusters
 from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
 from gcore.inference.fitted import FittedDesign
@@ -17,13 +17,15 @@ from gcore.inference.model import Predictors, effects_of, overlap_note, require_
 from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
 from gcore.inference.shuffles import Shuffles
 from gcore.inference.spreads import equivalent_t
-from gcore.selectors.options import BY_LARGEST
+from gcore.selectors.options import BY_LARGEST, MOST_PERMUTATIONS
 
 # The uncorrected p-value below which a test joins a cluster. At 0.05, chance alone would connect
 # all links of a large network.
 _THRESHOLDS = {"cluster": 0.05, "nbs": 0.01}
 # FDR gets this many times the draws with which its weakest finding could just pass.
 _DRAWS_TO_SPARE = 10
+# Against the largest statistic, every draw costs all the tests. So many resolve a level of 2e-5.
+_MOST_FAMILY_WISE_DRAWS = 1_000_000
 
 
 class Layout(NamedTuple):
@@ -73,6 +75,8 @@ def compare(
         if method.correction in BY_LARGEST:
             outcome = _family_wise(fits, method, shape, layout.neighbours)
             corrected[tested] = outcome.pvalue
+        if method.test != "t" and not of_kind(notes, Kind.TOO_FEW_UNITS):
+            notes += _notes_on_draws(method, outcome, len(tested))
     found: dict[str, Any] = fits.estimates(method.alpha, of_score=len(sides) == 1)
     found |= {"t": t, "pvalue": pvalue, "corrected": corrected}
     found["significant"] = corrected <= method.alpha
@@ -144,12 +148,45 @@ def _settled(
     return replace(method, threshold=None)
 
 
+def _bounded_draws(wanted: float, alpha: float, usual: int, most: int) -> int:
+    """Keep a number of draws between the usual and the most."""
+    if 1 / (most + 1) > alpha:  # not even the most could find anything, so spare the time
+        return usual
+    return max(usual, math.ceil(min(wanted, most)))
+
+
+def _notes_on_draws(method: Method, outcome: Permuted, tests: int) -> list[str]:
+    """Say where the default number of draws keeps a test from being significant."""
+    if method.permutations or outcome.exact:
+        return []
+    least = 1 / (outcome.draws + 1)
+    if least > method.alpha:
+        remedy = "Raise 'alpha'"
+        if method.alpha >= 1 / (MOST_PERMUTATIONS + 1):
+            remedy += f", set 'permutations' to at least {math.ceil(1 / method.alpha):,}"
+        text = (
+            f"With {outcome.draws:,} permutations, no p-value is below {least:.3g}, so nothing can"
+            f" be significant at the level {method.alpha:g}. {remedy}, or set 'test' to 't' with"
+            " the correction 'fdr': the t-test has no such limit, but assumes normal values."
+        )
+        return [Note(text, Kind.TOO_FEW_UNITS)]
+    lone = method.alpha / tests
+    if method.correction == "fdr" and outcome.draws == MOST_PERMUTATIONS and least > lone:
+        return [
+            f"The permutations stop at {MOST_PERMUTATIONS:,}, so FDR finds nothing unless"
+            f" {math.ceil(least / lone)} tests reach a p-value of {least:.3g}. Raise 'alpha', or"
+            " use the correction 'max' or the test 't'."
+        ]
+    return []
+
+
 def _each_by_permutation(fits: FittedDesign, method: Method) -> Permuted:
     def draws_for(pvalue: Floats) -> int:
         if method.permutations or method.correction != "fdr":
             return method.permutations or USUAL_DRAWS
         found = int(benjamini_hochberg(pvalue, method.alpha).sum()) or 1
-        return max(USUAL_DRAWS, math.ceil(_DRAWS_TO_SPARE * len(pvalue) / method.alpha / found))
+        wanted = _DRAWS_TO_SPARE * len(pvalue) / method.alpha / found
+        return _bounded_draws(wanted, method.alpha, USUAL_DRAWS, MOST_PERMUTATIONS)
 
     rng = np.random.default_rng(method.seed)
     return each_test(fits.shuffles, fits.statistic, draws_for, bool(method.permutations), rng)
@@ -170,7 +207,9 @@ def _family_wise(
 
     # Clusters are slow to find, and 2000 draws give a p-value near 0.05 to within 0.005.
     usual = 2000 if method.threshold else USUAL_DRAWS
-    draws = method.permutations or max(usual, math.ceil(20 / method.alpha))
+    draws = method.permutations or _bounded_draws(
+        20 / method.alpha, method.alpha, usual, _MOST_FAMILY_WISE_DRAWS
+    )
     rng, fixed = np.random.default_rng(method.seed), bool(method.permutations)
     return against_largest(fits.shuffles, fits.statistic, size, draws, fixed, rng)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError, require_choice
-from gcore.selectors.options import CORRECTIONS, half_rule_problem, rules_for
+from gcore.selectors.options import CORRECTIONS, MOST_PERMUTATIONS, half_rule_problem, rules_for
 from gcore.selectors.registry import SELECTORS
 
 # The arrays of an estimate that a decision may need.
@@ -92,11 +92,17 @@ def rule_notes(
     smallest = 1 / (options["surrogates"] + 1)
     if smallest <= alpha / tests:
         return []
-    together = math.ceil(smallest * tests / alpha)
-    effect = f"no link unless {together} reach it" if together <= tests else "no link at all"
+    if smallest > alpha:
+        effect = "no link at all"
+    else:
+        effect = f"no link unless {math.ceil(smallest * tests / alpha)} reach it"
+    if tests / alpha > MOST_PERMUTATIONS:
+        remedy = "No feasible number of surrogates is enough, so use a larger alpha"
+    else:
+        remedy = f"Use {math.ceil(tests / alpha)} surrogates"
     return [
         f"With {options['surrogates']} surrogates no p-value is below {smallest:.2g}, so the rule"
-        f" '{correction}' reports {effect}. Use {math.ceil(tests / alpha)} surrogates"
+        f" '{correction}' reports {effect}. {remedy}"
         + (", or the correction 'none'." if correction == "fdr" else ".")
     ]
 
