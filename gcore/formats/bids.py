@@ -8,6 +8,7 @@ from typing import Any
 
 from gcore.errors import InputError
 from gcore.formats.tables.records import read_records
+from gcore.formats.watching import only_watched
 from gcore.recordings.evidence import Declared
 from gcore.recordings.positions import axes_of
 
@@ -19,7 +20,6 @@ class Sidecars:
     channels: dict[str, Declared] = field(default_factory=dict)
     grid_contacts: set[str] = field(default_factory=set)
     metadata: dict[str, Any] = field(default_factory=dict)  # of the JSON files
-    files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -39,6 +39,12 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
     ``suffix`` is such as 'channels.tsv'.
     """
+    # A result depends on the sidecars that are then read, and not on the search for them.
+    with only_watched():
+        return _search(recording, suffix)
+
+
+def _search(recording: Path, suffix: str) -> list[Path]:
     recording_entities, found = entities(recording).items(), []
     for folder in folders_of(recording):
         fitting = [
@@ -71,7 +77,6 @@ def folders_of(recording: Path) -> list[Path]:
 def read_sidecars(recording: Path) -> Sidecars:
     found = Sidecars()
     if sheet := sidecar(recording, "channels.tsv"):
-        found.files.append(sheet)
         for row in read_records(sheet, ("name",), found.notes):
             bad = f"marked bad in '{sheet.name}'" if row.get("status", "").lower() == "bad" else ""
             kind = row.get("type", "").lower()
@@ -82,7 +87,6 @@ def read_sidecars(recording: Path) -> Sidecars:
                 found.grid_contacts.add(row["name"])
     # Unlike tables, JSON files add to those further up.
     for file in reversed(sidecars(recording, f"{datatype_of(recording)}.json")):
-        found.files.append(file)
         found.metadata |= _read_json(file, found.notes)
     return found
 

@@ -11,6 +11,7 @@ import numpy as np
 from gcore.errors import InputError
 from gcore.formats.bids import sidecar
 from gcore.formats.tables.event_sheet import read_sheet
+from gcore.formats.watching import only_watched, report
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.recording import Event
 from gcore.recordings.source import Source, split_at_joins
@@ -48,9 +49,20 @@ def _number(value: Any) -> float:
 
 def _with_marks(source: Source, path: Path) -> Source:
     sheet = sidecar(path, "events.tsv")
-    if not sheet or not sheet.stat().st_size:
+    if not sheet:
         return source
-    source = replace(source, watched=[*source.watched, sheet])
+    # Most sheets have only states, and editing those must refit nothing.
+    with only_watched() as consulted:
+        marked = _with_marks_of(sheet, source)
+    if marked is not source:
+        report(consulted)
+    return marked
+
+
+def _with_marks_of(sheet: Path, source: Source) -> Source:
+    """Add the sheet's marks, or return the very same source if it has nothing to add."""
+    if not sheet.stat().st_size:
+        return source
     try:
         rows = read_sheet(sheet, None, ".", [])
     except InputError as error:
@@ -65,7 +77,7 @@ def _with_marks(source: Source, path: Path) -> Source:
         return source
     bounds, onsets = split_at_joins(source.bounds, source.onsets, source.sfreq or 1, marks)
     every = sorted(source.events + marks, key=lambda event: event.onset)
-    return replace(source, bounds=bounds, onsets=onsets, events=every, files=[*source.files, sheet])
+    return replace(source, bounds=bounds, onsets=onsets, events=every)
 
 
 def _may_have_marks(sheet: Path) -> bool:

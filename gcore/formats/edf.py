@@ -53,7 +53,6 @@ def open_edf(path: Path, options: ReadOptions, beside: dict[str, Declared]) -> S
         bounds=bounds,
         onsets=onsets,
         unit="V",
-        files=[path],
         events=sorted(set(events)),
         left_out=left_out,
         notes=notes,

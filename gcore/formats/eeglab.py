@@ -28,17 +28,16 @@ def open_eeglab_trials(
     struct = dict(content.get("EEG", content))
     if not struct.get("trials", 1) > 1:
         return None
-    files = [path]
     if isinstance(struct["data"], str):
         candidates = (path.with_name(Path(struct["data"]).name), path.with_suffix(".fdt"))
-        files.append(next(filter(Path.is_file, candidates), candidates[0]))
+        data_file = next(filter(Path.is_file, candidates), candidates[0])
         shape = tuple(int(struct[key]) for key in ("nbchan", "pnts", "trials"))
-        if not files[1].is_file() or files[1].stat().st_size < 4 * np.prod(shape):
+        if not data_file.is_file() or data_file.stat().st_size < 4 * np.prod(shape):
             raise InputError(
-                f"'{files[1].name}' is missing or truncated. Copy it beside '{path.name}'."
+                f"'{data_file.name}' is missing or truncated. Copy it beside '{path.name}'."
             )
-        struct["data"] = np.memmap(files[1], "<f4", "r", shape=shape, order="F")
-    return replace(from_struct(struct, options, path.name, beside, 1e-6), unit="V", files=files)
+        struct["data"] = np.memmap(data_file, "<f4", "r", shape=shape, order="F")
+    return replace(from_struct(struct, options, path.name, beside, 1e-6), unit="V")
 
 
 def from_struct(

@@ -45,9 +45,9 @@ def open_matrix(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sour
     kind = struct_kind(variables, name)
     if kind == "EEGLAB":
         struct = reduce(getitem, name.split(".")[:-1], content)
-        return replace(from_struct(dict(struct), options, path.name, {}), files=[path])
+        return from_struct(dict(struct), options, path.name, {})
     if holds_trials(variables[name]):
-        return replace(open_trials(variables, name, options, path.name), files=[path])
+        return open_trials(variables, name, options, path.name)
     if options.transpose is None and (kind or _rows_are_electrodes(variables, name)):
         options = replace(options, transpose=True)
     return _open_series(path, variables, name, options, check_size)
@@ -105,7 +105,6 @@ def _open_series(
         read=timing.reader(read),
         bounds=bounds,
         onsets=onsets,
-        files=[path],
         events=trigger_events(triggers, bounds, onsets, sfreq),
         left_out=left_out,
         notes=notes,

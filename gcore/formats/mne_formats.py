@@ -1,6 +1,5 @@
 """The formats that MNE reads."""
 
-import glob
 import re
 import warnings
 from dataclasses import replace
@@ -21,8 +20,6 @@ from gcore.formats.vendors.opened import Opened
 from gcore.recordings.evidence import Declared, declared_for
 from gcore.recordings.source import ReadOptions, Source
 
-# Nihon Kohden's and Curry's labels, events and parameters.
-_COMPANIONS = (".21e", ".pnt", ".log", ".dap", ".rs3", ".cef", ".ceo", ".dpa", ".dpo")
 _VENDORS = {
     "CNT": open_cnt,
     "Curry": open_curry,
@@ -54,13 +51,11 @@ def open_with_mne(
             return trials
         raise InputError(_explain(path, kind, error)) from None
     if isinstance(content, mne.BaseEpochs):
-        parts = sorted(path.parent.glob(f"{glob.escape(path.stem)}-[0-9]*{path.suffix}"))
-        files = [path, *(parts if kind == "FIF" else _companions(path))]
-        return replace(from_epochs(content, options, path.name), files=files)
+        return from_epochs(content, options, path.name)
 
-    files = [path, *(Path(name) for name in content.filenames if name)]
     if any("Invalid tag" in str(w.message) for w in caught) or (header and header.is_cut(content)):
-        raise InputError(f"'{files[1].name}' is truncated. Copy or export it again.")
+        data_file = Path(content.filenames[0] or path)
+        raise InputError(f"'{data_file.name}' is truncated. Copy or export it again.")
     declared = opened.declared or declared_by_mne(content.info)
     gains = header.gains(content) if header else opened.gains
     for index, stated in enumerate(header.declared() if header else []):
@@ -79,18 +74,8 @@ def open_with_mne(
             f"In '{path.name}', {listing(slow)} is sampled more slowly than other channels."
             " Upsampling would invent links, so leave it out, or export the file as EDF."
         )
-    if header:
-        files += filter(None, [header.marker_file])
-        found = header.companions
-        return replace(source, files=files, watched=found.watched, notes=found.notes + source.notes)
-    files = list(filter(Path.is_file, files + _companions(path)))
-    return replace(source, files=files, notes=opened.notes + source.notes)
-
-
-def _companions(path: Path) -> list[Path]:
-    siblings = path.parent.glob(f"{glob.escape(path.stem)}.*")
-    inside = sorted(path.rglob("*")) if path.is_dir() else []
-    return sorted(file for file in siblings if file.suffix.lower() in _COMPANIONS) + inside
+    notes = header.companions.notes if header else opened.notes
+    return replace(source, notes=notes + source.notes)
 
 
 def _open(path: Path, kind: str, header: Header | None) -> Opened:

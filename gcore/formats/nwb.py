@@ -92,7 +92,6 @@ def _source(
         events += trigger_events([codes], clock.bounds, clock.onsets, clock.sfreq)
     bounds, onsets = split_at_joins(clock.bounds, clock.onsets, clock.sfreq, events)
     gains, offset = _gains(series, kept, what), float(series.offset)
-    holder = Path(series.data.file.filename)
     return Source(
         names=[names[index] for index in kept],
         sfreq=clock.sfreq,
@@ -100,7 +99,6 @@ def _source(
         bounds=bounds,
         onsets=onsets,
         unit="V",
-        files=[path] if holder.samefile(path) else [path, holder],
         events=sorted(events),
         left_out=left_out,
         notes=notes,

@@ -8,11 +8,12 @@ import numpy as np
 
 from gcore.base.text import require_file
 from gcore.errors import InputError
-from gcore.formats.bids import coordinates_file, folders_of, read_sidecars, sidecar
+from gcore.formats.bids import coordinates_file, read_sidecars, sidecar
 from gcore.formats.bids_joins import with_declared_joins
 from gcore.formats.electrodes import read_positions
 from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
+from gcore.formats.watching import Watch, report, watching
 from gcore.recordings.evidence import Declared, scalp_beside_implant
 from gcore.recordings.source import ReadOptions, SizeCheck, Source
 
@@ -20,7 +21,10 @@ from gcore.recordings.source import ReadOptions, SizeCheck, Source
 def open_recording(
     path: Path, options: ReadOptions, check_size: SizeCheck = lambda _: None
 ) -> Source:
-    if not (path.is_dir() and path.suffix.lower() in FOLDER_ENDINGS):
+    if path.is_dir() and path.suffix.lower() in FOLDER_ENDINGS:
+        # All of it is the recording, and compiled code may read it unseen.
+        report([path, *sorted(path.rglob("*"))])
+    else:
         require_file(path)
     beside = read_sidecars(path)
     source = _open(path, options, beside.channels, check_size)
@@ -38,14 +42,23 @@ def open_recording(
     }
     return replace(
         source,
-        files=[*source.files, *beside.files, *filter(None, [sheet, system])],
-        watched=source.watched + folders_of(path),
         notes=beside.notes + source.notes,
         places=places,
         grid_contacts=beside.grid_contacts,
         beside_implant=set(scalp_beside_implant(beside.channels)),
         references=source.references | references,
     )
+
+
+def open_watched(path: Path, options: ReadOptions) -> tuple[Source, Watch]:
+    """Open a recording, and find out which files that depends on."""
+    with watching(path) as watch:
+        source = open_recording(path, options)
+        # A reader may leave its data file alone until it is asked for samples.
+        if samples := int(source.bounds[-1]):
+            source.read(0, 1)
+            source.read(samples - 1, samples)
+    return source, watch
 
 
 def open_channels(path: Path, options: ReadOptions, channels: list[str]) -> Source:

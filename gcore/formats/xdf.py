@@ -59,7 +59,6 @@ def open_xdf(path: Path, options: ReadOptions, beside: dict[str, Declared]) -> S
         bounds=bounds,
         onsets=onsets,
         unit=unit,
-        files=[path],
         events=sorted(events),
         left_out=left_out,
         notes=notes,

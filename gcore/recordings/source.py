@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from numbers import Real
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -109,12 +108,9 @@ class Source:
     bounds: Ints  # the edges of the continuous segments, from 0 to the number of samples
     onsets: Floats  # the time of each segment's first sample
     unit: str = ""
-    files: list[Path] = field(default_factory=list)  # all that it is read from
     events: list[Event] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    # Paths whose coming or going would change how it is read.
-    watched: list[Path] = field(default_factory=list)
     places: dict[str, Floats] = field(default_factory=dict)  # coordinates, by electrode
     references: dict[str, str] = field(default_factory=dict)  # by channel, where declared
     # The channels that a sidecar declares to lie on a grid, or on the scalp of an implanted head.

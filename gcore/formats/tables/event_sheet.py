@@ -209,9 +209,10 @@ def _headings(row: Row) -> dict[str, tuple[int, float]]:
 
 def _is_bids(path: Path, header: Row) -> bool:
     """BIDS fixes the meaning of these two columns, and lets any other have any name."""
-    in_dataset = (path.parent / "dataset_description.json").exists()
-    named = re.fullmatch(r"(sub|ses|task)-.*_events\.tsv", path.name) or in_dataset
-    return bool(named) and {"onset", "duration"} <= {tidy(cell).lower() for cell in header.cells}
+    is_named = re.fullmatch(r"(sub|ses|task)-.*_events\.tsv", path.name)
+    if not is_named and not (path.parent / "dataset_description.json").exists():
+        return False
+    return {"onset", "duration"} <= {tidy(cell).lower() for cell in header.cells}
 
 
 def _columns(row: Row, is_bids: bool) -> dict[str, tuple[int, float]]:

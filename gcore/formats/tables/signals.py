@@ -129,7 +129,6 @@ def open_table(path: Path, options: ReadOptions, check_size: SizeCheck) -> Sourc
         read=timing.reader(spool.read),
         bounds=bounds,
         onsets=onsets,
-        files=[path],
         events=sorted(events),
         left_out=left_out,
         notes=notes + timing.notes,

@@ -18,14 +18,12 @@ def header_text(path: Path) -> str:
 class Companions:
     header: Path
     notes: list[str] = field(default_factory=list)
-    watched: list[Path] = field(default_factory=list)
 
     def find(self, key: str, written: str, other_remedy: str = "") -> Path:
         """The file that the line ``key`` names, or else the one renamed along with the header."""
         name = re.split(r"[\\/]", written.strip())[-1]
         named = self.header.parent / name
         renamed = self.header.with_suffix(named.suffix)
-        self.watched += [named, renamed]
         found = next(filter(Path.is_file, (named, renamed)), None)
         if found is None:
             raise InputError(

@@ -73,8 +73,6 @@ def open_persyst(path: Path, options: ReadOptions, beside: dict[str, Declared]) 
         bounds=bounds,
         onsets=onsets,
         unit="V",
-        files=[path, file],
-        watched=companions.watched,
         events=sorted(events),
         left_out=left_out,
         notes=companions.notes + notes,

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gcore.base.file_digests import digests_of, stamps_of
+from gcore.base.file_digests import digests_of
 from gcore.errors import InputError, listing
-from gcore.formats.opening import open_channels, open_recording
+from gcore.formats.opening import open_channels, open_watched
 from gcore.recordings.positions import places_of
 from gcore.recordings.recording import Event
 from gcore.recordings.source import ReadOptions, Source, split_at_joins
@@ -31,19 +31,17 @@ class OpenedFile:
         marks: Marks,
         places: dict[str, list[float]],
     ) -> None:
-        before = stamps_of([path])
         options = ReadOptions(**read)
-        source = open_recording(path, options)
-        self._stamps, self._sha256 = stamps_of(source.files) | before, sha256
+        source, self._watch = open_watched(path, options)
+        self._sha256 = sha256
         self.source = _with_places(_with_marks(source, marks), places)
         self.reopen = partial(open_channels, path, options)
         of_ica = digests_of([Path(ica)] if ica else [])
-        if digests_of(source.files) != sha256 or of_ica != ica_sha256:
+        if self._watch.digests() != sha256 or of_ica != ica_sha256:
             raise InputError("The file changed after the run began. Run again.")
 
     def require_unchanged(self) -> None:
-        is_touched = stamps_of(map(Path, self._stamps)) != self._stamps
-        if is_touched or digests_of(self.source.files) != self._sha256:
+        if self._watch.is_any_file_touched() or self._watch.digests() != self._sha256:
             raise InputError("The file changed while it was read. Run again.")
 
 

@@ -1,19 +1,17 @@
 """What planning needs to know of each recording, remembered while the file is unchanged."""
 
-import json
 import sys
 from collections import Counter, defaultdict
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from gcore.base.atomic import write_text
 from gcore.base.code_digests import code_digest
-from gcore.base.file_digests import digests_of, stamps_of
-from gcore.errors import InputError
+from gcore.formats.watching import Stamps
 from gcore.pipeline.planning.plan import CACHE, digest
+from gcore.pipeline.planning.remembered import Remembered
 from gcore.recordings.bad_labels import BadLabels
 
 _PROBE_FILE = CACHE / "recordings.json"
@@ -28,7 +26,7 @@ class Probe:
     samples: int = 0
     sfreq: float | None = None
     names: list[str] = field(default_factory=list)  # also of the channels that are left out
-    files: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # its own, and then all that were opened
     fingerprints: list[str] = field(default_factory=list)  # of a stretch of each channel
     has_events: bool = False  # that could become states
     conditions: list[str] = field(default_factory=list)  # of a file of trials
@@ -44,52 +42,42 @@ class Probe:
 
 class Probes:
     def __init__(self) -> None:
-        self._known: dict[str, Any] = {}
-        self._used: dict[str, Any] = {}
+        self._remembered = Remembered(_PROBE_FILE)
         self._examining = False
-        with suppress(OSError, ValueError):
-            self._known = json.loads(_PROBE_FILE.read_text(encoding="utf-8"))
 
     def probe(self, path: Path, read: dict[str, Any]) -> Probe:
         key = digest([str(path), read, code_digest(__name__)])
-        entry = self._used.get(key) or self._known.get(key)
-        if not entry or entry["stamps"] != stamps_of(map(Path, entry["stamps"])):
-            if not self._examining:
-                print("Examining new recordings, once each.", file=sys.stderr)
-            self._examining, entry = True, _examine(path, read)
-        if not entry:
-            return Probe({})
-        self._used[key] = entry
-        return Probe(**entry["probe"])
+        found = self._remembered.get(key, partial(self._announce_and_examine, path, read))
+        return Probe(**found) if found else Probe({})
 
     def save(self) -> None:
-        if self._known | self._used != self._known:
-            with suppress(OSError):  # only time is lost
-                write_text(_PROBE_FILE, json.dumps(self._known | self._used))
+        self._remembered.save()
+
+    def _announce_and_examine(self, path: Path, read: dict[str, Any]) -> tuple[Any, Stamps]:
+        if not self._examining:
+            print("Examining new recordings, once each.", file=sys.stderr)
+        self._examining = True
+        return _examine(path, read)
 
 
-def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
+def _examine(path: Path, read: dict[str, Any]) -> tuple[dict[str, Any], Stamps]:
     # Imported here because a run that knows all its recordings needs no reader.
-    from gcore.formats.opening import open_recording
+    from gcore.formats.opening import open_watched
     from gcore.recordings.source import ReadOptions
 
-    try:
-        source = open_recording(path, ReadOptions(**read))
-        stamps, sha256 = stamps_of(source.files + source.watched), digests_of(source.files)
-        fingerprints = _fingerprints(source)
-    except (InputError, OSError):
-        return None
+    source, watch = open_watched(path, ReadOptions(**read))
+    opened = dict.fromkeys(str(file.resolve()) for file in dict.fromkeys([path, *watch.opened]))
     durations = defaultdict(list)
     for event in source.events:
         durations[event.label].append(float(event.duration))
     probe = Probe(
-        sha256,
+        watch.digests(),
         len(source.names),
         int(source.bounds[-1]),
         source.sfreq,
         [*source.names, *source.left_out],
-        [str(file.resolve()) for file in source.files],
-        fingerprints,
+        list(opened),
+        _fingerprints(source),
         any(not BadLabels().is_mark(event.label) for event in source.events),
         list(dict.fromkeys(trial.condition for trial in source.trials)),
         max((trial.end - trial.start for trial in source.trials), default=0.0),
@@ -97,7 +85,7 @@ def _examine(path: Path, read: dict[str, Any]) -> dict[str, Any] | None:
         dict(Counter(event.label for event in source.events if event.duration)),
         {label: median(seconds) for label, seconds in durations.items()},
     )
-    return {"stamps": stamps, "probe": vars(probe)}
+    return vars(probe), watch.stamps
 
 
 def _fingerprints(source: Any) -> list[str]:
