@@ -13,6 +13,7 @@ from gcore.errors import InputError, listing
 from gcore.fitting.controls import fit_controls
 from gcore.fitting.origin import WindowsOfTrials
 from gcore.inference.controls import readings
+from gcore.measures.registry import INDEX, SPECTRAL_GRANGER, formula_of
 from gcore.results import GrangerResult, SlidingResult
 from gcore.selectors.options import require_switch
 from gcore.studies.levels import usable_controls
@@ -200,16 +201,18 @@ def _surrogates(result: SlidingResult, band: Any, seed: list[int]) -> Floats:
     assert result._origin
     windows = _windows(result)
     fitted: Ints = np.flatnonzero(result._origin.fitted)
+    measure = INDEX if band is None else SPECTRAL_GRANGER
     batches = fit_controls(
         (windows[index] for index in fitted),
         windows.shifted(fitted, seed),
         result.names,
         result._origin.options,
+        [formula_of(measure)],
         {} if band is None else {"": band},
         result.sfreq or 1,
         available_threads(),
     )
-    found = [b["cgci"] if band is None else b["spectral_granger"][:, :, 0] for b in batches]
+    found = [batch[measure] if band is None else batch[measure][:, :, 0] for batch in batches]
     surrogates = np.full((len(result.cgci), *found[0].shape[1:]), np.nan)
     surrogates[fitted] = np.concatenate(found)
     return surrogates

@@ -21,9 +21,9 @@ from gcore.commands.one_file import IN_DOUBT, read_file
 from gcore.commands.waiting import with_progress
 from gcore.errors import InputError, InputWarning
 from gcore.measures.signals import lag_span, oversampling_note
-from gcore.pipeline.planning.costs import fitting_cost
-from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.preprocessing.prepared import Recipe
+from gcore.pipeline.planning.costs import fitting_cost, planned_order
+from gcore.pipeline.steps.model import Model
+from gcore.preprocessing.cleaning_steps import Cleaning, Recipe
 from gcore.recordings.recording import Recording
 from gcore.recordings.source import ReadOptions
 from gcore.report.directions import MIXING, describe_directions, describe_links
@@ -97,7 +97,8 @@ def analyse(file: Path, **arguments: Any) -> int:
 
 def _expected_seconds(recording: Recording, options: dict[str, Any]) -> float:
     samples, channels = recording.data.shape
-    seconds = fitting_cost(1, samples, channels, options).seconds
+    model = Model(options["selector"], planned_order(options["pmax"]), options)
+    seconds = fitting_cost(1, samples, channels, model).seconds
     if seconds > _LONG_WAIT:
         _warn(
             f"This may take about {duration(seconds)}. Fewer --channels or a lower rate"

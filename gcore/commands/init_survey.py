@@ -81,7 +81,7 @@ class Survey:
         catalogue = catalogue_of(study, self.folder, [])
         events = study_events(study, catalogue.paths, self.folder, [])
         series = plan_files(Plan(), study, catalogue, events, self.folder, self.probes, [])
-        probes = {name: probe for name, (_, probe) in series.items()}
+        probes = {name: probe for name, (_, probe) in series.by_recording.items()}
         self.inventory = Inventory(catalogue.attributes, probes, events)
         self._paths, self._settled = catalogue.paths, catalogue.settled
         self.settings.append(setting)

@@ -18,9 +18,9 @@ from gcore.equipment.sampling import usable_sample
 from gcore.errors import InputError
 from gcore.formats.opening import open_channels, open_recording
 from gcore.preprocessing.cleaned import Cleaned
-from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.cleaning_steps import Cleaning, Recipe
 from gcore.preprocessing.corrected import Correction
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.recording import Recording, spoilt_runs

@@ -10,6 +10,7 @@ from gcore.base.arrays import Bools
 from gcore.base.parallel import map_in_threads
 from gcore.base.series import Series
 from gcore.errors import InputError
+from gcore.measures.formula import Formula
 from gcore.measures.joint import fit_jointly
 from gcore.measures.spectral import (
     UNSTABLE,
@@ -18,8 +19,6 @@ from gcore.measures.spectral import (
     band_power,
     damped,
     damping_of,
-    gpdc,
-    spectral_granger,
 )
 
 
@@ -27,6 +26,7 @@ def measure_bands(
     inputs: Sequence[Series | str],
     selected: Bools,
     intercept: bool,
+    formulas: Sequence[Formula],
     bands: Bands,
     sfreq: float,
     threads: int,
@@ -35,7 +35,8 @@ def measure_bands(
     count, channels, _, _ = selected.shape
     pairs = (channels, channels)
     shapes = {"joint_coefficients": selected.shape[1:], "noise_covariance": pairs}
-    shapes |= dict.fromkeys(("spectral_granger", "gpdc"), (len(bands), *pairs))
+    spectra = {formula.name: formula.load() for formula in formulas}
+    shapes |= dict.fromkeys(spectra, (len(bands), *pairs))
     shapes |= {"band_power": (len(bands), channels), "damping": ()}
     arrays = {name: np.full((count, *shape), np.nan) for name, shape in shapes.items()}
     frequencies = np.array([band_frequencies(*band, sfreq) for band in bands.values()])
@@ -51,9 +52,9 @@ def measure_bands(
         arrays["joint_coefficients"][index], arrays["noise_covariance"][index] = model
         arrays["damping"][index] = damping = damping_of(*model)
         stable = (damped(model.coefficients, damping), model[1])
-        for spectrum in (spectral_granger, gpdc):
+        for name, spectrum in spectra.items():
             values = spectrum(*stable, frequencies, sfreq).reshape(*frequencies.shape, *pairs)
-            arrays[spectrum.__name__][index] = values.mean(axis=1)
+            arrays[name][index] = values.mean(axis=1)
         return UNSTABLE if damping < 1 else ""
 
     return arrays, Counter(filter(None, map_in_threads(measure, range(count), threads)))

@@ -13,7 +13,8 @@ from gcore.base.notices import Progress
 from gcore.base.parallel import map_in_threads, threads_within_fit
 from gcore.base.series import Series
 from gcore.errors import InputError
-from gcore.fitting.single import estimate, instantaneous_of
+from gcore.fitting.single import estimate
+from gcore.measures.formula import Formula
 from gcore.selectors.estimate import estimate_shapes
 from gcore.selectors.options import Options
 from gcore.selectors.registry import SELECTORS
@@ -42,18 +43,22 @@ def estimate_batch(
     threads: int,
     skipped: Sequence[str] = (),
     progress: Progress | None = None,
-    instantaneous: bool = False,
+    formulas: Sequence[Formula] = (),
 ) -> Batch:
-    """Fit each input, except those for which skipped gives a reason."""
+    """Fit each input, except those for which skipped gives a reason.
+
+    Each of the ``formulas`` is read off every fit too.
+    """
     count = len(inputs)
     arrays = {
         name: np.empty((count, *shape), dtype=bool if name == "selected" else float)
         for name, shape in estimate_shapes(options, len(names)).items()
     }
     fields = list(arrays)
-    if instantaneous and SELECTORS[options.selector].measure == "CGCI":
+    functions = {formula.name: formula.load() for formula in formulas}
+    for name in functions:
         # These are dense, and single precision halves their share of the file.
-        arrays["instantaneous"] = np.empty(arrays["cgci"].shape, dtype=np.float32)
+        arrays[name] = np.empty(arrays["cgci"].shape, dtype=np.float32)
     batch = Batch(arrays, np.full(count, np.nan), list(skipped) or [""] * count, Counter())
 
     # The threads that too few fits would leave idle work within each.
@@ -71,8 +76,8 @@ def estimate_batch(
                 batch.seconds[index] = thread_time() - began
                 for name in fields:
                     arrays[name][index] = getattr(found, name)
-                if "instantaneous" in arrays:
-                    arrays["instantaneous"][index] = instantaneous_of(found, inputs[index])
+                for name, function in functions.items():
+                    arrays[name][index] = function(found, inputs[index])
                 return found.notes
         for name, array in arrays.items():
             array[index] = False if name == "selected" else np.nan
@@ -119,13 +124,13 @@ def estimate_inputs(
     names: list[str],
     options: Options,
     threads: int,
-    instantaneous: bool = False,
+    formulas: Sequence[Formula] = (),
 ) -> Batch:
     """Text in place of a series is the reason to skip that fit."""
     blank = Series.continuous(np.empty((0, len(names))), names)
     series = [blank if isinstance(item, str) else item for item in inputs]
     reasons = [item if isinstance(item, str) else "" for item in inputs]
-    return estimate_batch(series, names, options, threads, reasons, None, instantaneous)
+    return estimate_batch(series, names, options, threads, reasons, None, formulas)
 
 
 def estimate_batches(
@@ -133,7 +138,7 @@ def estimate_batches(
     names: list[str],
     options: Options,
     threads: int,
-    instantaneous: bool = False,
+    formulas: Sequence[Formula] = (),
 ) -> Iterator[Batch]:
     for batch in in_batches(inputs, options.pmax):
-        yield estimate_inputs(batch, names, options, threads, instantaneous)
+        yield estimate_inputs(batch, names, options, threads, formulas)

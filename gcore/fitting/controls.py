@@ -16,10 +16,10 @@ from gcore.base.exog import regressed_out, reversed_in_time
 from gcore.base.series import Series
 from gcore.fitting.bands import measure_bands
 from gcore.fitting.batch import estimate_inputs, in_batches
+from gcore.measures.formula import Basis, Formula, based_on
 from gcore.measures.spectral import Bands
 from gcore.selectors.options import Options
 
-MEASURES = ("cgci", "probability", "spectral_granger", "gpdc")
 # Donors lie near each other, so that a slow change of the background affects them alike.
 NEAREST_DONORS = 32
 TOO_SHORT = "There is no second, separate window or trial to take channels from."
@@ -106,21 +106,28 @@ def fit_controls(
     shifted: Iterable[Series | str],
     names: list[str],
     options: Options,
+    formulas: Sequence[Formula],
     bands: Bands,
     sfreq: float,
     threads: int,
 ) -> Iterator[dict[str, Floats]]:
-    """Batches of each measure as (fits, 2, ..., K, K), shifted first. Text stands for no fit."""
+    """Yield batches of each formula's measure as (fits, 2, ..., K, K), the shifted one first.
+
+    Text in place of a series stands for no fit. What the selector does not give is left out.
+    """
     options, shifted = replace(options, health=False, time_reversal=False), iter(shifted)
-    for batch in in_batches(originals, 2 * options.pmax + 2 * len(bands)):
+    of_fit, of_bands = based_on(Basis.FIT, formulas), based_on(Basis.JOINT_MODEL, formulas)
+    for batch in in_batches(originals, 2 * options.pmax + len(of_bands) * len(bands)):
         inputs = list(chain(*zip(*surrogates_of(batch, shifted, options.pmax), strict=True)))
-        fits = estimate_inputs(inputs, names, options, threads)
+        fits = estimate_inputs(inputs, names, options, threads, of_fit)
         arrays = fits.arrays
-        if bands:
+        if of_bands:
             fitted = [reason or item for reason, item in zip(fits.skipped, inputs, strict=True)]
-            selected = arrays["selected"]
-            arrays |= measure_bands(fitted, selected, options.intercept, bands, sfreq, threads)[0]
-        found = {name: arrays[name] for name in MEASURES if name in arrays}
+            in_bands, _ = measure_bands(
+                fitted, arrays["selected"], options.intercept, of_bands, bands, sfreq, threads
+            )
+            arrays |= in_bands
+        found = {each.name: arrays[each.name] for each in formulas if each.name in arrays}
         for row, item in enumerate(inputs):
             if isinstance(item, Shifted):
                 for values in found.values():

@@ -8,12 +8,12 @@ from gcore.base.exog import check_periods, season_columns
 from gcore.base.means import less_own_means
 from gcore.equipment.delays import Delays
 from gcore.errors import listing
-from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.preprocessing.cleaning_steps import Cleaning, Recipe
 from gcore.preprocessing.columns import Read, Reopen, only, with_inputs
 from gcore.preprocessing.corrected import Correction
 from gcore.preprocessing.eog import without_eog
 from gcore.preprocessing.ica import StoredIca, channels_to_give_up, with_ica
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.preprocessing.recorded import Recorded
 from gcore.preprocessing.screening import Screening, screen
 from gcore.recordings.source import Source

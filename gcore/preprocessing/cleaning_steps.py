@@ -1,4 +1,4 @@
-"""The settings of `gcore.preprocessing.cleaned`, which planning reads without its imports."""
+"""The settings of `Cleaned` and `Prepared`, which planning reads without their imports."""
 
 from dataclasses import dataclass, field
 
@@ -19,3 +19,17 @@ class Cleaning:
     reject: float | str | None = None
     exog: list[str] = field(default_factory=list)
     season: list[float] = field(default_factory=list)  # in samples, or with a rate in seconds
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The steps that follow the cleaning. The config's `Preprocessing` says what each means."""
+
+    resample: float | None = None
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: list[float] = field(default_factory=list)
+    reference: str | None = None
+    reference_costs: str | None = None
+    difference: bool = False
+    dropout: float = 0.5

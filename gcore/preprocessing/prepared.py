@@ -1,13 +1,14 @@
 """Prepare a recording for fitting, piece by piece, and record what was done."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
+from gcore.preprocessing.cleaning_steps import Recipe
 from gcore.preprocessing.filters import design_filters
 from gcore.preprocessing.spatial import plan_channels
 from gcore.preprocessing.survey import NO_VALUES, PIECE_VALUES, survey
@@ -15,20 +16,6 @@ from gcore.recordings.channels import describe_left_out
 from gcore.recordings.recording import spoilt_runs
 from gcore.recordings.runs import DROPOUT_SAMPLES, merge_spans
 from gcore.recordings.source import Source
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """The steps; the config's `Preprocessing` says what each means."""
-
-    resample: float | None = None
-    highpass: float | None = None
-    lowpass: float | None = None
-    notch: list[float] = field(default_factory=list)
-    reference: str | None = None
-    reference_costs: str | None = None
-    difference: bool = False
-    dropout: float = 0.5
 
 
 class Prepared:

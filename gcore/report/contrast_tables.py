@@ -9,12 +9,13 @@ from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
 from gcore.inference.method import numbers_of
+from gcore.measures.registry import Nodes
 from gcore.report.verdicts import place_name
 from gcore.store.contrast import Contrast, Level, Tests
 
 _ABOUT = ("first", "second", "selector", "measure", "pmax", "window", "unit")
 # Tests between other nodes than channels have files of their own.
-_PREFIXES = {"multivariate": "multivariate_", "source_flow": "source_"}
+_PREFIXES = {Nodes.CHANNELS: "", Nodes.REGIONS: "multivariate_", Nodes.CORTEX: "source_"}
 
 
 def level_table(contrast: Contrast, tests: Level) -> Columns:
@@ -61,10 +62,10 @@ def contrast_tables(contrasts: Sequence[Contrast]) -> dict[str, Columns]:
                 quantity = np.full(len(table["contrast"]), tests.level, dtype=object)
                 table = {"contrast": table["contrast"], "quantity": quantity} | table
             timed = "_course" if contrast.times is not None else ""
-            nodes = _PREFIXES.get(contrast.measure, "")
-            if nodes == "source_" and kind == "region":
+            nodes = contrast.tested_measure.nodes
+            if nodes is Nodes.CORTEX and kind == "region":
                 kind = "lobe"
-            parts.setdefault(f"{nodes}{kind}{timed}_tests.csv", []).append(table)
+            parts.setdefault(f"{_PREFIXES[nodes]}{kind}{timed}_tests.csv", []).append(table)
     return {name: stacked(tables) for name, tables in parts.items()}
 
 

@@ -6,10 +6,14 @@ import numpy as np
 
 from gcore.base.arrays import Bools
 from gcore.base.series import evenly_picked
-from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
+from gcore.measures.registry import NET_FLOW
+from gcore.report.wording import counted, joined
+from gcore.store.networks import Measured, networks_of, pooled_like
+from gcore.store.recording import RecordingResult, WindowAnalysis
 
 MIXING = "The channels seem mixed, so a link need not have a direction."
 _COUNTED_WINDOWS = 50
+_MOST_LOBES_NAMED = 5
 
 
 def describe_links(model: str, significant: Bools) -> str:
@@ -35,10 +39,10 @@ def describe_directions(directed: Bools | None, links: str = "") -> str:
 
 def directions_by_state(recording: RecordingResult, analysis: WindowAnalysis) -> Iterator[str]:
     """A sentence for each state, which sets that analysis beside the broadband net flow."""
-    if not (flows := broadband_flows(recording, analysis.pmax)):
+    if not (flows := networks_of(recording, analysis, NET_FLOW)):
         yield "No direction was tested. Set 'net_flow' in the study."
         return
-    assert flows.significant is not None
+    assert flows.states is not None
     for state, skipped, directed in zip(
         flows.states, flows.skipped, flows.significant, strict=True
     ):
@@ -47,21 +51,28 @@ def directions_by_state(recording: RecordingResult, analysis: WindowAnalysis) ->
         yield f"In '{state}': {sentence}" if recording.states else sentence
 
 
-def broadband_flows(recording: RecordingResult, pmax: int) -> StateFlows | None:
-    return next((f for f in recording.flows if (f.pmax, f.band) == (pmax, None)), None)
-
-
 def _links_in(recording: RecordingResult, analysis: WindowAnalysis, state: str) -> str:
     """Describe a state's links, by its own model if any: that saw the same samples as net flow."""
-    for pooled in recording.pooled:
-        if (pooled.selector, pooled.pmax) == (analysis.selector, analysis.pmax):
-            fit = pooled.states.index(state)
-            if not pooled.skipped[fit]:
-                return describe_links(pooled.selector, pooled.significant[fit])
+    if pooled := pooled_like(recording, analysis):
+        fit = pooled.states.index(state)
+        if not pooled.skipped[fit]:
+            return describe_links(pooled.selector, pooled.significant[fit])
     fitted = np.isfinite(analysis.mean_strength)
     if recording.states:
         fitted &= np.isin(analysis.interval, np.flatnonzero(recording.intervals["state"] == state))
     if not len(windows := np.flatnonzero(fitted)):
         return ""
-    counted = windows[evenly_picked(len(windows), _COUNTED_WINDOWS)]
-    return describe_links(analysis.selector, analysis.significant[counted])
+    picked = windows[evenly_picked(len(windows), _COUNTED_WINDOWS)]
+    return describe_links(analysis.selector, analysis.significant[picked])
+
+
+def lobe_flows(lobes: Measured, state: int) -> str:
+    """Name the significant flows between lobes in one state of a recording, the largest first."""
+    if lobes.skipped[state]:
+        return f"no test. {lobes.skipped[state]}"
+    flow, significant = lobes.read(state), lobes.significant[state]
+    links = np.argwhere(significant)[np.argsort(-flow[significant])]
+    named = [f"{lobes.names[i]} → {lobes.names[j]}" for i, j in links[:_MOST_LOBES_NAMED]]
+    if len(links) > len(named):
+        named.append(counted(len(links) - len(named), "weaker one"))
+    return f"{joined(named)}." if named else "no significant flow."

@@ -8,12 +8,12 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.controls import BEYOND_BACKGROUND
+from gcore.measures.registry import INDEX, key_of
 from gcore.recordings.labels import channel_keys, short_labels
 from gcore.report.figures.event_locked import draw_event_locked
 from gcore.report.folder import Report
 from gcore.report.geometry import strongest_links
 from gcore.report.wording import counted, joined, model_name
-from gcore.selectors.registry import SELECTORS
 from gcore.store.contrast import Contrast
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.study import StudyResult
@@ -32,8 +32,7 @@ def show_event_locked(
     report: Report, study: StudyResult, recordings: list[RecordingResult], total: int
 ) -> None:
     """Show each condition's course. ``recordings`` are the first of ``total``."""
-    indices = {selector.measure for selector in SELECTORS.values()}
-    tests = (c for c in study.contrasts if c.baseline and c.measure in indices)
+    tests = (c for c in study.contrasts if c.baseline and key_of(c.measure) == INDEX)
     by_condition = [list(peers) for _, peers in groupby(tests, lambda contrast: contrast.name)]
     for peers in by_condition[:_MOST_CONDITIONS]:
         courses = [EventLocked(recordings, n, c.second) for n, c in enumerate(peers)]

@@ -162,8 +162,20 @@ def _spacing(nodes: Floats) -> float:
     return float(np.median(gaps.min(axis=0)))
 
 
+def is_undirected(values: Floats) -> bool:
+    """Say whether each link of these networks, which are not all zero, equals its reverse."""
+    values = np.nan_to_num(values)
+    return bool(values.any()) and np.allclose(values, values.mT, rtol=1e-6, atol=0)
+
+
 def not_repeated(values: Floats) -> Bools:
-    """Where each link is minus its reverse, only the one that gains says something."""
+    """Mark the links that say something of their own.
+
+    Where each link is minus its reverse, that is the one that gains. Where they are equal, it is
+    the first.
+    """
+    if is_undirected(values):
+        return np.triu(np.ones(values.shape, dtype=bool))
     values = np.nan_to_num(values)
     return (values >= 0) | (not np.allclose(values, -values.mT, rtol=1e-6, atol=1e-12))
 
@@ -178,12 +190,23 @@ def strongest_links(values: Floats, allowed: Bools, channel: int | None = None) 
     return links[np.argsort(size[size > 0], kind="stable")]
 
 
+def line_outlines(arcs: Floats, widths: Floats, unit: float = 1.0) -> Floats:
+    """Return a polygon around each arc, for links without a direction."""
+    side = _normals(arcs)[0] * unit * widths[:, None, None] / 2
+    return np.concatenate([arcs + side, (arcs - side)[:, ::-1]], axis=1)
+
+
+def _normals(arcs: Floats) -> tuple[Floats, Floats]:
+    """Return the unit normal at each point of the arcs, and the distance between points there."""
+    steps = np.gradient(arcs, axis=1)
+    pace = np.maximum(np.linalg.norm(steps, axis=2, keepdims=True), 1e-12)
+    return (steps / pace)[:, :, ::-1] * np.array([-1, 1]), pace
+
+
 def arrow_outlines(arcs: Floats, widths: Floats, unit: float = 1.0) -> Floats:
     """A polygon around each arc, with a head at its end. ``unit`` is the length of a pixel."""
     widths = widths * unit
-    steps = np.gradient(arcs, axis=1)
-    pace = np.maximum(np.linalg.norm(steps, axis=2, keepdims=True), 1e-12)
-    normals = (steps / pace)[:, :, ::-1] * np.array([-1, 1])
+    normals, pace = _normals(arcs)
     # The shaft stops where the head begins.
     head_points = np.round((6 * unit + 1.4 * widths) / pace[:, -1, 0])
     neck = np.clip(_POINTS - 1 - head_points, _POINTS // 4, _POINTS - 2)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gcore.measures.registry import MEASURES, key_of
 from gcore.report.artefacts import describe_left_out_time
 from gcore.report.equipment import describe_delays
 from gcore.report.event_locked import describe_trials
@@ -11,7 +12,8 @@ from gcore.report.folder import Report
 from gcore.report.methods_of_tests import describe_tests
 from gcore.report.wording import counted, joined
 from gcore.selectors.registry import SELECTORS
-from gcore.store.nodes import MULTIVARIATE, SourceStates
+from gcore.store.networks import stored_keys
+from gcore.store.nodes import SourceStates
 from gcore.store.recording import RecordingResult
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
@@ -48,19 +50,6 @@ _INDICES = {
     "PMIME": "the partial mutual information from mixed embedding (PMIME; Kugiumtzis, 2013)",
     "PTE": "the partial transfer entropy (PTE)",
 }
-_NET_FLOW = (
-    "Net flow was the time-reversal contrast (Winkler et al., 2016) of bivariate autoregressive"
-    " models of each pair of channels, after all channels had been whitened with one filter,"
-    " cleared of narrow spectral lines where segments were long enough, and partly decorrelated at"
-    " lag zero. It was estimated in up to 30 separate blocks of each state, and tested across them"
-    " by Wilcoxon's exact signed-rank test."
-)
-_MULTIVARIATE = (
-    "Between regions, the multivariate index (Geweke, 1984) was the log ratio of the determinants"
-    " of the response region's residual covariances without and with the driving region, given all"
-    " other channels. It used the terms that any of the region's channels had selected, by 'mbts'"
-    " where the selector has no F-test."
-)
 _MOST_STEPS = 8
 
 
@@ -87,22 +76,25 @@ def show_study_methods(
     if len(first.bands["band"]):
         bands = [f"{b} ({lo:g}–{hi:g} Hz)" for b, lo, hi in zip(*first.bands.values(), strict=True)]
         sentences.append(
-            "The selected terms were re-estimated jointly by generalised least squares. Spectral"
-            " Granger causality (Barnett & Seth, 2015) and GPDC (Baccalá et al., 2007) of that"
-            f" model were averaged within the bands {joined(bands)}. The roots of an unstable model"
-            " were first shrunk to a radius of 0.99."
+            "The selected terms were re-estimated jointly by generalised least squares, and that"
+            f" model's spectra were averaged within the bands {joined(bands)}. The roots of an"
+            " unstable model were first shrunk to a radius of 0.99."
         )
     if first.pooled:
         sentences.append("One model was also fitted to all stretches of each state of a recording.")
-    if any(recording.flows for recording in recordings):
-        sentences.append(_NET_FLOW)
-    if any(nodes.measure == MULTIVARIATE for nodes in first.analyses[0].nodes):
-        sentences.append(_MULTIVARIATE)
+    sentences += _measures(study, recordings)
     if first.sources:
         sentences += _sources(first.sources, first.sfreq or 1)
     sentences += describe_trials(study, recordings, count)
     sentences += describe_tests(study, bool(first.event_locked), not first.trials_lead)
     _show(report, sentences, study.provenance)
+
+
+def _measures(study: StudyResult, recordings: list[RecordingResult]) -> list[str]:
+    """Describe the measures that were contrasted, or that are stored only on request."""
+    contrasted = {key_of(contrast.measure) for contrast in study.contrasts}
+    used = [key for key in stored_keys(recordings) if MEASURES[key].needs or key in contrasted]
+    return [MEASURES[key].methods for key in used]
 
 
 def show_simulation_methods(report: Report, result: SimulationResult) -> None:
@@ -196,9 +188,5 @@ def _sources(sources: SourceStates, sfreq: float) -> list[str]:
         f"Sources were estimated by an LCMV beamformer on {head}, and reduced to up to three"
         f" principal components in each of {len(sources.names)} cortical regions. All recordings of"
         f" {sharers} shared one spatial filter, on the channels that they had in common.",
-        "Source flow was the time-reversal contrast (Winkler et al., 2016) of the multivariate"
-        f" Granger causality between each two regions {band}, with lags of up to"
-        f" {1000 * sources.pmax / sfreq:.0f} ms; that between lobes was the mean of their regions'."
-        " Within a recording it was tested across blocks of time by sign flips, corrected by the"
-        " maximum statistic. Contrasts used its value in each window.",
+        f"Their flow was taken {band}, with lags of up to {1000 * sources.pmax / sfreq:.0f} ms.",
     ]

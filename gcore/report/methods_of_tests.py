@@ -88,7 +88,7 @@ def _controls(study: StudyResult, of_trials: bool) -> list[str]:
         " the index itself was. A difference counted as beyond mixing if it was significant under"
         " both controls, with the same sign.",
     ]
-    if any(c.is_balanced for c in study.contrasts):
+    if any(c.tested_measure.is_antisymmetric for c in study.contrasts):
         sentences.append(
             "A measure that is itself a time-reversal contrast needed no control, except that of"
             " trials against an evoked response."

@@ -6,63 +6,58 @@ from itertools import islice
 
 import numpy as np
 
-from gcore.base.arrays import Bools, Floats
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.notes import is_mixed
 from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.folder import Report
-from gcore.report.wording import capitalised, counted, measure_name
+from gcore.report.wording import counted, measure_name, measure_title
+from gcore.store.networks import Measured, net_flows, networks_of
 from gcore.store.recording import RecordingResult
 from gcore.studies.caveats import Troubles, describe_traits
 
 _MOST_DRAWN, _MOST_STATES = 5, 6
-_FLOW = "net_flow"
 _UNCALIBRATED = "On real EEG, only the selector 'robust' keeps false links near alpha."
 
 
 @dataclass(frozen=True)
 class _Tested:
-    """One model of one recording. The arrays are (states, K, K)."""
+    """One model's network in each state of one recording."""
 
     recording: RecordingResult
-    selector: str
-    measure: str
-    pmax: int
-    band: str
-    states: list[str]
-    skipped: list[str]
-    values: Floats
-    pvalue: Floats
-    significant: Bools
-    caveat: str = ""
+    networks: Measured
+    caveat: str
+
+    @property
+    def states(self) -> list[str]:
+        return self.networks.states or []
 
     def table(self) -> Columns:
-        names = self.recording.names
-        about = {"recording": self.recording.name, "selector": self.selector}
-        about |= {"measure": self.measure, "band": self.band}
-        axes = {name: [value] for name, value in about.items()} | {"pmax": [self.pmax]}
-        numbers = {"value": self.values, "pvalue": self.pvalue, "significant": self.significant}
-        caveats = np.array([reason or self.caveat for reason in self.skipped], dtype=object)
-        return long_table(
-            axes | {"state": self.states, "driver": names, "response": names},
-            numbers | {"caveat": caveats[:, None, None]},
-        )
+        networks = self.networks
+        about = {"recording": self.recording.name, "selector": networks.selector}
+        about |= {"measure": networks.label, "band": networks.band or ""}
+        axes = {name: [value] for name, value in about.items()} | {"pmax": [networks.pmax]}
+        caveats = np.array([reason or self.caveat for reason in networks.skipped], dtype=object)
+        numbers = {
+            "value": networks.read(),
+            "pvalue": networks.pvalue[()],
+            "significant": networks.significant[()],
+            "caveat": caveats[:, None, None],
+        }
+        places = {"state": self.states, "driver": networks.names, "response": networks.names}
+        return long_table(axes | places, numbers)
 
 
 def _tested_in(recording: RecordingResult, doubt: str) -> Iterator[_Tested]:
     for pooled in recording.pooled:
-        about = (pooled.selector, pooled.measure, pooled.pmax, "", pooled.states, pooled.skipped)
         caveats = [] if pooled.selector == "robust" else [_UNCALIBRATED]
         caveats += Troubles.of(pooled).notes()
         caveats += describe_traits([recording.notes])
-        numbers = (pooled.cgci[()], pooled.pvalue[()], pooled.significant[()])
-        yield _Tested(recording, *about, *numbers, " ".join([*caveats, doubt]).strip())
-    for flows in recording.flows:
-        about = ("full", _FLOW, flows.pmax, flows.band or "", flows.states, flows.skipped)
-        numbers = (flows.flow, flows.pvalue, np.asarray(flows.significant))
-        yield _Tested(recording, *about, *numbers, doubt)
+        if index := networks_of(recording, pooled):
+            yield _Tested(recording, index, " ".join([*caveats, doubt]).strip())
+    for flows in net_flows(recording):
+        yield _Tested(recording, flows, doubt)
 
 
 def show_recording_links(
@@ -82,18 +77,15 @@ def show_recording_links(
     )
     report.caveats(dict.fromkeys(doubts[recording.name] for recording in recordings))
     _show_directions(report, [recording for recording in recordings if is_mixed(recording.notes)])
-    drawn = [recording for recording in recordings if recording.pooled or recording.flows]
-    for index, recording in enumerate(drawn[:_MOST_DRAWN]):
-        with report.folded(recording.name, opened=not index):
-            broadband = [
-                model for model in tested if model.recording is recording and not model.band
-            ]
-            for model in sorted(broadband, key=lambda model: model.measure != _FLOW):
-                alike = (other.values for other in tested if other.measure == model.measure)
-                name = measure_name(model.measure)
-                _show(
-                    report, model, Scale.of_links(capitalised(name), alike, model.measure == _FLOW)
-                )
+    drawn = list(dict.fromkeys(model.recording.name for model in tested))[:_MOST_DRAWN]
+    for name in drawn:
+        broadband = [m for m in tested if m.recording.name == name and not m.networks.band]
+        with report.folded(name, opened=name == drawn[0]):
+            # Net flow comes first, since only it can be claimed for mixed channels.
+            for model in sorted(broadband, key=lambda m: not m.networks.measure.has_own_model):
+                label, is_signed = model.networks.label, model.networks.measure.is_antisymmetric
+                alike = (other.networks.read() for other in tested if other.networks.label == label)
+                _show(report, model, Scale.of_links(measure_title(label), alike, is_signed))
 
 
 def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:
@@ -110,26 +102,29 @@ def _show_directions(report: Report, mixed: list[RecordingResult]) -> None:
 
 
 def _show(report: Report, model: _Tested, scale: Scale) -> None:
+    stored, recording = model.networks, model.recording
     report.caveats(
-        f"No {measure_name(model.measure)} for '{state}'. {reason}"
-        for state, reason in zip(model.states, model.skipped, strict=True)
+        f"No {measure_name(stored.label)} for '{state}'. {reason}"
+        for state, reason in zip(model.states, stored.skipped, strict=True)
         if reason
     )
-    has_test = model.selector != "pmime"
-    marks = list(model.significant) if has_test else [None] * len(model.states)
-    each = map(Network, model.states, model.values, marks)
-    networks = [network for network, why in zip(each, model.skipped, strict=True) if not why]
+    has_test = stored.selector != "pmime"
+    networks = [
+        Network(state, stored.read(row), stored.significant[row] if has_test else None)
+        for row, state in enumerate(model.states)
+        if not stored.skipped[row]
+    ]
     if not networks:
         return
     report.caveats([model.caveat])
-    recording = model.recording
     canvas = Nodes(recording.names, recording.positions).grid(networks[:_MOST_STATES], scale)
-    title = "Net flow" if model.measure == _FLOW else f"One {model.selector} model of each state"
+    kind, title = stored.selector, f"One {stored.selector} model of each state"
+    if stored.measure.has_own_model:
+        kind, title = stored.key, measure_title(stored.label)
     rule = f"the rule '{recording.correction}' at {recording.alpha:g}"
-    caption = f"{title}, with lags up to {model.pmax}. " + (
+    caption = f"{title}, with lags up to {stored.pmax}. " + (
         f"Dots mark the links by {rule}, and the rest is faded." if has_test else "It is no test."
     )
     if len(networks) > _MOST_STATES:
         caption += f" The first {_MOST_STATES} states are drawn."
-    kind = _FLOW if model.measure == _FLOW else model.selector
-    report.figure(f"links {kind} p{model.pmax} {recording.name}", canvas, caption, model.table())
+    report.figure(f"links {kind} p{stored.pmax} {recording.name}", canvas, caption, model.table())

@@ -1,18 +1,40 @@
 """The flow between cortical regions within single recordings."""
 
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
+from gcore.report.directions import lobe_flows
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.folder import Report
-from gcore.report.wording import COARSE, counted, lobe_flows
-from gcore.store.nodes import SourceStates
+from gcore.report.wording import COARSE, counted, measure_title
+from gcore.store.networks import Measured, source_states
 from gcore.store.recording import RecordingResult
 
 _MOST_DRAWN, _MOST_ROWS = 6, 60
+
+
+class _Tested(NamedTuple):
+    """One state of one recording."""
+
+    recording: str
+    state: str
+    row: int
+    regions: Measured
+    lobes: Measured
+
+    def table(self, networks: Measured) -> Columns:
+        numbers = {
+            "flow": networks.read(self.row),
+            "pvalue": networks.pvalue[self.row],
+            "significant": networks.significant[self.row],
+        }
+        if networks.representative is not None:
+            numbers["representative"] = networks.representative[self.row]
+        axes = {"recording": [self.recording], "state": [self.state]}
+        return long_table(axes | dict.fromkeys(("driver", "response"), networks.names), numbers)
 
 
 def show_source_flows(
@@ -20,15 +42,18 @@ def show_source_flows(
 ) -> None:
     """``recordings`` are the first of that many."""
     tested = [
-        (recording, sources, state)
+        _Tested(recording.name, state, row, sources, sources.lobes)
         for recording in recordings
-        if (sources := recording.sources)
-        for state in range(len(sources.states))
+        if (sources := source_states(recording)) and sources.lobes
+        for row, state in enumerate(sources.states or [])
     ]
     if not tested:
         return
-    for name, table in (("source_lobes.csv", _lobes), ("source_links.csv", _links)):
-        columns = stacked([table(r.name, sources, s) for r, sources, s in tested])
+    tables = {
+        "source_lobes.csv": stacked([each.table(each.lobes) for each in tested]),
+        "source_links.csv": stacked([each.table(each.regions) for each in tested]),
+    }
+    for name, columns in tables.items():
         columns["doubt"] = np.array([doubts[each] for each in columns["recording"]], dtype=object)
         report.save_table(name, columns)
     report.heading("Flow between cortical regions within single recordings")
@@ -38,36 +63,20 @@ def show_source_flows(
         f" {first}{counted(len(recordings), 'recording')}."
     )
     report.caveats(dict.fromkeys(doubts[recording.name] for recording in recordings))
-    rows = [[r.name, sources.states[s], lobe_flows(sources, s)] for r, sources, s in tested]
+    rows = [[each.recording, each.state, lobe_flows(each.lobes, each.row)] for each in tested]
     report.table(["Recording", "State", "Between lobes"], rows[:_MOST_ROWS])
-    drawn = list(islice((each for each in tested if not each[1].skipped[each[2]]), _MOST_DRAWN))
-    scale = Scale.over("Source flow", (sources.flow[s] for _, sources, s in drawn), signed=True)
-    for index, (recording, sources, state) in enumerate(drawn):
-        title = f"{recording.name}, {sources.states[state]}"
-        flow, shown = sources.flow[state], sources.representative[state]
-        significant = sources.significant[state]
-        canvas = draw_brain(sources.anatomy.brain, flow, shown, scale, title, significant)
+    drawn = [each for each in tested if not each.regions.skipped[each.row]][:_MOST_DRAWN]
+    flows = [each.regions.read(each.row) for each in drawn]
+    scale = Scale.over(measure_title(tested[0].regions.label), flows, signed=True)
+    for each, flow in zip(drawn, flows, strict=True):
+        title, regions = f"{each.recording}, {each.state}", each.regions
+        assert regions.anatomy
+        assert regions.representative is not None
+        shown, significant = regions.representative[each.row], regions.significant[each.row]
+        canvas = draw_brain(regions.anatomy.brain, flow, shown, scale, title, significant)
         caption = (
             f"Arrows are the links that represent the {np.count_nonzero(significant):,} significant"
             " ones, which the matrix dots."
         )
-        with report.folded(title, opened=not index):
-            report.figure(
-                f"sources {title}", canvas, caption, _links(recording.name, sources, state)
-            )
-
-
-def _links(recording: str, sources: SourceStates, state: int) -> Columns:
-    names = ("flow", "pvalue", "significant", "representative")
-    numbers = {name: getattr(sources, name)[state] for name in names}
-    return long_table(_axes(recording, sources.states[state], sources.names), numbers)
-
-
-def _lobes(recording: str, sources: SourceStates, state: int) -> Columns:
-    names = ("flow", "pvalue", "significant")
-    numbers = {name: getattr(sources, f"lobe_{name}")[state] for name in names}
-    return long_table(_axes(recording, sources.states[state], sources.lobes), numbers)
-
-
-def _axes(recording: str, state: str, nodes: list[str]) -> dict[str, list[str]]:
-    return {"recording": [recording], "state": [state], "driver": nodes, "response": nodes}
+        with report.folded(title, opened=each is drawn[0]):
+            report.figure(f"sources {title}", canvas, caption, each.table(regions))

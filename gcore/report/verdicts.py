@@ -7,11 +7,11 @@ import numpy as np
 
 from gcore.base.arrays import Ints
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
+from gcore.measures.registry import Nodes
 from gcore.recordings.labels import short_labels
-from gcore.report.geometry import not_repeated
+from gcore.report.geometry import is_undirected, not_repeated
 from gcore.report.wording import counted
 from gcore.store.contrast import Contrast, Level, Tests
-from gcore.store.nodes import NODE_MEASURES
 
 # A level's tests by the name of their control, from the least demanding.
 TEST_TITLES = {
@@ -129,7 +129,9 @@ def place_name(tests: Tests, at: tuple[int, ...]) -> str:
     labels = short_labels(tests.names)
     if tests.level in LEVEL_TITLES:
         return f"{LEVEL_TITLES[tests.level]} of {labels[at[-1]]}"
-    return " → ".join(labels[channel] for channel in at[-2:])
+    return (" – " if is_undirected(tests.difference) else " → ").join(
+        labels[channel] for channel in at[-2:]
+    )
 
 
 def leading_first(contrast: Contrast) -> list[Level]:
@@ -202,7 +204,7 @@ def tally(contrast: Contrast, control: str) -> str:
     if control not in contrast.levels[0].tests:
         return "not run"
     parts = []
-    node = "region" if contrast.measure in NODE_MEASURES else "channel"
+    node = "channel" if contrast.tested_measure.nodes is Nodes.CHANNELS else "region"
     if links := count("links"):
         parts.append(counted(links, "link"))
     if between := count("region_links"):

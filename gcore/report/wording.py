@@ -3,25 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from gcore.base.text import plain_number
+from gcore.measures.registry import INDEX, MEASURES, key_of
 
-_MEASURES = {
-    "spectral_granger": "spectral Granger causality",
-    "gpdc": "GPDC",
-    "net_flow": "net flow",
-    "reversal_contrast": "time-reversal contrast",
-    "source_flow": "source flow",
-    "multivariate": "multivariate index",
-    "probability": "link probability",
-    "instantaneous": "instantaneous correlation",
-}
 COARSE = (
     "Sources are placed only coarsely, and each true link has ghosts around it. Claim lobes, not"
     " regions."
 )
-_MOST_LOBES_NAMED = 5
 CORRECTIONS = {
     "fdr": "the false discovery rate",
     "max": "the maximum statistic",
@@ -39,8 +27,10 @@ RULE_TITLES = {
 
 
 def measure_name(stored: str) -> str:
-    name, comma, band = stored.partition(", ")
-    return _MEASURES.get(name, name) + comma + band
+    """Turn what a result file calls a measure, with any band, into words."""
+    if (key := key_of(stored)) == INDEX:
+        return stored
+    return MEASURES[key].name + stored.removeprefix(key)
 
 
 def measure_title(stored: str) -> str:
@@ -125,15 +115,3 @@ def caution_of(tests: Any) -> str:
     if tests.spread_ratio > 1:
         cause = f"the units' spreads differed by a factor of {plain_number(tests.spread_ratio, 2)}"
     return f"{cause} over all links or a channel's, so t was reduced by what that adds to its tail."
-
-
-def lobe_flows(sources: Any, state: int) -> str:
-    """The significant flows between lobes in one state of a recording, the largest first."""
-    if sources.skipped[state]:
-        return f"no test. {sources.skipped[state]}"
-    flow, significant = sources.lobe_flow[state], sources.lobe_significant[state]
-    links = np.argwhere(significant)[np.argsort(-flow[significant])]
-    named = [f"{sources.lobes[i]} → {sources.lobes[j]}" for i, j in links[:_MOST_LOBES_NAMED]]
-    if len(links) > len(named):
-        named.append(counted(len(links) - len(named), "weaker one"))
-    return f"{joined(named)}." if named else "no significant flow."

@@ -8,11 +8,9 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
-from gcore.store.nodes import SOURCE_FLOW, StoredBrain
+from gcore.measures.registry import MEASURES, Measure, key_of
+from gcore.store.nodes import StoredBrain
 from gcore.store.schema import Lazy, array, as_json, as_notes, children, nested
-
-# In these measures a link is minus its reverse.
-BALANCED = ("net_flow", "reversal_contrast", SOURCE_FLOW)
 
 
 class Side(NamedTuple):
@@ -124,9 +122,8 @@ class Contrast:
         return (self.levels[0].doubt or "") if self.levels else ""
 
     @property
-    def is_balanced(self) -> bool:
-        """Whether each link is minus its reverse."""
-        return self.measure.startswith(BALANCED)
+    def tested_measure(self) -> Measure:
+        return MEASURES[key_of(self.measure)]
 
     def by_side(self, tests: Tests, at: tuple[Any, ...]) -> list[Side]:
         """The units' values at a place. Those of a score are split at its median."""

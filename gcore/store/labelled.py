@@ -74,6 +74,10 @@ def labelled(record: Any, file: h5py.File, inherited: Mapping[str, Any]) -> Stor
         value, form = getattr(record, spec.name), spec.metadata.get("as")
         if value is None:
             continue
+        if form == "undeclared":
+            for name, each in value.items():
+                entries[name] = _array(name, each.values, [record.FIRST_AXIS, *each.axes], labels)
+            continue
         if form == "table":
             value = pd.DataFrame(value)
         elif form == "children":

@@ -8,7 +8,7 @@ from gcore.base.brain import Brain
 from gcore.store.parts import PAIR
 from gcore.store.schema import Lazy, array, as_json, as_notes, nested
 
-MULTIVARIATE, SOURCE_FLOW = NODE_MEASURES = ("multivariate", "source_flow")
+SOURCE_MODEL = "sources"  # it stands in the place of a selector
 _LOBE_PAIR = ("driver_lobe", "response_lobe")
 
 

@@ -12,9 +12,12 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.notes import Note, kind_of
+from gcore.measures.formula import Formula
 from gcore.store.equipment import StoredPhases
 from gcore.store.files import create_file, open_file
 from gcore.store.schema import (
+    Blocks,
+    Labelled,
     Lazy,
     Stack,
     append_record,
@@ -23,6 +26,8 @@ from gcore.store.schema import (
     as_notes,
     nested,
     row_blocks,
+    undeclared,
+    undeclared_in,
 )
 
 PAIR = ("driver", "response")
@@ -91,7 +96,6 @@ class Estimates:
     coefficients: Lazy = array("*", *TERM, lazy=True)
     noise_variance: Lazy = array("*", "channel", lazy=True)
     power: Lazy = array("*", "channel", lazy=True, optional=True)  # the variance
-    instantaneous: Lazy = array("*", "channel", "channel", lazy=True, optional=True)
     probability: Lazy = array("*", *PAIR, lazy=True, optional=True)
     disagreement: Lazy = array("*", lazy=True, optional=True)
     reversal_contrast: Lazy = array("*", *PAIR, lazy=True, optional=True)
@@ -102,65 +106,83 @@ class Estimates:
 
 
 @dataclass(kw_only=True)
-class FitRows(Estimates):
-    FIRST_AXIS = "fit"
-
-    seconds: Floats = array("*")
-    skipped: list[str] = array("*")
-
-
-@dataclass(kw_only=True)
-class BandRows:
-    """What is read off the joint model of each fit."""
-
-    FIRST_AXIS = "fit"
+class JointModels:
+    """The joint model of each fit, and its channels' power in each band."""
 
     joint_coefficients: Lazy = array("*", *TERM, lazy=True, optional=True)
     noise_covariance: Lazy = array("*", "channel", "channel", lazy=True, optional=True)
-    spectral_granger: Lazy = array("*", "band", *PAIR, lazy=True, optional=True)
-    gpdc: Lazy = array("*", "band", *PAIR, lazy=True, optional=True)
     damping: Lazy = array("*", lazy=True, optional=True)  # below 1 if the model was unstable
     band_power: Lazy = array("*", "band", "channel", lazy=True, optional=True)
 
 
 @dataclass(kw_only=True)
-class ControlRows:
-    """Each measure of each fit's two surrogates, in single precision."""
+class MeasureRows:
+    """The measures that have a formula, by their keys; and those of the surrogates of each fit."""
 
     FIRST_AXIS = "fit"
 
-    control_cgci: Lazy = array("*", "control", *PAIR, lazy=True, optional=True)
-    control_probability: Lazy = array("*", "control", *PAIR, lazy=True, optional=True)
-    control_spectral_granger: Lazy = array("*", "control", "band", *PAIR, lazy=True, optional=True)
-    control_gpdc: Lazy = array("*", "control", "band", *PAIR, lazy=True, optional=True)
+    measures: dict[str, Labelled] = undeclared()
 
 
-def write_controls(path: Path, batches: Iterable[dict[str, Floats]]) -> None:
+@dataclass(kw_only=True)
+class FitRows(Estimates, MeasureRows):
+    seconds: Floats = array("*")
+    skipped: list[str] = array("*")
+
+
+@dataclass(kw_only=True)
+class BandRows(JointModels, MeasureRows):
+    pass
+
+
+def control_name(measure: str) -> str:
+    """Return the name under which a measure of the surrogates is stored."""
+    return f"control_{measure}"
+
+
+def write_controls(
+    path: Path, batches: Iterable[dict[str, Floats]], formulas: Sequence[Formula]
+) -> None:
+    """Store the measures of each fit's two surrogates, in single precision."""
+    axes = {formula.name: ["control", *formula.axes] for formula in formulas}
     with create_file(path, "controls") as file:
         for batch in batches:
-            arrays = {f"control_{name}": rows.astype(np.float32) for name, rows in batch.items()}
-            append_record(file, ControlRows(**arrays))
+            measures = {
+                control_name(name): Labelled(rows.astype(np.float32), axes[name])
+                for name, rows in batch.items()
+            }
+            append_record(file, MeasureRows(measures=measures))
 
 
-def write_bands(path: Path, batches: Iterable[tuple[dict[str, Any], Counter[str]]]) -> None:
+def write_bands(
+    path: Path, batches: Iterable[tuple[dict[str, Any], Counter[str]]], formulas: Sequence[Formula]
+) -> None:
     notes: Counter[str] = Counter()
     with create_file(path, "bands") as file:
         for arrays, of_batch in batches:
             notes += of_batch
-            append_record(file, BandRows(**arrays))
+            append_record(file, BandRows(**_as_fields(arrays, formulas)))
         file.attrs["notes"] = _counted_as_json(notes)
 
 
-def write_fits(path: Path, batches: Iterable[Any], provenance: dict[str, Any]) -> None:
+def write_fits(
+    path: Path, batches: Iterable[Any], provenance: dict[str, Any], formulas: Sequence[Formula] = ()
+) -> None:
     """Store `gcore.fitting.batch.Batch` objects as they arrive."""
     notes: Counter[str] = Counter()
     with create_file(path, "fits") as file:
         for batch in batches:
             notes += batch.notes
-            append_record(
-                file, FitRows(**batch.arrays, seconds=batch.seconds, skipped=batch.skipped)
-            )
+            arrays = _as_fields(batch.arrays, formulas)
+            append_record(file, FitRows(**arrays, seconds=batch.seconds, skipped=batch.skipped))
         file.attrs.update(notes=_counted_as_json(notes), provenance=json.dumps(provenance))
+
+
+def _as_fields(arrays: dict[str, Any], formulas: Sequence[Formula]) -> dict[str, Any]:
+    """Move the arrays that these formulas gave into the field ``measures``."""
+    measures = {each.name: Labelled(arrays[each.name], each.axes) for each in formulas}
+    declared = {name: values for name, values in arrays.items() if name not in measures}
+    return declared | {"measures": measures}
 
 
 def _counted_as_json(notes: Counter[str]) -> str:
@@ -205,13 +227,27 @@ class Fits:
         if others:
             self.provenance["software_of_other_chunks"] = others
 
-    def stack(self, name: str) -> Stack | None:
+    def has(self, name: str) -> bool:
+        return name in self._files_with
+
+    def measures(self) -> dict[str, Labelled]:
+        """Return the arrays of `MeasureRows`, each joined across the chunks."""
+        found = {}
+        for path in dict.fromkeys(paths[0] for paths in self._files_with.values()):
+            with open_file(path) as file:
+                for name, stored in undeclared_in(file, FitRows, BandRows).items():
+                    found[name] = Labelled(self.stack(name), stored.axes)
+        return found
+
+    def stack(self, name: str) -> Stack | Blocks | None:
+        """Return an array joined across the chunks, for saving; or None if it is not stored."""
+
         def parts() -> Iterator[Lazy]:
             for path in self._files_with[name]:
                 with open_file(path) as file:
                     yield file[name]
 
-        return Stack(parts()) if name in self._files_with else None
+        return Stack(parts()) if self.has(name) else None
 
     def blocks(self, *names: str) -> Iterator[dict[str, Any]]:
         """Consecutive rows of those of the named arrays that are stored with the first."""

@@ -7,14 +7,14 @@ from urllib.parse import quote
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.recordings.intervals import AFTER, DURING
 from gcore.store.nodes import NodeNetworks, SourceStates
-from gcore.store.parts import PAIR, BandRows, ControlRows, Estimates
+from gcore.store.parts import PAIR, Estimates, JointModels, MeasureRows
 from gcore.store.schema import Lazy, Table, array, as_json, as_notes, children, nested, table
 
 ALL_TRIALS = -1  # the pack that holds all of a condition's trials
 
 
 @dataclass(kw_only=True)
-class Networks(Estimates, BandRows, ControlRows):
+class Networks(Estimates, JointModels, MeasureRows):
     """The fits of one selector and pmax, with the decision rule and the bands applied."""
 
     selector: str
@@ -93,9 +93,7 @@ class TrialAnalysis(Networks):
 
 @dataclass(kw_only=True)
 class StateFlows:
-    """Net flow in each state. As a file of the cache, it has no decision yet."""
-
-    KIND = "flows"
+    """Net flow in each state. In the cache, it has no decision yet."""
 
     pmax: int
     band: str | None = None
@@ -109,6 +107,16 @@ class StateFlows:
     @property
     def key(self) -> str:
         return f"p{self.pmax}" + (f"_{quote(self.band, safe='')}" if self.band else "")
+
+
+@dataclass(kw_only=True)
+class EstimatedFlows:
+    """What one job found, in the cache. Unless it was asked for, net flow may be absent."""
+
+    KIND = "flows"
+
+    flows: StateFlows | None = nested(StateFlows)
+    notes: list[str] = as_notes()
 
 
 @dataclass(kw_only=True)

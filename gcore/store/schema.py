@@ -43,6 +43,14 @@ class Stack:
     parts: Iterable[h5py.Dataset]
 
 
+@dataclass(frozen=True)
+class Labelled:
+    """An array that no field declares, with the labels of its axes after the first."""
+
+    values: Lazy
+    axes: Sequence[str]
+
+
 def _field(metadata: dict[str, Any], optional: bool) -> Any:
     return field(default=None, metadata=metadata) if optional else field(metadata=metadata)
 
@@ -50,6 +58,11 @@ def _field(metadata: dict[str, Any], optional: bool) -> Any:
 def array(*axes: str, lazy: bool = False, optional: bool = False) -> Any:
     """A dataset with labelled axes. * stands for FIRST_AXIS, and ... for the record's ``axes``."""
     return _field({"as": "lazy" if lazy else "array", "axes": axes}, optional)
+
+
+def undeclared() -> Any:
+    """`Labelled` arrays by name. They are stored beside the declared ones, as if they were too."""
+    return field(default_factory=dict, metadata={"as": "undeclared"})
 
 
 def table(optional: bool = False) -> Any:
@@ -104,6 +117,9 @@ def write_record(group: h5py.Group, record: Any) -> None:
                 write_record(parent.create_group(child.key), child)
         elif form == "nested":
             write_record(group.create_group(spec.name), value)
+        elif form == "undeclared":
+            for name, each in value.items():
+                _write_array(group, name, each.values, [record.FIRST_AXIS, *each.axes])
         else:
             _write_array(group, spec.name, value, axes_of(record, spec))
 
@@ -111,12 +127,30 @@ def write_record(group: h5py.Group, record: Any) -> None:
 def append_record(group: h5py.Group, record: Any) -> None:
     """Extend each of the record's arrays along its first axis, creating it if need be."""
     for spec in fields(record):
-        rows = getattr(record, spec.name)
-        if rows is not None:
-            rows = _storable(rows)
-            if spec.name not in group:
-                _create(group, spec.name, rows.shape[1:], rows.dtype, axes_of(record, spec))
-            _append(group[spec.name], rows)
+        value = getattr(record, spec.name)
+        if spec.metadata["as"] == "undeclared":
+            for name, each in value.items():
+                _extend(group, name, each.values, [record.FIRST_AXIS, *each.axes])
+        elif value is not None:
+            _extend(group, spec.name, value, axes_of(record, spec))
+
+
+def _extend(group: h5py.Group, name: str, rows: Any, axes: Sequence[str]) -> None:
+    rows = _storable(rows)
+    if name not in group:
+        _create(group, name, rows.shape[1:], rows.dtype, axes)
+    _append(group[name], rows)
+
+
+def undeclared_in(group: h5py.Group, *record_types: type) -> dict[str, Labelled]:
+    """Return the arrays of a group for which none of these records has a field."""
+    declared = {spec.name for record_type in record_types for spec in fields(record_type)}
+    stored = {name: group[name] for name in group if name not in declared}
+    return {
+        name: Labelled(dataset, [dimension.label for dimension in dataset.dims][1:])
+        for name, dataset in stored.items()
+        if isinstance(dataset, h5py.Dataset)
+    }
 
 
 def read_record(group: h5py.Group, record_type: type[Record]) -> Record:
@@ -138,6 +172,8 @@ def read_record(group: h5py.Group, record_type: type[Record]) -> Record:
             values[name] = [read_record(g, spec.metadata["type"]) for g in group[name].values()]
         elif form == "nested":
             values[name] = read_record(group[name], spec.metadata["type"])
+        elif form == "undeclared":
+            values[name] = undeclared_in(group, record_type)
         elif form == "lazy":
             values[name] = group[name]
         else:

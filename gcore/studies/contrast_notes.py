@@ -7,6 +7,7 @@ from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import to_rows
 from gcore.base.notes import Kind, Note
 from gcore.errors import suggest
+from gcore.measures.registry import MEASURES, Control, Nodes
 from gcore.measures.spectral import resolution_note
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.store.contrast import Level
@@ -17,12 +18,10 @@ from gcore.studies.questions import LABEL, Question
 from gcore.studies.units import Piece, imbalance_note
 from gcore.studies.values import labels_meant_by, picked_labels, plain_value
 
-_OWN_MODELS = ("net_flow", "source_flow")
-
 
 class ContrastNotes:
     def __init__(self, question: Question, attributes: list[dict[str, str]]) -> None:
-        self._question = question
+        self._question, self._measure = question, MEASURES[question.measure]
         # A column may have that name. The plan has then checked its values.
         self._named = [] if any(LABEL in columns for columns in attributes) else question.labels
         self._picks = picked_labels if question.of_trials else labels_meant_by
@@ -40,8 +39,8 @@ class ContrastNotes:
             shares_by_label(seen.recording.artefact_shares, self._question.of_trials)
         )
         self._labels |= dict.fromkeys(s.label for s in seen.stretches if s.label)
-        if seen.nodes and not self._of_nodes:
-            self._of_nodes = [f"In '{seen.recording.name}': {note}" for note in seen.nodes.notes]
+        if not self._of_nodes:
+            self._of_nodes = [f"In '{seen.recording.name}': {note}" for note in seen.notes]
 
     def add_recording(self, seen: Observations) -> None:
         recording = seen.recording
@@ -57,7 +56,7 @@ class ContrastNotes:
         self._without_spectrum += len(_rows_of(fitted) - _rows_of(with_spectrum))
 
     def add_fits(self, seen: Observations, rows: Ints) -> None:
-        if self._question.measure not in _OWN_MODELS:
+        if not self._measure.has_own_model:
             self._troubles += Troubles.of(seen.stored, rows.ravel())
         if seen.is_spectral and seen.stored.damping is not None:
             self._damped += int(np.sum(seen.stored.damping[()][rows] < 1))
@@ -105,7 +104,7 @@ class ContrastNotes:
 
     def on_fits(self) -> list[str]:
         notes = self._troubles.notes()
-        notes += describe_traits(self._recording_notes, self._question.measure in _OWN_MODELS)
+        notes += describe_traits(self._recording_notes, self._measure.has_own_model)
         notes += [self._blur] if self._blur else []
         if self._without_spectrum:
             notes.append(
@@ -120,7 +119,12 @@ class ContrastNotes:
                 )
             )
         notes += self._of_nodes
-        if len(self._sizes) > 1 and self._question.measure != "source_flow":
+        if self._measure.control is Control.NONE:
+            notes.append(
+                f"The {self._measure.name} has no control, so a changed background or mixing may"
+                " explain any difference in it."
+            )
+        if len(self._sizes) > 1 and self._measure.nodes is not Nodes.CORTEX:
             notes.append(
                 Note(
                     f"The recordings have {min(self._sizes)} to {max(self._sizes)} channels. A"

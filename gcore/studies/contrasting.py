@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,12 @@ from gcore.base.notes import Kind, Note
 from gcore.errors import InputError, listing
 from gcore.inference.controls import Controlled, protected
 from gcore.inference.method import Method
+from gcore.measures.formula import Basis
+from gcore.measures.registry import INDEX, MEASURES, Nodes
 from gcore.recordings.labels import members_of
-from gcore.store.contrast import BALANCED, Contrast, Level, Tests
-from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW, StoredBrain
+from gcore.store.contrast import Contrast, Level, Tests
+from gcore.store.networks import source_states
+from gcore.store.nodes import StoredBrain
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.studies.artefacts import unequal_shares_note
 from gcore.studies.contrast_notes import ContrastNotes, held_back_note, untested_note
@@ -43,11 +46,21 @@ class Study:
     equipment: Sequence[Row] = ()  # of each recording, if that was checked
 
 
+class Title(NamedTuple):
+    """The measure and the model of a contrast, as its stored result names them."""
+
+    measure: str
+    selector: str
+    pmax: int
+    window: float
+
+
 class Answer:
     """One contrast, computed from one selector's fits in every recording."""
 
     def __init__(self, study: Study, question: Question, analysis: int) -> None:
         self._study, self._question, self._analysis = study, question, analysis
+        self._measure = MEASURES[question.measure]
         self._channels = Channels()
         self._rates: list[float] = []
         self._times: Floats | None = None
@@ -57,7 +70,7 @@ class Answer:
         self._bands: list[str] = []
         self._notes = ContrastNotes(question, study.attributes)
 
-    def contrasts(self, **title: Any) -> list[Contrast]:
+    def contrasts(self, title: Title) -> list[Contrast]:
         """Return the one contrast, or with several levels the overall test and then each pair's."""
         question = self._question
         found = self._described(question, title)
@@ -98,7 +111,7 @@ class Answer:
                 answers[-1].notes.append(Note(f"No test. {error}", Kind.NO_TEST))
         return answers
 
-    def _described(self, question: Question, title: dict[str, Any]) -> Contrast:
+    def _described(self, question: Question, title: Title) -> Contrast:
         """Return the contrast's description, before any test is run."""
         covariates = [
             describe(key, [attributes.get(key, "") for attributes in self._study.attributes])
@@ -122,7 +135,7 @@ class Answer:
             second_units=[],
             levels=[],
             notes=list(question.notes),
-            **title,
+            **title._asdict(),
         )
 
     def _compare_equipment(self, found: Contrast, cells: list[list[Piece]]) -> None:
@@ -161,7 +174,7 @@ class Answer:
                 self._notes.add_labels(seen)
                 found = question.pieces(number, seen, attributes)
                 if seen.without_spectrum.any():
-                    every = question.pieces(number, self._observe(recording, "cgci"), attributes)
+                    every = question.pieces(number, self._observe(recording, INDEX), attributes)
                     self._notes.add_without_spectrum(every, found)
                 if any(found):
                     for cell, pieces in zip(cells, found, strict=True):
@@ -177,9 +190,9 @@ class Answer:
     def _learn(self, seen: Observations) -> None:
         recording, times = seen.recording, self._question.times(seen)
         self._channels.add(seen.names, seen.positions)
-        if self._question.measure == SOURCE_FLOW and recording.sources:
-            self._anatomy = self._anatomy or recording.sources.anatomy
-            if seen.names != self._anatomy.names:
+        if self._measure.nodes is Nodes.CORTEX and (sources := source_states(recording)):
+            self._anatomy = self._anatomy or sources.anatomy
+            if self._anatomy and seen.names != self._anatomy.names:
                 raise InputError("The subjects' labels differ. Give all the same cortical regions.")
         self._rates.append(recording.sfreq or 1)
         if not math.isclose(min(self._rates), max(self._rates), rel_tol=1e-3):
@@ -198,8 +211,9 @@ class Answer:
         if min(map(len, design.sides)) < 2:
             counts = " and ".join(str(len(side)) for side in design.sides)
             why = "Windows of one stretch are not independent, so they are never units."
-            if self._question.measure == "net_flow":
-                why = "Net flow has one value for each state of a recording: add recordings."
+            if self._measure.basis is Basis.STATES:
+                name = self._measure.name.capitalize()
+                why = f"{name} has one value for each state of a recording: add recordings."
             raise InputError(
                 f"The unit is the {design.unit}, of which the sides have {counts}, and each"
                 f" needs 2. {why}"
@@ -232,7 +246,7 @@ class Answer:
     def _regions(self) -> dict[str, list[str]]:
         """The groups whose mean links are tested too. Cortical regions are grouped into lobes."""
         if not self._anatomy:
-            return {} if self._question.measure == MULTIVARIATE else self._study.regions
+            return {} if self._measure.nodes is Nodes.REGIONS else self._study.regions
         lobes: dict[str, list[str]] = {}
         for name, lobe in zip(self._anatomy.names, self._anatomy.lobes, strict=True):
             lobes.setdefault(lobe, []).append(name)
@@ -266,7 +280,7 @@ class Answer:
             len(leading if method.correction == "cluster" else timed),
             predictors,
             members,
-            question.measure in BALANCED,
+            self._measure.symmetry,
             question.adjusts_for_power,
         )
         levels = tests.of(links, power)

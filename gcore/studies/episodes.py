@@ -16,6 +16,7 @@ from gcore.errors import listing
 from gcore.inference.controls import strengths_beyond
 from gcore.inference.decisions import fdr_adjusted
 from gcore.inference.state_tests import PairedTest, compare_states, controlled_rows, episode_caveat
+from gcore.measures.registry import INDEX, SPECTRAL_GRANGER
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.recordings.labels import channel_keys
 from gcore.store.recording import RecordingResult, WindowAnalysis
@@ -113,7 +114,7 @@ class Episodes:
 
         for view, analysis, strength, means in _views(recording):
             fitted = ~np.isnan(strength[:, 0])
-            measure = "spectral_granger" if view[1] else "cgci"
+            measure = SPECTRAL_GRANGER if view[1] else INDEX
             seen = Observations(recording, view[0], measure, view[1], of_trials=False)
             for index in np.unique(analysis.interval[fitted & (analysis.interval >= 0)]):
                 windows = np.flatnonzero(fitted & (analysis.interval == index))

@@ -1,26 +1,24 @@
 """The episodes and states of a prepared recording."""
 
 from collections.abc import Collection
-from typing import Any
 
 from gcore.errors import InputError, listing
 from gcore.recordings.intervals import DURING, NEXT, Interval
 from gcore.recordings.recording import Event
 from gcore.recordings.times import end_time
 from gcore.store.parts import PreparedSeries
+from gcore.studies.layout_settings import Labels, SheetRows
 from gcore.studies.states import StateRule, derive_states, from_annotations, prolonged
 
 _FAR_BEYOND = 10  # times the recording's length
 
-# (start, end or None for the recording's, label, episode)
-SheetRows = list[tuple[float, float | None, str, str]]
-
 
 def label_series(
-    series: PreparedSeries, name: str, states: dict[str, Any], sheet: SheetRows | None
+    series: PreparedSeries, name: str, labels: Labels
 ) -> tuple[list[Interval], list[str]]:
     """Return the intervals, and notes on them."""
-    rule, end = StateRule(**states), end_time(series.bounds, series.onsets, series.sfreq)
+    rule, sheet = labels.states, labels.events
+    end = end_time(series.bounds, series.onsets, series.sfreq)
     events = events_of(series, sheet, rule.enders)
     notes = _lost_events(events, rule, end)
     # A marker at the very end may still end a state.

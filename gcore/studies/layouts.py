@@ -5,6 +5,7 @@ Each layout yields, for each fit, its series or else the reason why it is skippe
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,55 +17,81 @@ from gcore.fitting.controls import NEAREST_DONORS, TOO_SHORT, Donors, marked, re
 from gcore.recordings.intervals import Interval
 from gcore.store.parts import PreparedSeries
 from gcore.store.schema import ALIGNED_ROWS
-from gcore.studies.labelling import SheetRows, events_of, label_series
+from gcore.studies.labelling import events_of, label_series
+from gcore.studies.layout_settings import Layout, Shifts, StateLayout, TrialLayout, WindowLayout
 from gcore.studies.states import assign_windows
 from gcore.studies.stretches import by_state, window_defects
-from gcore.studies.trials import TrialRule, Trials
+from gcore.studies.trials import Trials
 from gcore.studies.windows import Windows, detrended
 
 _BLOCK_SAMPLES = 4096
-_UNWANTED = "'single_windows' is false."
 
 
-def of_windows(
+def laid_out(series: PreparedSeries, layout: Layout) -> Iterator[Series | str]:
+    """Yield the series of each fit."""
+    if isinstance(layout, WindowLayout):
+        return _of_windows(series, layout)
+    if isinstance(layout, StateLayout):
+        intervals, _ = label_series(series, "", layout.labels)
+        return (stretches for _, stretches in by_state(series, intervals, layout.detrend))
+    trials = trials_of(series, layout)
+    length, fits = trials.fits(layout.window, layout.step)
+    return trials.inputs(fits, length, layout.detrend)
+
+
+def laid_out_shifted(
     series: PreparedSeries,
-    window: float,
-    step: float,
-    detrend: bool,
-    part: list[int],
-    wanted: bool = True,
-) -> Iterator[Series | str]:
-    windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
-    windows = windows[_share(len(windows.starts), *part)]
-    read = _window_reader(series, windows.length, blocks_kept=1)
-    for start, defect in zip(windows.starts, window_defects(series, windows), strict=True):
-        yield (defect or _window(read(start), series.names, detrend)) if wanted else _UNWANTED
-
-
-def of_shifted_windows(
-    series: PreparedSeries,
-    window: float,
-    step: float,
-    detrend: bool,
-    part: list[int],
-    seed: list[int],
-    states: dict[str, Any],
-    events: SheetRows | None = None,
+    layout: WindowLayout | TrialLayout,
+    shifts: Shifts,
     together: Ints | None = None,
 ) -> Iterator[Series | str]:
-    """Yield each window with its channels taken from other windows of its state."""
-    windows = Windows.over(series.bounds, series.onsets, series.sfreq, window, step)
+    """Yield each fit's series with its channels taken from other windows or trials of its kind.
+
+    Channels with the same number in ``together`` come from the same one.
+    """
+    if isinstance(layout, WindowLayout):
+        return _of_shifted_windows(series, layout, shifts, together)
+    trials = trials_of(series, layout)
+    length, fits = trials.fits(layout.window, layout.step)
+    return trials.inputs(fits, length, layout.detrend, shifts.seed, together)
+
+
+def trials_of(series: PreparedSeries, layout: TrialLayout) -> Trials:
+    return Trials(series, events_of(series, layout.events), layout.rule)
+
+
+def recorded_layout(layout: Layout) -> dict[str, Any]:
+    """Return the settings of a layout as provenance records them."""
+    if isinstance(layout, WindowLayout):  # its chunks change no number
+        return {"window": layout.window, "step": layout.step, "detrend": layout.detrend}
+    if isinstance(layout, StateLayout):
+        return asdict(layout.labels) | {"detrend": layout.detrend}
+    return asdict(layout)
+
+
+def _of_windows(series: PreparedSeries, layout: WindowLayout) -> Iterator[Series | str]:
+    windows = Windows.over(series.bounds, series.onsets, series.sfreq, layout.window, layout.step)
+    windows = windows[_share(len(windows.starts), layout.chunk, layout.chunks)]
+    read = _window_reader(series, windows.length, blocks_kept=1)
+    for start, defect in zip(windows.starts, window_defects(series, windows), strict=True):
+        yield defect or _window(read(start), series.names, layout.detrend)
+
+
+def _of_shifted_windows(
+    series: PreparedSeries, layout: WindowLayout, shifts: Shifts, together: Ints | None
+) -> Iterator[Series | str]:
+    windows = Windows.over(series.bounds, series.onsets, series.sfreq, layout.window, layout.step)
     defects = window_defects(series, windows)
-    pools = _pools(windows, defects, label_series(series, "", states, events)[0])
+    pools = _pools(windows, defects, label_series(series, "", shifts.labels)[0])
     read = _window_reader(series, windows.length, blocks_kept=2 * NEAREST_DONORS)
-    for index in range(len(defects))[_share(len(defects), *part)]:
+    for index in range(len(defects))[_share(len(defects), layout.chunk, layout.chunks)]:
         if defects[index] or pools[index].donors.separate < 2:
             yield defects[index] or TOO_SHORT
             continue
         starts, donors = pools[index]
         place = np.searchsorted(starts, windows.starts[[index]])
-        drawn = starts[donors.draw(place, len(series.names), [*seed, index], together)[0]]
-        yield marked(_window(recombined(read, drawn), series.names, detrend), drawn)
+        drawn = starts[donors.draw(place, len(series.names), [*shifts.seed, index], together)[0]]
+        yield marked(_window(recombined(read, drawn), series.names, layout.detrend), drawn)
 
 
 class _Pool(NamedTuple):
@@ -118,41 +145,7 @@ def _window(data: Floats, names: list[str], detrend: bool) -> Series:
     return Series.of_columns(detrended(data) if detrend else data, names, np.array([0, len(data)]))
 
 
-def of_states(
-    series: PreparedSeries, detrend: bool, states: dict[str, Any], events: SheetRows | None = None
-) -> Iterator[Series | str]:
-    intervals, _ = label_series(series, "", states, events)
-    return (stretches for _, stretches in by_state(series, intervals, detrend))
-
-
-def of_trials(
-    series: PreparedSeries,
-    window: float,
-    step: float,
-    rule: dict[str, Any],
-    detrend: bool,
-    events: SheetRows | None,
-    seed: list[int] | None = None,
-    together: Ints | None = None,
-) -> Iterator[Series | str]:
-    """Yield the fits' series. With a ``seed``, channels come from the condition's other trials."""
-    trials = Trials(series, events_of(series, events), TrialRule(**rule))
-    length, fits = trials.fits(window, step)
-    return trials.inputs(fits, length, detrend, seed, together)
-
-
 def _share(count: int, chunk: int, chunks: int) -> slice:
     unit = ALIGNED_ROWS if count > 4 * ALIGNED_ROWS * chunks else 1
     size = -(-count // (chunks * unit)) * unit
     return slice(chunk * size, (chunk + 1) * size)
-
-
-LAYOUTS: dict[str, Callable[..., Iterator[Series | str]]] = {
-    "fit_windows": of_windows,
-    "fit_states": of_states,
-    "fit_trials": of_trials,
-}
-SHIFTED_LAYOUTS: dict[str, Callable[..., Iterator[Series | str]]] = {
-    "fit_windows": of_shifted_windows,
-    "fit_trials": of_trials,
-}

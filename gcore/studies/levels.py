@@ -13,6 +13,7 @@ from gcore.inference.contrasts import Layout, compare
 from gcore.inference.controls import Controlled, with_controls
 from gcore.inference.method import Comparison, Method
 from gcore.inference.model import Predictors
+from gcore.measures.registry import Symmetry
 from gcore.measures.strengths import STRENGTH_AXES, between_regions
 
 # The levels in the order in which they are stored, each with its last axes.
@@ -23,6 +24,12 @@ PLACES = {
     "mean_strength": [],
     "power": ["channel"],
     "region_links": ["driver", "response"],
+}
+# A symmetry makes a channel's inflow a copy of its outflow, and balances cancel in the mean.
+_REDUNDANT = {
+    Symmetry.NONE: (),
+    Symmetry.SYMMETRIC: ("in_strength",),
+    Symmetry.ANTISYMMETRIC: ("in_strength", "mean_strength"),
 }
 _NOTABLE_LOSS = 0.05
 
@@ -35,7 +42,7 @@ class LevelTests:
     neighbours: int  # how many of the first axes clusters run along
     predictors: Predictors
     regions: list[list[int]] = field(default_factory=list)
-    balanced: bool = False  # whether a link is minus its reverse, as in net flow
+    symmetry: Symmetry = Symmetry.NONE
     adjusts_for_power: bool = False
 
     def of(self, sides: list[Floats], power: list[Floats] | None = None) -> dict[str, Controlled]:
@@ -48,8 +55,7 @@ class LevelTests:
             sides = [np.where(lacking, np.nan, side) for side in sides]
         summaries: dict[str, Callable[[Floats], Floats]] = {"links": np.asarray}
         for level, axes in STRENGTH_AXES.items():
-            # Balances cancel in the mean, and a channel's inflow is minus its outflow.
-            if not self.balanced or level == "out_strength":
+            if level not in _REDUNDANT[self.symmetry]:
                 summaries[level] = partial(known_mean, axis=axes)
         if self.regions:
             summaries["region_links"] = partial(between_regions, members=self.regions)

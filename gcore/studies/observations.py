@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,12 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.errors import InputError
 from gcore.inference.controls import readings
+from gcore.measures.formula import Basis
+from gcore.measures.registry import MEASURES, Control
+from gcore.store.networks import Measured, fits_of, networks_of, power_of
 from gcore.store.recording import ALL_TRIALS, RecordingResult
-from gcore.store.schema import row_blocks
 from gcore.studies.stretches import WHOLE
 from gcore.studies.unit_means import Totals
-
-_BY_BAND = ("spectral_granger", "gpdc")
 
 
 @dataclass(frozen=True)
@@ -39,22 +39,19 @@ class Observations:
         band: str | None,
         of_trials: bool,
     ) -> None:
-        self.recording, self._measure, self._of_trials = recording, measure, of_trials
-        self.stored: Any = (recording.event_locked if of_trials else recording.analyses)[analysis]
-        self._fitted = np.array([not reason for reason in self.stored.skipped], dtype=bool)
-        self.nodes = next((n for n in self.stored.nodes if n.measure == measure), None)
-        if self.nodes:
-            self._fitted &= np.isfinite(self.nodes.value[:, 0, -1])
-        self.names = (self.nodes or recording).names
-        self.positions = (self.nodes or recording).positions
-        self._flows = next(
-            (f for f in recording.flows if (f.pmax, f.band) == (self.stored.pmax, band)), None
-        )
-        bands = recording.bands["band"].tolist()
-        self._band = bands.index(band) if band else None
-        self.is_spectral = measure in _BY_BAND
-        # Those that make an axis of what is compared.
-        self.bands: list[str] = bands if self.is_spectral and not band else []
+        self.recording, self.measure = recording, MEASURES[measure]
+        self._key, self._band, self._of_trials = measure, band, of_trials
+        self.stored: Any = fits_of(recording, analysis, of_trials)
+        index = networks_of(recording, self.stored)
+        assert index
+        self._index = index
+        # Where the selector does not give the measure, the index still says what was fitted.
+        self._networks = networks_of(recording, self.stored, measure, band)
+        self._laid = self._networks or index
+        self.names, self.notes = self._laid.names, self._laid.notes
+        self.positions = np.asarray(self._laid.positions)
+        self.bands = self._laid.bands  # those that make an axis of what is compared
+        self.is_spectral = self.measure.basis is Basis.JOINT_MODEL
 
     @cached_property
     def centres(self) -> Floats:
@@ -64,9 +61,9 @@ class Observations:
     @cached_property
     def without_spectrum(self) -> Bools:
         """A mask of the fits that lack the joint model which a spectral measure needs."""
-        if not self.is_spectral or self.stored.gpdc is None:
-            return np.zeros_like(self._fitted)
-        return np.asarray(self._fitted & np.isnan(self.stored.gpdc[:, 0, 0, 1]))
+        if not self.is_spectral:
+            return np.zeros(len(self._laid.skipped), dtype=bool)
+        return self._index.has_values() & ~self._laid.has_values()
 
     @cached_property
     def stretches(self) -> list[Stretch]:
@@ -74,17 +71,17 @@ class Observations:
 
     def _lay_stretches(self) -> Iterator[Stretch]:
         name, stored, intervals = self.recording.name, self.stored, self.recording.intervals
-        fitted = self._fitted & ~self.without_spectrum
+        fitted = self._laid.has_values()
         if self._of_trials:
             for rows in np.arange(len(fitted)).reshape(-1, max(len(self.centres), 1)):
                 label, pack = stored.condition[rows[0]], stored.pack[rows[0]]
                 if pack != ALL_TRIALS and fitted[rows].any():
                     yield Stretch(label, name, f"{name}, {label} {pack + 1}", rows[None])
-        elif self._measure == "net_flow" and self._flows:
-            for index, state in enumerate(self._flows.states):
+        elif self._laid.states is not None:
+            for index, state in enumerate(self._laid.states):
                 episodes = set(intervals["episode"][intervals["state"] == state])
                 episode = episodes.pop() if len(episodes) == 1 else name
-                if not self._flows.skipped[index]:
+                if fitted[index]:
                     yield Stretch(state, episode, f"{name}, {state}", np.array([[index]]))
         else:
             # Trials of one condition that follow each other are one interval, but two segments.
@@ -100,51 +97,49 @@ class Observations:
 
     def links(self, rows: Ints) -> Totals:
         """Total the links over these fits, as (readings, times, ..., K, K)."""
-        band, surrogates = None, None
-        if self.nodes:
-            values, surrogates = self.nodes.value, self.nodes.control_value
-        elif self._measure == "net_flow" and self._flows:
-            values = self._flows.flow
-        else:
-            values, band = getattr(self.stored, self._measure), self._band
-            surrogates = getattr(self.stored, f"control_{self._measure}", None)
-        if values is None:
-            raise InputError(f"'{self.stored.selector}' gives no '{self._measure}'.")
-
-        def read(fits: slice) -> Floats:
-            index = np.asarray(values[fits], dtype=float)
-            if surrogates is not None:
-                found = readings(index, surrogates[fits])
-                return found if band is None else found[:, :, band]
-            found = np.repeat(index[:, None], 3 if self.has_controls else 1, axis=1)
-            # The measure is time-reversed already, but an evoked response can still give it.
-            if self._measure == "reversal_contrast" and self.has_controls and self._of_trials:
-                excess = self.stored.cgci[fits] - self.stored.control_cgci[fits, 0]
-                found[:, 1] = excess - excess.mT
-            return found if band is None else found[:, :, band]
-
-        totals = _totals(read, row_blocks(*[values] * 3), rows)
+        if not (networks := self._networks):
+            raise InputError(f"'{self.stored.selector}' gives no '{self._key}'.")
+        totals = _totals(partial(self._readings, networks), networks.row_blocks(), rows)
         return Totals(*(np.swapaxes(part, 0, 1) for part in totals))
+
+    def _readings(self, networks: Measured, fits: slice) -> Floats:
+        """Return the values of some fits, followed by what each control leaves of them.
+
+        A measure that has no control, or lacks its surrogates, has its values alone.
+        """
+        values, control = networks.read(fits).astype(float), self.measure.control
+        if control is Control.NONE or not self.has_controls:
+            return readings(values, None)
+        if networks.has_surrogates:
+            return readings(values, networks.read_surrogates(fits))
+        if self.measure.takes_surrogates(self._of_trials):
+            return readings(values, None)
+        # It is time-reversed already, so neither control takes anything from it.
+        found = np.repeat(values[:, None], 3, axis=1)
+        if control is Control.OF_THE_INDEX and self._of_trials:  # an evoked response can give it
+            excess = self._index.read(fits) - self._index.read_surrogates(fits)[:, 0]
+            found[:, 1] = excess - excess.mT
+        return found
 
     def power(self, rows: Ints) -> Totals:
         """Total each channel's power in decibels over these fits, as (times, ..., K)."""
-        in_bands = self._band is not None or self.bands
-        power = self.stored.band_power if in_bands else (self.nodes or self.stored).power
+        power = power_of(self.recording, self.stored, self._networks, self._band)
         if power is None:
             raise InputError(f"'{self.stored.selector}' gives no bands.")
         with np.errstate(divide="ignore"):
-            decibels = 10 * np.log10(power[()] if self._band is None else power[:, self._band])
+            decibels = 10 * np.log10(power)
         return _totals(decibels.__getitem__, [slice(0, len(power))], self._fits_behind(rows))
 
     @property
     def has_controls(self) -> bool:
-        return self.stored.control_cgci is not None
+        """Whether the fits' surrogates were fitted too."""
+        return self._index.has_surrogates
 
     def _fits_behind(self, rows: Ints) -> Ints:
         """Return the rows of `stored` that cover the same data as these rows."""
-        if self._measure != "net_flow" or not self._flows:
+        if self._laid.states is None:
             return rows
-        states = [self._flows.states[row] for row in rows[:, 0]]
+        states = [self._laid.states[row] for row in rows[:, 0]]
         intervals = np.flatnonzero(np.isin(self.recording.intervals["state"], states))
         if states == [WHOLE]:
             intervals = np.array([-1])

@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.errors import InputError
+from gcore.measures.registry import INDEX
 from gcore.recordings.times import TIME_SLACK
 from gcore.studies.units import Piece
 from gcore.studies.values import Attributes, labels_meant_by, matches, picked_labels
@@ -34,7 +35,7 @@ class Question:
     change: dict[str, Any] | None = None
     covariates: list[str] = field(default_factory=list)
     adjusts_for_power: bool = False
-    measure: str = "cgci"
+    measure: str = INDEX
     band: str | None = None
     unit: str | None = None
     test: str = "permutation"

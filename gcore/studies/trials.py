@@ -7,7 +7,6 @@ compared with another's. Tests use packs instead: separate sets of equally many 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,23 +23,12 @@ from gcore.recordings.source import Trial
 from gcore.recordings.times import TIME_SLACK, sample_at, time_of
 from gcore.store.parts import PreparedSeries
 from gcore.store.recording import ALL_TRIALS
+from gcore.studies.layout_settings import TrialRule
 from gcore.studies.stretches import sound_samples
 from gcore.studies.values import picked_labels
 from gcore.studies.windows import detrended
 
 _UNITS = " That is all of them: 'start' and 'end' are in seconds."
-
-
-@dataclass(frozen=True)
-class TrialRule:
-    """How trials are cut from a recording. The config's `Trials` says what the fields mean."""
-
-    events: list[str] = field(default_factory=list)
-    start: float | None = None
-    end: float | None = None
-    remove_evoked: bool = False
-    per_fit: int | None = None
-    zero: float | None = None
 
 
 class Fit(NamedTuple):

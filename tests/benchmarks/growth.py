@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 import gcore
 from gcore.formats.opening import open_recording
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.recordings.source import ReadOptions
 from gcore.simulation.realisations import realise
 from gcore.simulation.systems import System

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import gcore
 from gcore.measures.stability import spectral_radius
-from gcore.preprocessing.prepared import Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
 from tests.benchmarks.timing import best_times
 from tests.data import SHARED, off_diagonal, prepared
 from tests.measures.test_spectra import alpha_link, gpdc_errors

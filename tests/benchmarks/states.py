@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 import gcore
-from gcore.preprocessing.prepared import Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
 from tests.data import SHARED, off_diagonal, prepared
 
 WINDOW = 400

@@ -11,7 +11,6 @@ import warnings
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
@@ -20,10 +19,9 @@ import numpy as np
 import yaml
 
 from gcore.pipeline.jobs import kept_open
-from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.running.publishing import publish
-from gcore.pipeline.running.worker import _THREAD_LIMITS
+from gcore.pipeline.running.worker import _THREAD_LIMITS, run_job
 
 CGCI = [sys.executable, "-c", "import sys; from gcore.cli import main; sys.exit(main())"]
 PRELOADED = Path(__file__).with_name("preloaded")
@@ -124,8 +122,7 @@ def run_jobs(jobs, figures=".svg"):
 
     with patch.object(Canvas, "save", save_some):
         for job in jobs:
-            task = Task.of(job, 1)
-            import_module(job.modules[0]).run(task, **task.settings)
+            run_job(job, 1)
     # A worker would end here. Each file that stays open makes h5py slower to close the others.
     kept_open._kept.clear()
     kept_open._sizes.clear()

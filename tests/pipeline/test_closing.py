@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import gcore
 from gcore.base.notes import Kind, Note, group_notes
-from gcore.pipeline.jobs.recording_notes import _states_without_windows
+from gcore.pipeline.jobs.gathering.notes import _states_without_windows
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.running import closing
 from gcore.pipeline.running.messages import describe_end

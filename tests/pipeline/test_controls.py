@@ -10,7 +10,8 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import gcore
-from gcore.studies.layouts import of_shifted_windows
+from gcore.studies.layout_settings import Labels, Shifts, WindowLayout
+from gcore.studies.layouts import laid_out_shifted
 from tests.pipeline.running import run_here
 
 STUDY = {"files": "*.npy", "sfreq": 100, "events": "events.csv", "window": 2, "step": 2}
@@ -92,7 +93,9 @@ def surrogates(events, part=(0, 1)):
     clock = {"bounds": np.array([0, 1000]), "onsets": np.zeros(1), "sfreq": 1}
     defects = {"missing": [("a", 105, 106)], "flat": [], "dropouts": [], "events": []}
     series = SimpleNamespace(data=data, names=list("abc"), **clock, **defects)
-    made = of_shifted_windows(series, 20, 10, False, list(part), [0], {}, events)
+    made = laid_out_shifted(
+        series, WindowLayout(20, 10, False, *part), Shifts([0], Labels(events=events))
+    )
     return [item if isinstance(item, str) else item.data[0].tolist() for item in made]
 
 

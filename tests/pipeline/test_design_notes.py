@@ -10,6 +10,7 @@ from gcore.errors import InputError
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.planning.confounds import model_notes
 from gcore.pipeline.planning.design_notes import design_notes
+from gcore.store.schema import Labelled
 from gcore.studies.questions import Question
 from tests.formats.files import write_edf
 from tests.pipeline.running import run_here
@@ -50,7 +51,13 @@ def test_only_fits_without_a_spectrum_within_the_contrast_are_counted():
     values = np.random.default_rng(0).random((8, 6, 1, 8, 8))
     values[0, [0, 4, 5]] = np.nan
     made = [
-        recording(str(n), own[:, 0], np.arange(6) // 2, ["a", "b", "other"], gpdc=own)
+        recording(
+            str(n),
+            own[:, 0],
+            np.arange(6) // 2,
+            ["a", "b", "other"],
+            measures={"gpdc": Labelled(own, [])},
+        )
         for n, own in enumerate(values)
     ]
     for own in made:

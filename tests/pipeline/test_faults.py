@@ -13,10 +13,9 @@ import psutil
 import pytest
 
 from gcore.errors import InputError
-from gcore.pipeline.jobs import ingest
-from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.running import slurm, start
+from gcore.pipeline.running.worker import run_job
 from gcore.preprocessing.prepared import Prepared
 from tests.formats.files import write_edf
 from tests.pipeline import running
@@ -141,10 +140,9 @@ def test_a_recording_that_changes_while_it_is_read_is_not_cached(tmp_path, monke
             (tmp_path / "a.edf").write_bytes(original)
 
     monkeypatch.setattr(Prepared, "pieces", overwritten_meanwhile)
-    task = Task.of(job, 1)
     with pytest.raises(InputError, match="changed while it was read"):
-        ingest.run(task, **task.settings)
-    assert not task.output.exists()
+        run_job(job, 1)
+    assert not job.path.exists()
 
 
 def test_a_slurm_plugin_or_a_snakemake_that_has_changed_is_named(capsys):

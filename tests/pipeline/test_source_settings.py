@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gcore.pipeline.jobs.task import _with_order
 from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.steps.work import decoded
 
 NAMES = [f"E{number}" for number in range(19)]
 
@@ -14,15 +14,11 @@ NAMES = [f"E{number}" for number in range(19)]
 def test_the_chosen_order_replaces_only_auto(tmp_path, monkeypatch, own):
     monkeypatch.chdir(tmp_path)
     study = {"synthetic_episodes": 2, "pmax": "auto", "net_flow": True, "sources": {"pmax": own}}
-    orders = {}
-    for job in plan_module({"studies": {"s": study}}).jobs.values():
-        settings = _with_order(job.settings, 4)
-        if job.step.startswith("fit_"):
-            orders[job.step] = (settings.get("options") or settings.get("nodes") or settings)[
-                "pmax"
-            ]
-    of_channels = dict.fromkeys(("fit_windows", "fit_controls", "fit_flow"), 4)
-    assert orders == of_channels | {"fit_nodes": own, "fit_sources": own}
+    jobs = {job.step: job for job in plan_module({"studies": {"s": study}}).jobs.values()}
+    work, chosen = {step: decoded(job.settings) for step, job in jobs.items()}, jobs["choose_order"]
+    of_channels = [work["fit_windows"].model, work["fit_controls"].model, work["fit_flow"]]
+    assert [each.pmax for each in of_channels] == [chosen.path] * 3
+    assert [work[step].nodes.pmax for step in ("fit_nodes", "fit_sources")] == [own] * 2
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 import gcore
 from gcore.errors import InputError
 from gcore.pipeline.planning.build import plan_module
+from gcore.pipeline.steps.work import decoded
 from gcore.store.files import load
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
@@ -102,7 +103,8 @@ def test_packs_are_large_enough_for_source_flow(window, trials, tmp_path, monkey
     study = STUDY | {"recordings": None, "files": "a.csv", "events": "events.csv"}
     study |= {"window": window, "step": window, "trials": {"events": "go", "start": 0, "end": 1}}
     jobs = plan_module({"studies": {"s": study}}).jobs.values()
-    assert {job.settings["rule"]["per_fit"] for job in jobs if job.step == "fit_trials"} == {trials}
+    layouts = [decoded(job.settings).layout for job in jobs if job.step == "fit_trials"]
+    assert {layout.rule.per_fit for layout in layouts} == {trials}
     assert ("source flow needs 24 trials" in capsys.readouterr().err) == (trials == 24)
 
 

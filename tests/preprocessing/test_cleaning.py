@@ -8,9 +8,10 @@ from scipy.io import savemat
 import gcore
 from gcore.errors import InputError
 from gcore.preprocessing import blocks
+from gcore.preprocessing.cleaning_steps import Recipe
 from gcore.preprocessing.eog import without_eog
 from gcore.preprocessing.ica import channels_to_give_up, read_ica, with_ica
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.recordings.recording import Event
 from tests.preprocessing.sources import samples_of, source_of
 

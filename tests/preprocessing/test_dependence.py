@@ -7,7 +7,8 @@ from scipy.signal import lfilter
 
 import gcore
 from gcore.pipeline.planning.build import plan_module
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.store.files import load
 from gcore.store.parts import PreparedSeries
 from tests.cases import analysed, make_case

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from gcore import InputError
 from gcore.preprocessing import survey
-from gcore.preprocessing.prepared import Prepared, Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
+from gcore.preprocessing.prepared import Prepared
 from gcore.recordings.recording import Event
 from gcore.recordings.runs import flat_runs
 from gcore.recordings.source import Source

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import gcore
-from gcore.preprocessing.prepared import Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
 from gcore.preprocessing.references import common_reference, require_shared_reference
 from gcore.selectors.registry import SELECTORS
 from gcore.simulation.synthetic_eeg import NAMES

@@ -27,7 +27,10 @@ def assert_whole(group, record):
             value = getattr(record, name)
             assert value == (json.loads(stored) if isinstance(value, dict | list) else stored)
     for name, stored in group.items():
-        value = record[name] if isinstance(record, dict) else getattr(record, name)
+        if name in getattr(record, "measures", {}):
+            value = record.measures[name].values
+        else:
+            value = record[name] if isinstance(record, dict) else getattr(record, name)
         if isinstance(stored, h5py.Dataset):
             assert_array_equal(
                 np.asarray(value), (stored.asstr() if stored.dtype.kind == "O" else stored)[()]

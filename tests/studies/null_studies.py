@@ -10,19 +10,21 @@ import gcore
 from gcore.fitting.batch import estimate_batch
 from gcore.recordings.intervals import Interval
 from gcore.selectors.options import Options
-from gcore.studies.contrasting import Answer, Study
+from gcore.studies.contrasting import Answer, Study, Title
+from gcore.studies.layout_settings import TrialRule
 from gcore.studies.questions import Question
-from gcore.studies.trials import TrialRule, Trials
+from gcore.studies.trials import Trials
 from tests.data import coupled, shared
 
 NAMES = [f"E{n}" for n in range(8)]
-UNCHECKED = dict.fromkeys(["whiteness_pvalue", "spectral_radius", "disagreement", "control_cgci"])
+UNCHECKED = dict.fromkeys(["whiteness_pvalue", "spectral_radius", "disagreement"])
 
 
-def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
+def recording(name, cgci, interval=None, states=(), names=NAMES, measures=None, **stored):
     count = len(cgci)
     stored |= {"cgci": cgci, "power": np.ones(cgci.shape[:2]), "skipped": [""] * count, "pmax": 3}
-    stored |= {"nodes": [], "whiteness_remedy": None}
+    stored |= {"nodes": [], "selector": "mbts", "measure": "CGCI", "measures": measures or {}}
+    stored |= dict.fromkeys(["whiteness_remedy", "pvalue", "significant", "reversal_suspect"])
     interval = np.full(count, -1) if interval is None else interval
     fits = SimpleNamespace(**stored, **UNCHECKED, interval=interval, first_sample=np.zeros(count))
     return SimpleNamespace(
@@ -44,7 +46,7 @@ def recording(name, cgci, interval=None, states=(), names=NAMES, **stored):
 def answer(recordings, attributes, by, **question):
     study = Study(lambda number: nullcontext(recordings[number]), attributes, {}, 0.05, 0)
     question = Question("c", by, **{"first": ["a"], "second": ["b"]} | question)
-    return Answer(study, question, 0).contrasts(measure="", selector="mbts", pmax=3, window=2)[0]
+    return Answer(study, question, 0).contrasts(Title("CGCI", "mbts", 3, 2))[0]
 
 
 def windows(x, length=200):

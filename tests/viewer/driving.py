@@ -1,5 +1,7 @@
 """Use the viewer with the mouse and keys."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolTip, QTreeWidgetItemIterator
@@ -62,3 +64,9 @@ def choose(box, beginning):
     assert index >= 0
     for _ in range(abs(steps := index - box.currentIndex())):
         QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
+
+
+def with_measure(stored, key, values):
+    """Return the fits with other values of one measure."""
+    changed = replace(stored.measures[key], values=values)
+    return replace(stored, measures=stored.measures | {key: changed})

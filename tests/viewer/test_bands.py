@@ -7,14 +7,26 @@ from numpy.testing import assert_allclose, assert_array_equal
 from gcore.measures.spectral import spectral_granger
 from gcore.store.files import load, save
 from gcore.store.study import StudyResult
-from tests.viewer.driving import choose, click, click_item, click_tab, colour_at, hover
+from tests.viewer.driving import (
+    choose,
+    click,
+    click_item,
+    click_tab,
+    colour_at,
+    hover,
+    with_measure,
+)
 
 FZ, OZ, FAST = 0, 2, 1
 
 
+def in_bands(stored):
+    return stored.measures["spectral_granger"].values
+
+
 def test_a_band_changes_every_panel(open_window, one_way, recording):
     window, stored = open_window(one_way), recording.analyses[0]
-    page, links = window.page, stored.spectral_granger[:, FAST]
+    page, links = window.page, in_bands(stored)[:, FAST]
     click(page.network.matrix, OZ + 0.5, FZ + 0.5)
     choose(page.quantity, "Spectral Granger causality, fast")
     assert_array_equal(page.network.matrix.image.image, links[10])
@@ -24,7 +36,7 @@ def test_a_band_changes_every_panel(open_window, one_way, recording):
     assert_array_equal(page.link_course.curves["Fz → Oz"][1], links[:, FZ, OZ])
     for title, panel, expected in (
         ("States", page.states, stored.state_spectral_granger[:, FAST]),
-        ("One model per state", page.pooled, recording.pooled[0].spectral_granger[:, FAST]),
+        ("One model per state", page.pooled, in_bands(recording.pooled[0])[:, FAST]),
         ("Net flow", page.flows, next(f.flow for f in recording.flows if f.band == "fast")),
     ):
         click_tab(page.tabs, title)
@@ -39,9 +51,10 @@ def test_a_band_changes_every_panel(open_window, one_way, recording):
 
 def test_a_links_spectrum_and_why_a_window_has_none(open_window, recording, tmp_path):
     stored = recording.analyses[0]
-    bands = stored.spectral_granger[()]
+    bands = in_bands(stored)[()]
     bands[5] = np.nan  # as an unstable model leaves it
-    save(tmp_path / "a.h5", replace(recording, analyses=[replace(stored, spectral_granger=bands)]))
+    changed = with_measure(stored, "spectral_granger", bands)
+    save(tmp_path / "a.h5", replace(recording, analyses=[changed]))
     page = open_window(tmp_path / "a.h5").page
     click_tab(page.tabs, "Link spectrum")
     panel, model = page.spectrum, (stored.joint_coefficients[10], stored.noise_covariance[10])

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit
 from gcore.store.files import load, save
 from gcore.store.recording import Networks, TrialAnalysis
 from gcore.store.study import StudyResult
-from tests.viewer.driving import choose, click, click_tab, colour_at, press
+from tests.viewer.driving import choose, click, click_tab, colour_at, press, with_measure
 from viewer.model.naming import spelt
 
 FZ, OZ = 0, 2
@@ -19,7 +19,7 @@ FZ, OZ = 0, 2
 def test_instantaneous_links(open_window, recording, tmp_path):
     values = np.zeros(recording.analyses[0].cgci.shape)
     values[:, [0, 1], [1, 0]], values[:, [0, 2], [2, 0]] = -0.6, 0.3
-    stored = replace(recording.analyses[0], instantaneous=values)
+    stored = with_measure(recording.analyses[0], "instantaneous", values)
     save(tmp_path / "a.h5", replace(recording, analyses=[stored]))
     page = open_window(tmp_path / "a.h5").page
     choose(page.quantity, "Instantaneous")

@@ -10,6 +10,8 @@ from gcore.base.arrays import Floats
 from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
+from gcore.measures.registry import MEASURES, SPECTRAL_GRANGER
+from gcore.report.geometry import is_undirected
 from gcore.report.state_order import StateOrder
 from gcore.report.verdicts import (
     LEVEL_TITLES,
@@ -27,7 +29,7 @@ from viewer.model.grid import Grid, plain
 from viewer.model.naming import spelt
 
 _LESS = {"": "", BEYOND_BACKGROUND: " less shifted", BEYOND_MIXING: " less reversed"}
-_BY_BAND = " by band"
+_BY_BAND = f" {MEASURES[SPECTRAL_GRANGER].repeats_as}"
 _MOST_FINDINGS = 200  # of each contrast and level
 
 
@@ -116,11 +118,11 @@ class Place:
     @property
     def title(self) -> str:
         names = spelt(self.tests.names)
-        where = " → ".join(names[index] for index in self.at)
         if len(self.at) == 2:
-            return where
+            between = " – " if is_undirected(self.tests.difference) else " → "
+            return between.join(names[index] for index in self.at)
         level = LEVEL_TITLES[self.tests.level]
-        return f"{level} of {where}" if where else level
+        return f"{level} of {names[self.at[0]]}" if self.at else level
 
 
 @dataclass(frozen=True)
@@ -170,7 +172,7 @@ class ContrastView:
 
     @property
     def antisymmetric(self) -> bool:
-        return self.contrast.is_balanced
+        return self.contrast.tested_measure.is_antisymmetric
 
     def peak(self) -> int:
         """The time with the most significant links, or else with the largest t."""

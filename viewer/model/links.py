@@ -1,26 +1,43 @@
 """What is known of each link in a set of networks."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import to_rows
+from gcore.measures.registry import Symmetry
 from gcore.report.wording import measure_title
+from gcore.store.networks import Measured, between_channels
 from gcore.store.recording import Networks, RecordingResult
-from gcore.store.schema import Lazy
 
-SPECTRAL, PROBABILITY = measure_title("spectral_granger"), measure_title("probability")
 _NO_SPECTRUM = "The joint model is unstable, so it has no spectrum."
 
 
 class Quantity(NamedTuple):
-    read: Callable[[int | slice], Floats]  # the matrix of one fit, or those of several
-    name: str
-    band: str | None = None
-    signed: bool = False
-    directed: bool = True
+    """One measure in one band, as the plots draw it."""
+
+    networks: Measured
+
+    def read(self, fits: int | slice) -> Floats:
+        """Return the matrix of one fit, or those of several."""
+        return self.networks.read(fits)
+
+    @property
+    def band(self) -> str | None:
+        return self.networks.band
+
+    @property
+    def signed(self) -> bool:
+        return self.networks.measure.symmetry is not Symmetry.NONE
+
+    @property
+    def directed(self) -> bool:
+        return self.networks.measure.is_directed
+
+    @property
+    def name(self) -> str:
+        return measure_title(self.networks.label)
 
     @property
     def label(self) -> str:
@@ -37,26 +54,9 @@ class Quantity(NamedTuple):
 
 def quantities(recording: RecordingResult, stored: Networks) -> dict[str, Quantity]:
     """Each matrix that can be drawn, by its title. The index comes first."""
-
-    def in_band(values: Lazy, index: int) -> Callable[[int | slice], Floats]:
-        return lambda rows: values[rows, index]
-
-    broadband = [
-        (stored.cgci, stored.measure, False, True),
-        (stored.probability, PROBABILITY, False, True),
-        (stored.reversal_contrast, measure_title("reversal_contrast"), True, True),
-        (stored.instantaneous, measure_title("instantaneous"), True, False),
-    ]
-    found = {
-        name: Quantity(values.__getitem__, name, None, signed, directed)
-        for values, name, signed, directed in broadband
-        if values is not None
-    }
-    for values, name in ((stored.spectral_granger, SPECTRAL), (stored.gpdc, measure_title("gpdc"))):
-        for index, band in enumerate(to_rows(recording.bands) if values is not None else []):
-            quantity = Quantity(in_band(values, index), name, band["band"])
-            found[f"{quantity.label} ({band['low']:g}–{band['high']:g} Hz)"] = quantity
-    return found
+    ranges = {b["band"]: f" ({b['low']:g}–{b['high']:g} Hz)" for b in to_rows(recording.bands)}
+    found = map(Quantity, between_channels(recording, stored))
+    return {quantity.label + ranges.get(quantity.band, ""): quantity for quantity in found}
 
 
 def why_blank(stored: Networks, fit: int, values: Floats) -> str:
@@ -65,8 +65,8 @@ def why_blank(stored: Networks, fit: int, values: Floats) -> str:
         return f"Skipped. {stored.skipped[fit]}"
     if not np.isnan(values).all():
         return ""
-    if stored.spectral_granger is None:
-        return _NO_SPECTRUM if stored.gpdc is not None else "This fit gives no such values."
+    if stored.noise_covariance is None:  # release 1 stored GPDC without its model
+        return _NO_SPECTRUM if "gpdc" in stored.measures else "This fit gives no such values."
     if np.isnan(stored.noise_covariance[fit]).all():
         return "No joint model could be fitted, so there is no spectrum. The notes say why."
     return _NO_SPECTRUM

@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
+from gcore.measures.registry import INDEX, SPECTRAL_GRANGER
 from gcore.measures.strengths import in_strength, out_strength
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from gcore.store.schema import row_blocks
 from gcore.studies.states import window_states
-from viewer.model.links import PROBABILITY, SPECTRAL, Quantity, quantities
+from viewer.model.links import Quantity, quantities
 
 STRENGTHS = ("Out-strength", "In-strength", "Net strength")
 _SCALE_SAMPLE = 100
@@ -47,9 +48,10 @@ class AnalysisModel:
 
     def _read_strengths(self, quantity: Quantity) -> tuple[Floats, Floats]:
         stored = self.stored
-        if quantity.name == stored.measure:
+        # The file has the strengths and the states' means of these two measures ready.
+        if quantity.networks.key == INDEX:
             return stored.out_strength[()], stored.in_strength[()]
-        if quantity.name == SPECTRAL:
+        if quantity.networks.key == SPECTRAL_GRANGER:
             band = self._band_number(quantity)
             return stored.band_out_strength[:, band], stored.band_in_strength[:, band]
         blocks = (quantity.sizes(quantity.read(rows)) for rows in row_blocks(stored.cgci))
@@ -65,7 +67,8 @@ class AnalysisModel:
             fitted = np.flatnonzero(~self.skipped)
             sample = fitted[:: max(len(fitted) // _SCALE_SAMPLE, 1)]
             values = np.array([self.quantities[quantity].read(window) for window in sample])
-            self._scales[quantity] = 1.0 if quantity == PROBABILITY else top_of_scale(values)
+            fixed = self.quantities[quantity].networks.measure.largest
+            self._scales[quantity] = fixed or top_of_scale(values)
         return self._scales[quantity]
 
     def runs(self) -> list[slice]:
@@ -81,9 +84,9 @@ class AnalysisModel:
     def state_means(self, quantity: str) -> Floats:
         """(states, K, K): the mean over those of each state's windows that have the quantity."""
         stored, chosen = self.stored, self.quantities[quantity]
-        if chosen.name == stored.measure:
+        if chosen.networks.key == INDEX:
             return stored.state_cgci[()]
-        if chosen.name == SPECTRAL:
+        if chosen.networks.key == SPECTRAL_GRANGER:
             return stored.state_spectral_granger[:, self._band_number(chosen)]
         sums, counts = np.zeros((2, *stored.state_cgci.shape))
         for rows in row_blocks(stored.cgci):

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Bools, Floats
+from gcore.measures.registry import NET_FLOW
 from gcore.measures.strengths import out_strength
 from gcore.report.wording import measure_title
-from gcore.store.recording import RecordingResult, StateFlows, WindowAnalysis
+from gcore.store.networks import networks_of, pooled_like
+from gcore.store.recording import RecordingResult, WindowAnalysis
 from viewer.model.grid import Grid, plain
 from viewer.model.links import describe_link, quantities, why_blank
 from viewer.model.recording import AnalysisModel
@@ -37,42 +39,45 @@ def window_means(
 def pooled_models(
     recording: RecordingResult, like: WindowAnalysis, quantity: str
 ) -> Iterator[StateNetwork]:
-    for stored in recording.pooled:
-        if (stored.selector, stored.pmax) == (like.selector, like.pmax):
-            chosen, suspect = quantities(recording, stored)[quantity], stored.reversal_suspect
-            for fit, state in enumerate(stored.states):
-                yield StateNetwork(
-                    state,
-                    values := chosen.read(fit),
-                    stored.significant[fit] if chosen.directed else None,
-                    suspect[fit] if chosen.directed and suspect is not None else None,
-                    why_blank(stored, fit, values),
-                    partial(describe_link, recording, stored, fit),
-                )
+    if not (stored := pooled_like(recording, like)):
+        return
+    chosen = quantities(recording, stored)[quantity]
+    significant, suspect = chosen.networks.significant, chosen.networks.suspect
+    for fit, state in enumerate(stored.states):
+        values = chosen.read(fit)
+        yield StateNetwork(
+            state,
+            values,
+            significant[fit] if chosen.directed else None,
+            suspect[fit] if chosen.directed and suspect is not None else None,
+            why_blank(stored, fit, values),
+            partial(describe_link, recording, stored, fit),
+        )
 
 
 def net_flows(
     recording: RecordingResult, like: WindowAnalysis, quantity: str
 ) -> Iterator[StateNetwork]:
-    def describe(flows: StateFlows, fit: int, driver: int, response: int) -> str:
-        at, names = (fit, driver, response), recording.names
+    band = quantities(recording, like)[quantity].band
+    if not (flows := networks_of(recording, like, NET_FLOW, band)):
+        return
+
+    def describe(row: int, driver: int, response: int) -> str:
+        assert flows.blocks is not None
         return (
-            f"{names[driver]} → {names[response]}\n"
-            f"{measure_title('net_flow')} {flows.flow[at]:.4g}\n"
-            f"p = {flows.pvalue[at]:.3g} across {flows.blocks[fit]} blocks"
+            f"{flows.names[driver]} → {flows.names[response]}\n"
+            f"{measure_title(flows.label)} {flows.read(row)[driver, response]:.4g}\n"
+            f"p = {flows.pvalue[row, driver, response]:.3g} across {flows.blocks[row]} blocks"
         )
 
-    band = quantities(recording, like)[quantity].band
-    for flows in recording.flows:
-        if (flows.pmax, flows.band) == (like.pmax, band):
-            for fit, state in enumerate(flows.states):
-                yield StateNetwork(
-                    state,
-                    flows.flow[fit],
-                    None if flows.significant is None else flows.significant[fit],
-                    reason=flows.skipped[fit],
-                    describe=partial(describe, flows, fit),
-                )
+    for row, state in enumerate(flows.states or []):
+        yield StateNetwork(
+            state,
+            flows.read(row),
+            flows.significant[row],
+            reason=flows.skipped[row],
+            describe=partial(describe, row),
+        )
 
 
 def across_files(

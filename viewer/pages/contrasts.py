@@ -6,11 +6,11 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gcore.base.means import known_mean
+from gcore.measures.registry import Nodes
 from gcore.report.colours import top_of_links
 from gcore.report.verdicts import EXPLANATION, TEST_TITLES
 from gcore.report.wording import capitalised, effect_name
 from gcore.store.contrast import Tests
-from gcore.store.nodes import MULTIVARIATE, SOURCE_FLOW
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.contrasts import (
@@ -31,10 +31,11 @@ from viewer.plots.matrix import MatrixPlot
 from viewer.plots.units import UnitPlot
 from viewer.text import as_tooltip, plain_label
 
-_LINKS = {"Channels": "links", "Regions": "region_links"}
+# The levels of links that a contrast may have, by their titles.
 _NODES = {
-    MULTIVARIATE: {"Regions": "links"},
-    SOURCE_FLOW: {"Lobes": "region_links", "Cortical regions": "links"},
+    Nodes.CHANNELS: {"Channels": "links", "Regions": "region_links"},
+    Nodes.REGIONS: {"Regions": "links"},
+    Nodes.CORTEX: {"Lobes": "region_links", "Cortical regions": "links"},
 }
 _STRENGTHS = {"Out-strength": "out_strength", "In-strength": "in_strength"}
 _NOTE_LINES, _NOTE_LETTERS = 3, 140
@@ -110,7 +111,7 @@ class ContrastPanel(QWidget):
         if not contrast.levels:
             self.design.setText("\n\n".join([self.design.text(), *contrast.notes]))
             return
-        self._nodes = _NODES.get(contrast.measure, _LINKS)
+        self._nodes = _NODES[contrast.tested_measure.nodes]
         for box, levels in ((self.nodes, self._nodes), (self.strength, _STRENGTHS)):
             refill(box, [title for title, level in levels.items() if contrast.level(level)])
             box.setVisible(box.count() > 1)
@@ -209,6 +210,7 @@ class ContrastPanel(QWidget):
         self.head.drawing.link = link
         # A net flow is minus its reverse, so one arrow, along the gain, says it all.
         arrows = np.where(shown > 0, shown, 0) if view.antisymmetric else shown
-        self.head.show_links(arrows, None, self.limit.value(), channel)
+        is_directed = view.contrast.tested_measure.is_directed
+        self.head.show_links(arrows, None, self.limit.value(), channel, is_directed)
         fit_colours([self.head], self.matrix.scale)
         self.head.set_title(self.head.count_text("significant change" if only else "change"))

@@ -11,8 +11,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from gcore.base.notes import OF_EQUIPMENT, is_mixed, of_kind
-from gcore.report.directions import MIXING, broadband_flows, directions_by_state
+from gcore.measures.registry import NET_FLOW, label_of
+from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.wording import measure_name, measure_title
+from gcore.store.networks import networks_of, source_states
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.health import health_checks
@@ -102,8 +104,9 @@ class RecordingPage(Page):
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
-        self.flows = self._add_states(recording.flows, measure_title("net_flow"), _FLOW)
-        self.sources = SourcePanel(recording.sources) if recording.sources else None
+        self.flows = self._add_states(recording.flows, measure_title(NET_FLOW), _FLOW)
+        sources = source_states(recording)
+        self.sources = SourcePanel(sources) if sources else None
         if self.sources:
             self.tabs.addTab(self.sources, "Sources")
         checks = dict.fromkeys(name for part in self.parts for name in health_checks(part))
@@ -239,13 +242,8 @@ class RecordingPage(Page):
         if leading := (recording.trials_lead and self.event_locked) or self.sources:
             self.tabs.setCurrentWidget(leading)
             return
-        flows = broadband_flows(recording, self.part.pmax)
-        if (
-            self.flows
-            and flows
-            and is_mixed(recording.notes)
-            and np.asarray(flows.significant).any()
-        ):
+        flows = networks_of(recording, self.part, NET_FLOW)
+        if self.flows and flows and is_mixed(recording.notes) and flows.significant.any():
             self.tabs.setCurrentWidget(self.flows)
 
     def _show_course(self) -> None:
@@ -269,7 +267,7 @@ class RecordingPage(Page):
             source, label = pooled_models, shown.label
         elif tab is self.flows:
             source, signed, directed = net_flows, True, True
-            label = measure_name(f"net_flow, {shown.band}" if shown.band else "net_flow")
+            label = measure_name(label_of(NET_FLOW, self.part.selector, shown.band))
         parts = selection.relatives.episode_parts
         networks = across_files(source, parts, self.part.key, selection.quantity)
         networks.sort(key=lambda network: selection.relatives.state_number(network.state))

@@ -1,10 +1,13 @@
 """The flow between cortical regions in each state of a recording."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gcore.report.wording import COARSE, lobe_flows, measure_title
-from gcore.store.nodes import SourceStates
+from gcore.report.directions import lobe_flows
+from gcore.report.wording import COARSE, measure_title
+from gcore.store.networks import Measured
 from viewer.layout import chooser, row, split, stack
 from viewer.model.recording import top_of_scale
 from viewer.pages.network import link_limiter
@@ -14,16 +17,18 @@ from viewer.text import plain_label
 
 
 class SourcePanel(QWidget):
-    def __init__(self, sources: SourceStates) -> None:
+    def __init__(self, sources: Measured) -> None:
         super().__init__()
-        self._sources = sources
-        tested = [not reason for reason in sources.skipped]
-        self.state = chooser(sources.states, int(np.argmax(tested)))
+        assert sources.lobes
+        assert sources.anatomy
+        self._regions, self._lobes = sources, sources.lobes
+        self.state = chooser(sources.states or [], int(np.argmax(sources.has_values())))
         self.with_ghosts, self._limit = QCheckBox("All significant links"), link_limiter()
         self.summary = plain_label(wrap=True)
-        self.lobes, self.regions = MatrixPlot(self._describe_lobes), MatrixPlot(self._describe)
-        self.brain = BrainMap(self._describe, self.regions.scale)
-        self.lobes.set_names(sources.lobes)
+        self.lobes = MatrixPlot(partial(self._describe, self._lobes))
+        self.regions = MatrixPlot(partial(self._describe, sources))
+        self.brain = BrainMap(partial(self._describe, sources), self.regions.scale)
+        self.lobes.set_names(self._lobes.names)
         self.regions.set_names(sources.names)
         self.brain.set_brain(sources.anatomy.brain)
         matrices = split("source-matrices", True, (self.lobes, 2), (self.regions, 3))
@@ -36,31 +41,26 @@ class SourcePanel(QWidget):
         self._draw()
 
     def _draw(self) -> None:
-        sources, state = self._sources, self.state.currentIndex()
-        self.summary.setText(f"Between lobes: {lobe_flows(sources, state)}")
-        for plot, flow, title in (
-            (self.lobes, sources.lobe_flow[state], "Between lobes"),
-            (self.regions, sources.flow[state], "Between regions, by lobe"),
+        regions, state = self._regions, self.state.currentIndex()
+        self.summary.setText(f"Between lobes: {lobe_flows(self._lobes, state)}")
+        for plot, networks, title in (
+            (self.lobes, self._lobes, "Between lobes"),
+            (self.regions, regions, "Between regions, by lobe"),
         ):
-            plot.scale.fit(top_of_scale(flow, 100), measure_title("source_flow"), True)
-            plot.show_matrix(flow, sources.skipped[state])
+            flow = networks.read(state)
+            plot.scale.fit(top_of_scale(flow, 100), measure_title(networks.label), True)
+            plot.show_matrix(flow, networks.skipped[state])
             plot.set_title(title)
-        shown, kind = sources.representative, "representative link"
+        shown, kind = np.asarray(regions.representative), "representative link"
         if self.with_ghosts.isChecked():
-            shown, kind = sources.significant, "significant link"
-        values = np.where(shown[state], sources.flow[state], np.nan)
+            shown, kind = regions.significant, "significant link"
+        values = np.where(shown[state], regions.read(state), np.nan)
         self.brain.show_links(values, self._limit.value(), kind)
 
-    def _describe(self, driver: int, response: int) -> str:
-        sources, at = self._sources, (self.state.currentIndex(), driver, response)
-        return _described(sources.names, at, sources.flow[at], sources.pvalue[at])
-
-    def _describe_lobes(self, driver: int, response: int) -> str:
-        sources, at = self._sources, (self.state.currentIndex(), driver, response)
-        return _described(sources.lobes, at, sources.lobe_flow[at], sources.lobe_pvalue[at])
-
-
-def _described(names: list[str], at: tuple[int, int, int], flow: float, pvalue: float) -> str:
-    if np.isnan(flow):
-        return ""
-    return f"{names[at[1]]} → {names[at[2]]}\nFlow {flow:.3g}\nCorrected p = {pvalue:.2g}"
+    def _describe(self, networks: Measured, driver: int, response: int) -> str:
+        state, names = self.state.currentIndex(), networks.names
+        flow = networks.read(state)[driver, response]
+        if np.isnan(flow):
+            return ""
+        pvalue = networks.pvalue[state, driver, response]
+        return f"{names[driver]} → {names[response]}\nFlow {flow:.3g}\nCorrected p = {pvalue:.2g}"

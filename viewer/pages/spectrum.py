@@ -6,8 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from gcore.base.means import known_mean
 from gcore.base.text import plain_number
+from gcore.measures.registry import SPECTRAL_GRANGER
+from gcore.report.wording import measure_title
 from viewer.layout import chooser, row, split, stack
-from viewer.model.links import SPECTRAL, why_blank
+from viewer.model.links import why_blank
 from viewer.model.recording import top_of_scale
 from viewer.model.spectra import CYCLES, link_spectra
 from viewer.plots.colour_scale import ColourScale
@@ -16,10 +18,12 @@ from viewer.plots.window_image import WindowImage
 from viewer.selection import Selection
 from viewer.text import plain_label
 
+_SPECTRAL = measure_title(SPECTRAL_GRANGER)
+
 
 class TimeFrequency(WindowImage):
     def name_row(self, row: int) -> tuple[str, str]:
-        return f"{CYCLES[row] * (self.selection.recording.sfreq or 1):.4g} Hz", SPECTRAL
+        return f"{CYCLES[row] * (self.selection.recording.sfreq or 1):.4g} Hz", _SPECTRAL
 
 
 class SpectrumPanel(QWidget):
@@ -61,7 +65,7 @@ class SpectrumPanel(QWidget):
         curves = [Curve(name, now[way], way) for way, name in enumerate(self._ways)]
         reason = why_blank(stored, selection.window, now)
         title = reason or selection.describe_window()
-        self.at_cursor.show_curves(CYCLES * self._rate, [] if reason else curves, title, SPECTRAL)
+        self.at_cursor.show_curves(CYCLES * self._rate, [] if reason else curves, title, _SPECTRAL)
         self.at_cursor.box.setXRange(0, self._rate / 2, padding=0)
 
     def _choose(self) -> None:
@@ -85,7 +89,7 @@ class SpectrumPanel(QWidget):
         ]
         with pg.BusyCursor():
             self._spectra = link_spectra(stored, driver, response)
-        self.maps[0].scale.fit(top_of_scale(self._spectra), SPECTRAL)
+        self.maps[0].scale.fit(top_of_scale(self._spectra), _SPECTRAL)
         for plot, name, spectra in zip(self.maps, self._ways, self._spectra, strict=True):
             plot.show_columns(spectra, self._rate / 2, f"{name}: {stored.title}")
         groups = [
@@ -104,7 +108,7 @@ class SpectrumPanel(QWidget):
             for state, rows, colour in groups
         ]
         title = f"Mean {self._ways[0]} (dashed: reverse)"
-        self.by_state.show_curves(CYCLES * self._rate, curves, title, SPECTRAL)
+        self.by_state.show_curves(CYCLES * self._rate, curves, title, _SPECTRAL)
         self.by_state.box.setXRange(0, self._rate / 2, padding=0)
         self._remark.setText(
             f"At pmax {stored.pmax}, the model blurs frequencies that are under"

@@ -123,7 +123,7 @@ class LinkCourse(Courses):
             significant = analysis.stored.significant[:, i, j] & np.isfinite(both[0])
         if not shown.directed:
             self.add_curve(f"{names[i]} – {names[j]}", analysis, both[0], 0)
-            return "Partial correlation of the innovations", shown.name
+            return "It has no direction", shown.name
         self.add_curve(f"{names[i]} → {names[j]}", analysis, both[0], 0)
         self.add_curve(f"{names[j]} → {names[i]}", analysis, both[1], 1)
         self.add_dots(analysis.centres[significant], both[0][significant], 0)

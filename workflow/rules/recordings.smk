@@ -73,9 +73,10 @@ use rule batch as fit_states with:
 
 
 use rule batch as fit_flow with:
-    """Estimate the net flow in each state of a recording."""
+    """Estimate the net flow in each state of a recording: if asked, or if its fits show mixing."""
     input:
         series=made_by("ingest", "synthesise"),
+        fits=made_by("fit_windows"),
         order=made_by("choose_order"),
     output:
         batch_of("fit_flow"),
@@ -122,7 +123,6 @@ use rule batch as fit_sources with:
     input:
         series=made_by("ingest", "synthesise"),
         spatial_filter=made_by("spatial_filter"),
-        order=made_by("choose_order"),
     output:
         batch_of("fit_sources"),
 

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from gcore.errors import suggest
+from gcore.measures.registry import INDEX, MEASURES, SPECTRAL_GRANGER, Measure
 from gcore.pipeline.config.sections import (
     AS_SET,
     LISTED,
@@ -43,17 +44,6 @@ _MOST_SYNTHETIC = 10_000
 EVENT_WORDS = ("event", "events", "label", "trial_type", "condition")
 # The entities of BIDS whose columns have longer names.
 ENTITY_COLUMNS = {"sub": "subject", "ses": "session", "acq": "acquisition"}
-# Each measure that can be contrasted, with the option that stores it.
-MEASURES = {
-    "cgci": None,
-    "probability": None,
-    "reversal_contrast": "time_reversal",
-    "net_flow": "net_flow",
-    "spectral_granger": "bands",
-    "gpdc": "bands",
-    "multivariate": "regions",
-    "source_flow": "sources",
-}
 
 
 def _limit_or_auto(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -255,9 +245,8 @@ class Contrast(Section):
     """Columns to allow for, of numbers or words. `power` is that of each test's own channels."""
     where: dict[str, Words] = {}
     """Use only some of the data, such as `{task: rest}` or `{state: during}`."""
-    measure: Annotated[str, one_of("measure", MEASURES)] = "cgci"
-    """`cgci`, `probability`, `net_flow`, `reversal_contrast`, `spectral_granger`, `gpdc`,
-    `multivariate` or `source_flow`."""
+    measure: Annotated[str, one_of("measure", MEASURES)] = INDEX
+    """Any of the [measures](contrasts.md#measures) that the study stores."""
     band: str | None = None
     """One of the study's `bands`. Without it, the index is compared as it is and in every band."""
     unit: Literal["subject", "episode", "trial"] | None = None
@@ -283,9 +272,9 @@ class Contrast(Section):
                 f"'levels' takes 3 to {_MOST_LEVELS} different values. For two, use 'first' and"
                 " 'second'."
             )
-        if self.band and self.measure == "cgci":
-            self.measure = "spectral_granger"
-        if self.band and self.measure != "net_flow" and MEASURES[self.measure] != "bands":
+        if self.band and self.measure == INDEX:
+            self.measure = SPECTRAL_GRANGER
+        if self.band and not MEASURES[self.measure].has_bands:
             raise ValueError(f"The measure '{self.measure}' has no bands. Remove 'band'.")
         if problem := method_problem(self.test, self.correction, self.permutations, self.threshold):
             raise ValueError(problem)
@@ -408,9 +397,11 @@ class Study(Analysis):
             filters[ENTITY_COLUMNS.get(key.casefold(), key.casefold())] = values
         return {key: values for key, values in filters.items() if values}
 
-    @property
-    def has_regions(self) -> bool:
-        return bool(self.regions or self.regions_from)
+    def stores(self, measure: Measure) -> bool:
+        """Say whether the option that a measure needs is set."""
+        if measure.needs == "regions":
+            return bool(self.regions or self.regions_from)
+        return measure.needs is None or bool(getattr(self, measure.needs))
 
     @property
     def wanted_labels(self) -> list[str]:
@@ -449,9 +440,10 @@ class Study(Analysis):
     @model_validator(mode="after")
     def _answerable(self) -> Self:
         for name, contrast in self.contrasts.items():
-            option = MEASURES[contrast.measure]
-            if option and not (self.has_regions if option == "regions" else getattr(self, option)):
-                raise ValueError(f"The contrast '{name}' needs '{option}' in its study. Set it.")
+            if not self.stores(measure := MEASURES[contrast.measure]):
+                raise ValueError(
+                    f"The contrast '{name}' needs '{measure.needs}' in its study. Set it."
+                )
             if contrast.band and contrast.band not in self.bands:
                 hint = suggest(contrast.band, self.bands) if self.bands else "Add it to 'bands'."
                 raise ValueError(f"The contrast '{name}' names an unknown band. {hint}")

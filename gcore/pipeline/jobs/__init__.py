@@ -1,1 +1,1 @@
-"""One module per workflow rule, each with a function `run`: read, call the library, write."""
+"""One module for each step, with a function `run(task, work)`: read, call the library, write."""

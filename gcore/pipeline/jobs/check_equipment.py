@@ -17,25 +17,25 @@ from gcore.pipeline.jobs.equipment import (
     stored_amplifiers,
 )
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.preparing import CheckEquipment
 from gcore.store.equipment import Amplifiers, StudyEquipment
 from gcore.store.files import load, save
 from gcore.store.parts import PreparedSeries
 from gcore.studies.equipment import ALIGN, setting
 
 
-def run(task: Task, recordings: list[str], given: dict[str, float]) -> None:
-    """The inputs are the recordings' series, and then any delays that were estimated for them."""
+def run(task: Task, work: CheckEquipment) -> None:
+    recordings, given = work.recordings, work.given_delays
     rows, phases, hums = [], [], []
-    for name, path in zip(recordings, task.inputs, strict=False):
+    for name, path in zip(recordings, work.series, strict=True):
         with load(path, PreparedSeries) as series:
             hums.append(hum_left(series))
             rows.append({"recording": name} | _hum_columns(series, hums[-1]))
             assert series.phases
             phases.append(as_phases(series.phases))
     left = find_amplifiers(phases)
-    is_estimated = len(task.inputs) > len(recordings)
-    if is_estimated:
-        with load(task.inputs[-1], Amplifiers) as estimated:
+    if work.estimated_delays:
+        with load(work.estimated_delays, Amplifiers) as estimated:
             amplifiers = estimated
     elif given:
         amplifiers = _as_given(given, len(recordings))
@@ -50,7 +50,7 @@ def run(task: Task, recordings: list[str], given: dict[str, float]) -> None:
         notes.append(reworded(hum, f"{hum} To remove it, {setting(lines)}."))
     for amplifier in (each for each in left if each.has_delays):
         # Where an estimate has been undone already, another would do no better.
-        line = "" if amplifier.is_remixed or is_estimated else ALIGN
+        line = "" if amplifier.is_remixed or work.estimated_delays else ALIGN
         line += " in place of 'delays'" if line and given else ""
         for number in amplifier.recordings:
             rows[number] |= {"delays_left": True, "delays_remedy": line}

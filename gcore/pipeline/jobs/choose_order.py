@@ -4,13 +4,14 @@ from gcore.base.notes import Kind, Note
 from gcore.fitting.order import average, best_order, order_caveats
 from gcore.measures.signals import lag_span
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.fitting import ChooseOrder
 from gcore.store.files import load, save
 from gcore.store.parts import OrderCurve
 
 
-def run(task: Task) -> None:
+def run(task: Task, work: ChooseOrder) -> None:
     curves, rates = [], []
-    for path in task.inputs:
+    for path in work.curves:
         with load(path, OrderCurve) as stored:
             curves.append(stored.curve)
             rates += stored.rates

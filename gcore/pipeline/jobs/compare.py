@@ -7,9 +7,11 @@ from typing import Any
 from gcore.base.columns import from_rows, to_rows
 from gcore.base.notes import Kind, Note, group_notes, kind_of
 from gcore.errors import listing
+from gcore.measures.registry import INDEX, MEASURES, SPECTRAL_GRANGER, label_of
 from gcore.pipeline.jobs.kept_open import recording_at
+from gcore.pipeline.jobs.orders import chosen_order, recorded_options
 from gcore.pipeline.jobs.task import Task
-from gcore.selectors.registry import SELECTORS
+from gcore.pipeline.steps.concluding import Compare
 from gcore.store.contrast import Contrasts
 from gcore.store.equipment import StudyEquipment
 from gcore.store.files import load, save
@@ -20,20 +22,18 @@ from gcore.studies.caveats import check_rows
 from gcore.studies.episodes import Episodes
 
 
-def run(
-    task: Task,
-    name: str,
-    analyses: list[dict[str, Any]],
-    alpha: float,
-    attributes: list[dict[str, str]],
-    notes: list[str],
-) -> None:
-    """The inputs are the recordings, the check of their equipment, and then the contrasts."""
-    with load(task.inputs[len(attributes)], StudyEquipment) as equipment:
+def run(task: Task, work: Compare) -> None:
+    attributes, alpha = work.attributes, work.alpha
+    order = chosen_order(work.order) if work.order else None
+    analyses: list[dict[str, Any]] = [
+        {"options": recorded_options(setting.model), "window": setting.window}
+        for setting in work.settings
+    ]
+    with load(work.equipment, StudyEquipment) as equipment:
         of_equipment = to_rows(equipment.recordings)
     episodes, artefacts = Episodes(), []
     synthetic, sources, checks, recording_notes = False, {}, [], []
-    for path, described, row in zip(task.inputs, attributes, of_equipment, strict=False):
+    for path, described, row in zip(work.recordings, attributes, of_equipment, strict=True):
         with recording_at(path) as recording:
             episodes.add(recording, described.get("subject", ""), row)
             checks += check_rows(recording)
@@ -44,12 +44,16 @@ def run(
 
     def compare(number: int, band: str | None) -> StateComparison:
         options, window = analyses[number]["options"], analyses[number]["window"]
-        measure = "spectral Granger" if band else SELECTORS[options["selector"]].measure
+        measure = "spectral Granger" if band else label_of(INDEX, options["selector"])
         title = {"selector": options["selector"], "pmax": options["pmax"], "window": window}
         return episodes.compare((number, band), alpha, measure=measure, **title)
 
     compared = [compare(number, None) for number in range(len(analyses))]
-    linear = [n for n, spec in enumerate(analyses) if SELECTORS[spec["options"]["selector"]].linear]
+    with_bands = [
+        number
+        for number, setting in enumerate(work.settings)
+        if MEASURES[SPECTRAL_GRANGER].suits(setting.model.selector)
+    ]
     remarks = [
         str(remark) for analysis in compared for remark in analysis.tests["remark"] if remark
     ]
@@ -58,13 +62,14 @@ def run(
             f"The episode {listing(sorted(episodes.spread_over_files))} has one state in several"
             " recordings, which were pooled. If these are different episodes, name them apart."
         )
-    answers = task.inputs[len(attributes) + 1 :]
-    if answers:
+    if work.contrasts:
         remarks = []  # they concern the tables of states, where they stand, and not the contrasts
     elif len(episodes.states) < 2:
         remarks.append("No states were compared, because the events give fewer than two.")
+    notes = equipment.notes + work.notes + (order.notes if order else []) + remarks
+    settings = {"name": work.name, "alpha": alpha}
     result = StudyResult(
-        name=name,
+        name=work.name,
         synthetic=synthetic,
         alpha=alpha,
         names=episodes.names,
@@ -72,7 +77,7 @@ def run(
         states=episodes.states,
         episodes=list(episodes.episodes),
         analyses=compared,
-        band_analyses=[compare(number, band) for number in linear for band in bands],
+        band_analyses=[compare(number, band) for number in with_bands for band in bands],
         recordings={"recording": text(sources)}
         | {
             key: text(described.get(key, "") for described in attributes)
@@ -86,12 +91,12 @@ def run(
             "note": text(str(note) for _, note in recording_notes),
             "kind": text(kind_of(note) for _, note in recording_notes),
         },
-        order_curve=task.order_curve,
-        notes=list(dict.fromkeys(equipment.notes + notes + task.order_notes + remarks)),
-        provenance=task.provenance(fits={"analyses": analyses}, recordings=sources),
+        order_curve=order.curve if order else None,
+        notes=list(dict.fromkeys(notes)),
+        provenance=task.provenance(settings, fits={"analyses": analyses}, recordings=sources),
     )
     with ExitStack() as files:
-        loaded = [files.enter_context(load(path, Contrasts)) for path in answers]
+        loaded = [files.enter_context(load(path, Contrasts)) for path in work.contrasts]
         result.contrasts = [contrast for part in loaded for contrast in part.contrasts]
         doubts = group_notes((c.name, str(note)) for c in result.contrasts for note in c.notes)
         result.notes += [

@@ -4,13 +4,14 @@ from gcore.equipment.amplifiers import find_amplifiers
 from gcore.equipment.notes import not_aligned_notes
 from gcore.pipeline.jobs.equipment import as_phases, stored_amplifiers
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.preparing import EstimateDelays
 from gcore.store.equipment import StoredPhases
 from gcore.store.files import load, save
 
 
-def run(task: Task) -> None:
+def run(task: Task, work: EstimateDelays) -> None:
     recordings = []
-    for path in task.inputs:
+    for path in work.phases:
         with load(path, StoredPhases) as stored:
             recordings.append(as_phases(stored))
     amplifiers = find_amplifiers(recordings)

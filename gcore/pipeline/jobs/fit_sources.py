@@ -8,35 +8,30 @@ from gcore.errors import InputError
 from gcore.fitting.source_flow import order_and_cycles, tested_source_flow
 from gcore.pipeline.jobs.projected import projected
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.fitting import FitSources
 from gcore.store.files import load, save
 from gcore.store.nodes import SharedFilter, SourceStates
 from gcore.store.parts import PreparedSeries
-from gcore.studies.labelling import SheetRows, label_series
+from gcore.studies.labelling import label_series
 from gcore.studies.stretches import by_state
 
 _VALUES = ("flow", "pvalue", "lobe_flow", "lobe_pvalue")
 _VERDICTS = ("significant", "representative", "lobe_significant")
 
 
-def run(
-    task: Task,
-    pmax: int | None,
-    band: list[float] | None,
-    alpha: float,
-    seed: int,
-    states: dict[str, Any],
-    events: SheetRows | None = None,
-) -> None:
+def run(task: Task, work: FitSources) -> None:
+    band = list(work.nodes.band) if work.nodes.band else None
     with (
-        load(task.inputs[0], PreparedSeries) as series,
-        load(task.inputs[1], SharedFilter) as shared,
+        load(work.series, PreparedSeries) as series,
+        load(work.nodes.spatial_filter, SharedFilter) as shared,
     ):
-        brain, (pmax, cycles) = shared.anatomy.brain, order_and_cycles(series.sfreq, pmax, band)
-        intervals, _ = label_series(series, "", states, events)
+        brain = shared.anatomy.brain
+        pmax, cycles = order_and_cycles(series.sfreq, work.nodes.pmax, band)
+        intervals, _ = label_series(series, "", work.labels)
         found: dict[str, Any] = {}
         for state, stretches in by_state(projected(series, shared), intervals, detrend=False):
             try:
-                settings = (pmax, cycles, alpha, seed)
+                settings = (pmax, cycles, work.alpha, work.seed)
                 found[state] = tested_source_flow(stretches, shared.groups, brain, *settings)
             except InputError as error:
                 found[state] = str(error)

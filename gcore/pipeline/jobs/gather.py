@@ -1,278 +1,120 @@
 """Join a recording's fits into its result, with the decision rule and the states applied."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import fields, replace
-from functools import partial
-from itertools import islice
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.base.series import Series
 from gcore.errors import InputError
-from gcore.inference.decisions import decide_directions, rule_notes
+from gcore.inference.decisions import rule_notes
 from gcore.measures.spectral import resolution_note
-from gcore.pipeline.jobs.flows import unasked_flows
-from gcore.pipeline.jobs.networks import Reading, by_window_and_state, network_fields
-from gcore.pipeline.jobs.recording_notes import (
-    coupling_note,
-    fit_notes,
-    seek_whiteness_remedy,
-    signal_notes,
-    window_notes,
-)
+from gcore.pipeline.jobs.gathering.networks import Gathering
+from gcore.pipeline.jobs.gathering.notes import signal_notes, window_notes
+from gcore.pipeline.jobs.gathering.states import gather_flows, gather_pooled, gather_sources
+from gcore.pipeline.jobs.gathering.trials import gather_trials
+from gcore.pipeline.jobs.gathering.unwanted import blank_windows
+from gcore.pipeline.jobs.gathering.windows import gather_windows
+from gcore.pipeline.jobs.mixing import mixing_note_of
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.gathering import FitFiles, Gather
 from gcore.recordings.intervals import Interval
 from gcore.store.files import load, save
-from gcore.store.nodes import NodeNetworks, NodeRows, SourceStates
 from gcore.store.parts import Fits, PreparedSeries
-from gcore.store.recording import (
-    Networks,
-    PooledAnalysis,
-    RecordingResult,
-    StateFlows,
-    TrialAnalysis,
-    WindowAnalysis,
-)
-from gcore.store.schema import Blocks, Stack, row_blocks, text
+from gcore.store.recording import Networks, RecordingResult, TrialAnalysis, WindowAnalysis
+from gcore.store.schema import Blocks, Table, row_blocks, text
 from gcore.studies.artefacts import share_table, spoilt_table
-from gcore.studies.labelling import SheetRows, events_of, label_series, state_names
-from gcore.studies.layouts import of_windows
-from gcore.studies.states import StateRule, assign_windows, episode_onsets, window_states
-from gcore.studies.stretches import WHOLE, by_state
-from gcore.studies.trials import TrialRule, Trials
-from gcore.studies.windows import Windows
+from gcore.studies.labelling import label_series, state_names
+from gcore.studies.layouts import recorded_layout, trials_of
+from gcore.studies.states import episode_onsets
 
 
-def run(
-    task: Task,
-    name: str,
-    study: str,
-    analyses: list[dict[str, Any]],
-    pooled: list[dict[str, Any]],
-    flows: int,
-    sources: bool,
-    trials_lead: bool,
-    trials: list[dict[str, Any]],
-    correction: str,
-    alpha: float,
-    bands: dict[str, tuple[float, float]],
-    states: dict[str, Any],
-    events: SheetRows | None = None,
-) -> None:
-    """The inputs are the series, each analysis' chunks, and any pooled fits, flows, trials and
-    source flows."""
-    paths = iter(task.inputs)
-    with load(next(paths), PreparedSeries) as series, ExitStack() as files:
-        reading, channels = Reading(correction, alpha, series.sfreq or 1), len(series.names)
-        intervals, notes = label_series(series, name, states, events)
-        gathered, of_states, coupling = [], [], ""
+def run(task: Task, work: Gather) -> None:
+    with load(work.series, PreparedSeries) as series, ExitStack() as open_files:
+        intervals, notes = label_series(series, work.name, work.labels)
+        gathering = Gathering(series, intervals, work.correction, work.alpha, notes, open_files)
+        windows, mixed_windows = _windows(gathering, work)
+        pooled = [gather_pooled(gathering, _opened(fitted.files)) for fitted in work.states]
+        flows = gather_flows(gathering, work.flows)
+        trials, trial_spans, mixed_trials = _trials(gathering, work)
+        if not work.trials_lead:
+            _require_a_fit([*windows, *trials], series.sfreq)
+        elif with_fits := [analysis for analysis in trials if len(analysis.skipped) > 0]:
+            # Where every trial was dropped, the notes say why, and other recordings may have some.
+            _require_a_fit(with_fits, series.sfreq)
+        sources = gather_sources(gathering, work.sources) if work.sources else None
 
-        def next_fits(spec: dict[str, Any]) -> Fits:
-            chunks = spec.get("chunks", 1)
-            counts = (chunks, chunks * spec["bands"], chunks * spec["controls"])
-            return Fits(*[list(islice(paths, count)) for count in counts])
-
-        def next_nodes(spec: dict[str, Any]) -> list[NodeNetworks]:
-            loaded = [
-                files.enter_context(load(p, NodeNetworks)) for p in islice(paths, spec["nodes"])
-            ]
-            notes.extend(note for nodes in loaded for note in nodes.notes)
-            return list(map(_to_be_copied, loaded))
-
-        for spec in analyses:
-            fits = next_fits(spec)
-            if spec["bands"]:
-                notes += filter(
-                    None, [resolution_note(bands, spec["options"]["pmax"], reading.sfreq)]
-                )
-            gathered.append(_analysis(fits, spec, series, intervals, reading))
-            gathered[-1].nodes = next_nodes(spec)
-            if not trials_lead:
-                notes += window_notes(gathered[-1], fits, intervals)
-                coupling = coupling or coupling_note(fits, gathered[-1].window_samples)
-            notes += rule_notes(spec["options"], channels, correction, alpha)
-        if len({analysis.key for analysis in gathered}) < len(gathered):
-            raise InputError("Two window lengths round to the same number of samples. Remove one.")
-        for fits in map(next_fits, pooled):
-            of_states.append(_pooled(fits, series, intervals, reading))
-            notes += fit_notes(of_states[-1], fits, f"pooled {of_states[-1].selector} models")
-        flowing = [_loaded(path) for path in islice(paths, flows)]
-        if coupling and not flows:
-            flowing = unasked_flows(series, intervals, {a.pmax for a in gathered}, notes)
-        flowing = [_decided(undecided, reading, notes) for undecided in flowing]
-        locked = []
-        trial_spans: dict[str, Floats] = {}
-        for spec in trials:
-            fits = next_fits(spec)
-            cut = Trials(series, events_of(series, events), TrialRule(**spec["rule"]))
-            trial_spans = trial_spans or cut.spans
-            locked.append(_event_locked(fits, spec, series, cut, reading, notes))
-            locked[-1].nodes = next_nodes(spec)
-            samples = locked[-1].window_samples * spec["rule"]["per_fit"]
-            coupling = coupling or coupling_note(fits, samples)
-        # Where every trial was dropped, the notes say why, and other recordings may have some.
-        if fitted := [a for a in locked if a.skipped] if trials_lead else gathered + locked:
-            _require_a_fit(fitted, series.sfreq)
-        of_sources = files.enter_context(load(next(paths), SourceStates)) if sources else None
-        if of_sources:
-            reasons = zip(of_sources.states, of_sources.skipped, strict=True)
-            notes += [f"No source flow for '{state}'. {why}" for state, why in reasons if why]
-
-        onsets = episode_onsets(intervals, StateRule(**states))
-        notes += filter(None, [coupling])
-        detrended = gathered[0].provenance["settings"]["detrend"]
-        notes += signal_notes(series, analyses[0]["window"], detrended)
-        # The traces are for looking at; the fits used double precision.
-        pieces = (series.data[r, :channels].astype(np.float32) for r in row_blocks(series.data))
+        layout = work.windows[0].layout
+        if mixing := mixed_windows or mixed_trials:
+            notes.append(mixing)
+        notes += signal_notes(series, layout.window, layout.detrend)
         result = RecordingResult(
-            name=name,
-            study=study,
-            synthetic=series.synthetic,
-            sfreq=series.sfreq,
-            unit=series.unit,
-            correction=correction,
-            alpha=alpha,
-            names=series.names,
-            positions=series.positions,
-            traces=Blocks((channels,), np.float32, pieces, compress=False),
-            bounds=series.bounds,
-            onsets=series.onsets,
-            states=state_names(intervals),
-            intervals={
-                "start": np.array([interval.start for interval in intervals], dtype=float),
-                "end": np.array([interval.end for interval in intervals], dtype=float),
-                "state": text(interval.state for interval in intervals),
-                "episode": text(interval.episode for interval in intervals),
-            },
-            episodes={
-                "episode": text(onsets),
-                "onset": np.array(list(onsets.values()), dtype=float),
-            },
-            bands={
-                "band": text(bands),
-                "low": np.array([low for low, _ in bands.values()]),
-                "high": np.array([high for _, high in bands.values()]),
-            },
-            analyses=gathered,
-            pooled=of_states,
-            event_locked=locked,
-            trials_lead=trials_lead or None,
-            flows=flowing,
-            sources=of_sources,
-            spoilt=spoilt_table(series),
+            **_about_series(series),
+            **_about_states(intervals, work),
+            name=work.name,
+            study=work.study,
+            correction=work.correction,
+            alpha=work.alpha,
+            bands=_band_table(work),
+            analyses=windows,
+            pooled=pooled,
+            event_locked=trials,
+            trials_lead=work.trials_lead or None,
+            flows=flows,
+            sources=sources,
             artefact_shares=share_table(series, intervals, trial_spans),
-            noisy=series.noisy,
-            delays=series.delays or None,
-            left_out=series.left_out,
-            steps=series.steps + (["each window detrended"] if detrended else []),
+            steps=series.steps + (["each window detrended"] if layout.detrend else []),
             notes=list(dict.fromkeys(series.notes + notes)),
-            provenance=task.provenance(series=series.provenance),
+            provenance=task.provenance(_recorded_settings(work), series=series.provenance),
         )
         save(task.output, result)
 
 
-def _to_be_copied(nodes: NodeNetworks) -> NodeNetworks:
-    """Piece by piece, so that a long recording's are never whole in memory."""
-    arrays = {spec.name: getattr(nodes, spec.name) for spec in fields(NodeRows)}
-    stacks: dict[str, Any] = {name: Stack([a]) for name, a in arrays.items() if a is not None}
-    return replace(nodes, **stacks)
+def _opened(files: FitFiles) -> Fits:
+    return Fits(files.fits, files.bands, files.controls)
 
 
-def _event_locked(
-    fits: Fits,
-    spec: dict[str, Any],
-    series: PreparedSeries,
-    trials: Trials,
-    reading: Reading,
-    notes: list[str],
-) -> TrialAnalysis:
-    length, laid = trials.fits(spec["window"], spec["step"])
-    analysis = TrialAnalysis(
-        **network_fields(fits, len(series.names), reading),
-        window=length / trials.rate,
-        window_samples=length,
-        condition=[fit.condition for fit in laid],
-        pack=np.array([fit.pack for fit in laid], dtype=np.int64),
-        trials=np.array([len(fit.trials) for fit in laid], dtype=np.int64),
-        start=trials.first_time + np.array([fit.offset for fit in laid]) / trials.rate,
-        evoked=trials.evoked().astype(np.float32),
-    )
-    seek_whiteness_remedy(analysis, fits, partial(trials.inputs, laid, length))
-    notes += trials.notes + fit_notes(analysis, fits, "fits of trials")
-    return analysis
+def _windows(gathering: Gathering, work: Gather) -> tuple[list[WindowAnalysis], str]:
+    """Return the analyses of single windows, and any note on mixing that they give."""
+    series, notes = gathering.series, gathering.notes
+    analyses, mixing = [], ""
+    for number, fitted in enumerate(work.windows):
+        if fitted.files.fits:
+            fits = _opened(fitted.files)
+            analysis = gather_windows(gathering, fitted.layout, fits)
+            analysis.nodes = gathering.open_nodes(fitted.files.nodes)
+            if not work.trials_lead:
+                notes += window_notes(analysis, fits, gathering.intervals)
+                mixing = mixing or mixing_note_of(fits, analysis.window_samples)
+        else:
+            analysis = blank_windows(gathering, fitted.layout, work.trials[number].files)
+        if analysis.joint_coefficients is not None:
+            notes += filter(None, [resolution_note(work.bands, analysis.pmax, series.sfreq or 1)])
+        options = analysis.provenance["settings"]["options"]
+        notes += rule_notes(options, len(series.names), work.correction, work.alpha)
+        analyses.append(analysis)
+    if len({analysis.key for analysis in analyses}) < len(analyses):
+        raise InputError("Two window lengths round to the same number of samples. Remove one.")
+    return analyses, mixing
 
 
-def _pooled(
-    fits: Fits, series: PreparedSeries, intervals: list[Interval], reading: Reading
-) -> PooledAnalysis:
-    states = state_names(intervals) or [WHOLE]
-    analysis = PooledAnalysis(**network_fields(fits, len(series.names), reading), states=states)
-
-    def inputs(detrend: bool) -> Iterator[Series]:
-        return (of_state for _, of_state in by_state(series, intervals, detrend))
-
-    seek_whiteness_remedy(analysis, fits, inputs)
-    return analysis
-
-
-def _loaded(path: Path) -> StateFlows:
-    with load(path, StateFlows) as flows:
-        return flows
-
-
-def _decided(flows: StateFlows, reading: Reading, notes: list[str]) -> StateFlows:
-    flows.significant = decide_directions(flows.pvalue, reading.correction, reading.alpha)
-    band = f" in {flows.band}" if flows.band else ""
-    reasons = zip(flows.states, flows.skipped, strict=True)
-    notes += [f"No net flow for '{state}'{band}. {reason}" for state, reason in reasons if reason]
-    return flows
-
-
-def _analysis(
-    fits: Fits,
-    spec: dict[str, Any],
-    series: PreparedSeries,
-    intervals: list[Interval],
-    reading: Reading,
-) -> WindowAnalysis:
-    windows = Windows.over(series.bounds, series.onsets, series.sfreq, spec["window"], spec["step"])
-    interval = assign_windows(windows.begin, windows.end, intervals)
-    states = state_names(intervals)
-    state = window_states(interval, fits.skipped, (i.state for i in intervals), states)
-
-    channels = len(series.names)
-
-    def summary(name: str) -> tuple[Any, Any, Any]:
-        return by_window_and_state((b[name] for b in fits.blocks(name)), state, len(states))
-
-    outgoing, incoming, means = summary("cgci")
-    by_band = summary("spectral_granger") if fits.stack("spectral_granger") else [None] * 3
-    counts = np.bincount(state[state >= 0], minlength=len(states))
-    analysis = WindowAnalysis(
-        **network_fields(fits, channels, reading),
-        window=windows.length / reading.sfreq,
-        step=windows.step / reading.sfreq,
-        window_samples=windows.length,
-        start=windows.begin,
-        first_sample=windows.starts,
-        interval=interval,
-        out_strength=outgoing,
-        in_strength=incoming,
-        mean_strength=outgoing.mean(axis=1),
-        state_cgci=means,
-        band_out_strength=by_band[0],
-        band_in_strength=by_band[1],
-        state_spectral_granger=by_band[2],
-        state_windows=counts,
-    )
-    inputs = partial(of_windows, series, spec["window"], spec["step"], part=[0, 1])
-    seek_whiteness_remedy(analysis, fits, inputs)
-    return analysis
+def _trials(
+    gathering: Gathering, work: Gather
+) -> tuple[list[TrialAnalysis], dict[str, Floats], str]:
+    """Return the analyses of trials, each condition's trials' spans, and any note on mixing."""
+    analyses, spans, mixing = [], dict[str, Floats](), ""
+    for fitted in work.trials:
+        fits, trials = _opened(fitted.files), trials_of(gathering.series, fitted.layout)
+        analysis = gather_trials(gathering, trials, fitted.layout, fits)
+        analysis.nodes = gathering.open_nodes(fitted.files.nodes)
+        analyses.append(analysis)
+        spans = spans or trials.spans
+        samples = analysis.window_samples * (fitted.layout.rule.per_fit or 1)
+        mixing = mixing or mixing_note_of(fits, samples)
+    return analyses, spans, mixing
 
 
 def _require_a_fit(analyses: Sequence[Networks], sfreq: float | None) -> None:
@@ -282,3 +124,63 @@ def _require_a_fit(analyses: Sequence[Networks], sfreq: float | None) -> None:
     if "" not in reasons:
         hint = "" if sfreq else " The file has no rate, so 'window' counts samples: set 'sfreq'."
         raise InputError(f"No window could be fitted. {reasons.most_common(1)[0][0]}{hint}")
+
+
+def _about_series(series: PreparedSeries) -> dict[str, Any]:
+    """Return the fields of the result that follow from the prepared series alone."""
+    channels = len(series.names)
+    # The traces are for looking at; the fits used double precision.
+    pieces = (series.data[rows, :channels].astype(np.float32) for rows in row_blocks(series.data))
+    return {
+        "synthetic": series.synthetic,
+        "sfreq": series.sfreq,
+        "unit": series.unit,
+        "names": series.names,
+        "positions": series.positions,
+        "traces": Blocks((channels,), np.float32, pieces, compress=False),
+        "bounds": series.bounds,
+        "onsets": series.onsets,
+        "spoilt": spoilt_table(series),
+        "noisy": series.noisy,
+        "delays": series.delays or None,
+        "left_out": series.left_out,
+    }
+
+
+def _about_states(intervals: list[Interval], work: Gather) -> dict[str, Any]:
+    """Return the fields of the result that describe its states and episodes."""
+    onsets = episode_onsets(intervals, work.labels.states)
+    return {
+        "states": state_names(intervals),
+        "intervals": {
+            "start": np.array([interval.start for interval in intervals], dtype=float),
+            "end": np.array([interval.end for interval in intervals], dtype=float),
+            "state": text(interval.state for interval in intervals),
+            "episode": text(interval.episode for interval in intervals),
+        },
+        "episodes": {
+            "episode": text(onsets),
+            "onset": np.array(list(onsets.values()), dtype=float),
+        },
+    }
+
+
+def _band_table(work: Gather) -> Table:
+    return {
+        "band": text(work.bands),
+        "low": np.array([low for low, _ in work.bands.values()]),
+        "high": np.array([high for _, high in work.bands.values()]),
+    }
+
+
+def _recorded_settings(work: Gather) -> dict[str, Any]:
+    return asdict(work.labels) | {
+        "name": work.name,
+        "study": work.study,
+        "correction": work.correction,
+        "alpha": work.alpha,
+        "bands": work.bands,
+        "trials_lead": work.trials_lead,
+        "sources": work.sources is not None,
+        "trials": [recorded_layout(fitted.layout) for fitted in work.trials],
+    }

@@ -1,40 +1,50 @@
 """Read and preprocess one recording."""
 
-from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from gcore.equipment.delays import Delays
 from gcore.pipeline.jobs.opened_file import OpenedFile
-from gcore.pipeline.jobs.prepare import prepare
+from gcore.pipeline.jobs.prepare import prepared_series
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.preparing import Alignment, Ingest
+from gcore.preprocessing.cleaned import Cleaned
 from gcore.store.equipment import Amplifiers
-from gcore.store.files import load
+from gcore.store.files import load, save
 
 
-def run(
-    task: Task,
-    preprocessing: dict[str, Any],
-    cleaning: dict[str, Any],
-    place_in_study: int | None = None,
-    give_up: Sequence[str] = (),
-    **of_file: Any,
-) -> None:
-    """In a study that is aligned, the input has the delays, and ``place_in_study`` says which."""
-    file = OpenedFile(task.recording_path, cleaning["ica"], **of_file)
-    delays: Delays | None = None
-    if place_in_study is not None:
-        with load(task.inputs[0], Amplifiers) as amplifiers:
-            number = amplifiers.of_recordings[place_in_study]
-            is_undone = number >= 0 and amplifiers.undone[number]
-            delays = amplifiers.delays_of(number) if is_undone else {}
-    prepare(
-        task,
-        file.source,
-        preprocessing,
-        cleaning,
-        False,
-        file.reopen,
-        file.require_unchanged,
-        delays,
-        give_up,
+def run(task: Task, work: Ingest) -> None:
+    file = OpenedFile(work.recording)
+    delays = _estimated_delays(work.alignment) if work.alignment else None
+    cleaned = Cleaned(file.source, work.recording.cleaning_with_ica, file.reopen, delays)
+    series = prepared_series(
+        cleaned,
+        work.recipe,
+        task.provenance(_recorded_settings(work)),
+        give_up=work.give_up,
+        after_reading=file.require_unchanged,
     )
+    save(task.output, series)
+
+
+def _estimated_delays(alignment: Alignment) -> Delays:
+    with load(alignment.delays, Amplifiers) as amplifiers:
+        number = amplifiers.of_recordings[alignment.place]
+        is_undone = number >= 0 and amplifiers.undone[number]
+        return amplifiers.delays_of(number) if is_undone else {}
+
+
+def _recorded_settings(work: Ingest) -> dict[str, Any]:
+    """Return the settings for provenance, in which files have their names but not their paths."""
+    recording, ica = work.recording, work.recording.ica
+    return {
+        "sha256": recording.file.sha256,
+        "read": asdict(recording.read),
+        "cleaning": asdict(recording.cleaning) | {"ica": Path(ica.path).name if ica else None},
+        "ica_sha256": ica.sha256 if ica else {},
+        "marks": recording.marks,
+        "places": recording.places,
+        "preprocessing": asdict(work.recipe),
+        "give_up": work.give_up,
+    }

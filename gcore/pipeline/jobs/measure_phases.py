@@ -1,22 +1,20 @@
 """Measure what one recording shows of its channels' delays, before a study is aligned."""
 
-from typing import Any
-
 from gcore.equipment.phases import TOO_SHORT, Phases, measure_phases
 from gcore.errors import InputError
 from gcore.pipeline.jobs.equipment import as_stored
 from gcore.pipeline.jobs.opened_file import OpenedFile
 from gcore.pipeline.jobs.task import Task
-from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.pipeline.steps.preparing import MeasurePhases
 from gcore.preprocessing.corrected import sample_of
 from gcore.preprocessing.recorded import Recorded
 from gcore.store.files import save
 
 
-def run(task: Task, cleaning: dict[str, Any], **of_file: Any) -> None:
+def run(task: Task, work: MeasurePhases) -> None:
     try:
-        file = OpenedFile(task.recording_path, cleaning["ica"], **of_file)
-        recorded = Recorded(file.source, Cleaning(**cleaning), file.reopen)
+        file = OpenedFile(work.recording)
+        recorded = Recorded(file.source, work.recording.cleaning_with_ica, file.reopen)
         phases = measure_phases(sample_of(recorded.electrodes))
     except InputError:
         # This must not hold up the other recordings. `ingest` says what is wrong with the file.

@@ -3,41 +3,30 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from gcore.base.file_digests import digests_of
 from gcore.errors import InputError, listing
 from gcore.formats.opening import open_channels, open_watched
+from gcore.pipeline.steps.preparing import Marks, RecordingFile
 from gcore.recordings.positions import places_of
 from gcore.recordings.recording import Event
-from gcore.recordings.source import ReadOptions, Source, split_at_joins
+from gcore.recordings.source import Source, split_at_joins
 from gcore.recordings.times import end_time
-
-Marks = list[tuple[float, float | None, str]]
 
 
 class OpenedFile:
     """``source`` has the marks and the positions of the study's sheets."""
 
-    def __init__(
-        self,
-        path: Path,
-        ica: str | None,
-        sha256: dict[str, str],
-        read: dict[str, Any],
-        ica_sha256: dict[str, str],
-        marks: Marks,
-        places: dict[str, list[float]],
-    ) -> None:
-        options = ReadOptions(**read)
-        source, self._watch = open_watched(path, options)
-        self._sha256 = sha256
-        self.source = _with_places(_with_marks(source, marks), places)
-        self.reopen = partial(open_channels, path, options)
-        of_ica = digests_of([Path(ica)] if ica else [])
-        if self._watch.digests() != sha256 or of_ica != ica_sha256:
+    def __init__(self, planned: RecordingFile) -> None:
+        path, ica = Path(planned.file.path), planned.ica
+        source, self._watch = open_watched(path, planned.read)
+        self._sha256 = planned.file.sha256
+        self.source = _with_places(_with_marks(source, planned.marks), planned.places)
+        self.reopen = partial(open_channels, path, planned.read)
+        is_ica_changed = ica is not None and digests_of([Path(ica.path)]) != ica.sha256
+        if self._watch.digests() != self._sha256 or is_ica_changed:
             raise InputError("The file changed after the run began. Run again.")
 
     def require_unchanged(self) -> None:

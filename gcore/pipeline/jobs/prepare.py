@@ -1,41 +1,34 @@
-"""Preprocess a source and store it: the common end of `ingest` and `synthesise`."""
+"""Preprocess a source for storing: the common end of `ingest` and `synthesise`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from gcore.base.arrays import Floats, Ints
-from gcore.equipment.delays import Delays
 from gcore.pipeline.jobs.equipment import as_stored
-from gcore.pipeline.jobs.task import Task
 from gcore.preprocessing.cleaned import Cleaned
-from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.preprocessing.columns import Reopen
-from gcore.preprocessing.prepared import Recipe
+from gcore.preprocessing.cleaning_steps import Recipe
 from gcore.recordings.channels import describe_left_out
 from gcore.recordings.positions import head_map, places_of
-from gcore.recordings.source import Source
-from gcore.store.files import save
 from gcore.store.parts import PreparedSeries
 from gcore.store.schema import Blocks
 
 _NO_RATE = "There is no sampling rate, so windows, steps and events count samples. See 'sfreq'."
 
 
-def prepare(
-    task: Task,
-    source: Source,
-    preprocessing: dict[str, Any],
-    cleaning: dict[str, Any],
-    synthetic: bool,
-    reopen: Reopen | None = None,
-    after_reading: Callable[[], None] = lambda: None,
-    estimated_delays: Delays | None = None,
+def prepared_series(
+    cleaned: Cleaned,
+    recipe: Recipe,
+    provenance: dict[str, Any],
+    synthetic: bool = False,
     give_up: Sequence[str] = (),
-) -> None:
-    """``after_reading`` can still keep the output from getting its name."""
-    cleaned = Cleaned(source, Cleaning(**cleaning), reopen, estimated_delays)
+    after_reading: Callable[[], None] = lambda: None,
+) -> PreparedSeries:
+    """Return the series, whose samples are computed as it is saved.
+
+    By raising an error, ``after_reading`` can still keep that file from getting its name.
+    """
     source = cleaned.source
-    prepared = cleaned.prepared(Recipe(**preprocessing), give_up)
+    prepared = cleaned.prepared(recipe, give_up)
     columns = source.names + source.exog
 
     def pieces() -> Iterator[Floats]:
@@ -47,7 +40,7 @@ def prepare(
 
     places = places_of(prepared.names, source.places)
     left_out = list(filter(None, [describe_left_out(prepared.left_out)]))
-    series = PreparedSeries(
+    return PreparedSeries(
         data=Blocks((len(prepared.names) + len(source.exog),), float, pieces(), compress=False),
         names=prepared.names,
         positions=head_map(prepared.names, places),
@@ -71,6 +64,5 @@ def prepare(
         left_out=prepared.left_out,
         steps=cleaned.steps + prepared.steps,
         notes=left_out + prepared.notes + ([] if prepared.sfreq else [_NO_RATE]),
-        provenance=task.provenance(),
+        provenance=provenance,
     )
-    save(task.output, series)

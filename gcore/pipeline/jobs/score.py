@@ -1,7 +1,6 @@
 """Score every cell of one simulation against the true network."""
 
 from collections import Counter
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,62 +8,59 @@ import numpy as np
 from gcore.base.notes import reworded, summarise_notes
 from gcore.base.series import default_names
 from gcore.inference.decisions import EVIDENCE, decide, rule_notes
+from gcore.pipeline.jobs.orders import chosen_order, lags_of, recorded_options
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.simulating import FittedCell, Score
 from gcore.selectors.options import rules_for
 from gcore.selectors.registry import SELECTORS
 from gcore.simulation.comparisons import compare_with_reference
 from gcore.simulation.scores import score_links
 from gcore.simulation.summary import summarise
-from gcore.simulation.systems import System
 from gcore.store.files import save
 from gcore.store.parts import Fits
 from gcore.store.simulation import Cell, RuleScores, SimulationResult
 
 
-def run(
-    task: Task,
-    name: str,
-    cells: list[dict[str, Any]],
-    correction: str,
-    alpha: float,
-    seed: int,
-    reference: str,
-) -> None:
-    paths = iter(task.inputs)
+def run(task: Task, work: Score) -> None:
+    order = chosen_order(work.order) if work.order else None
     scored = []
-    notes: list[str] = []
-    for spec in cells:
-        fits = Fits(islice(paths, spec["chunks"]))
-        cell = _score_cell(fits, System(**spec["system"]), spec, alpha)
+    notes = list(order.notes) if order else []
+    for fitted in work.cells:
+        fits = Fits(fitted.fits)
+        cell = _score_cell(fits, fitted, work.alpha)
         scored.append(cell)
-        cell_notes = _notes(cell, fits) + rule_notes(
-            spec["options"], cell.channels, correction, alpha
-        )
+        options = recorded_options(fitted.model)
+        cell_notes = _notes(cell, fits)
+        cell_notes += rule_notes(options, cell.channels, work.correction, work.alpha)
         notes += [reworded(note, f"{cell.title}: {note}") for note in cell_notes]
+    settings: dict[str, Any] = {
+        "name": work.name,
+        "correction": work.correction,
+        "alpha": work.alpha,
+        "reference": work.reference,
+    }
     result = SimulationResult(
-        name=name,
-        system=cells[0]["system"]["kind"],
-        correction=correction,
-        alpha=alpha,
+        **settings,
+        system=work.cells[0].system.kind,
         names=default_names(max(cell.channels for cell in scored)),
         cells=scored,
         summary=summarise(scored),
-        reference=reference,
-        comparisons=compare_with_reference(scored, reference, seed),
-        order_curve=task.order_curve,
-        notes=task.order_notes + notes,
-        provenance=task.provenance(),
+        comparisons=compare_with_reference(scored, work.reference, work.seed),
+        order_curve=order.curve if order else None,
+        notes=notes,
+        provenance=task.provenance(settings | {"seed": work.seed}),
     )
     save(task.output, result)
 
 
-def _score_cell(fits: Fits, system: System, spec: dict[str, Any], alpha: float) -> Cell:
+def _score_cell(fits: Fits, planned: FittedCell, alpha: float) -> Cell:
+    system, model = planned.system, planned.model
     fitted = np.array([not reason for reason in fits.skipped])
     cell = Cell(
-        selector=spec["options"]["selector"],
-        measure=SELECTORS[spec["options"]["selector"]].measure,
-        pmax=spec["options"]["pmax"],
-        samples=spec["samples"],
+        selector=model.selector,
+        measure=SELECTORS[model.selector].measure,
+        pmax=lags_of(model.pmax),
+        samples=planned.samples,
         channels=system.channels,
         realisations=len(fitted),
         not_applicable="" if fitted.any() else fits.skipped[0],

@@ -1,17 +1,18 @@
 """Draw one chunk of a system's realisations."""
 
-from typing import Any
+from dataclasses import asdict
 
 from gcore.pipeline.jobs.task import Task
+from gcore.pipeline.steps.simulating import Simulate
 from gcore.simulation.realisations import realise
-from gcore.simulation.systems import System
 from gcore.store.files import save
 from gcore.store.parts import Realisations
 from gcore.store.schema import Blocks
 
 
-def run(task: Task, system: dict[str, Any], samples: int, seed: int, part: list[int]) -> None:
-    definition = System(**system)
-    drawn = (series[None] for series in realise(definition, samples, seed, range(*part)))
-    series = Blocks((samples, definition.channels), float, drawn, compress=False)
-    save(task.output, Realisations(series=series, provenance=task.provenance()))
+def run(task: Task, work: Simulate) -> None:
+    drawn = realise(work.system, work.samples, work.seed, range(work.first, work.stop))
+    shape = (work.samples, work.system.channels)
+    series = Blocks(shape, float, (each[None] for each in drawn), compress=False)
+    settings = {"system": asdict(work.system), "samples": work.samples, "seed": work.seed}
+    save(task.output, Realisations(series=series, provenance=task.provenance(settings)))

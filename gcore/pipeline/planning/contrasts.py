@@ -1,10 +1,13 @@
 """The jobs that answer a study's contrasts."""
 
 import math
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from gcore.errors import InputError, suggest
+from gcore.measures.formula import Basis
+from gcore.measures.registry import INDEX, MEASURES, Nodes
 from gcore.pipeline.config.study import EVENT_WORDS, Contrast, Study
 from gcore.pipeline.planning.catalogue import Catalogue
 from gcore.pipeline.planning.confounds import model_notes
@@ -17,6 +20,7 @@ from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.spellings import similar_values_note, value_meant, values_of
 from gcore.pipeline.planning.versions import versions_problem
+from gcore.pipeline.steps.concluding import AnswerContrast, Setting
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
 from gcore.studies.covariates import as_numbers
 from gcore.studies.questions import LABEL, Question
@@ -26,21 +30,28 @@ _POWER = "power"
 _CORTICAL_REGIONS = 68
 
 
+class ContrastInputs(NamedTuple):
+    """What all of a study's contrasts read."""
+
+    recordings: dict[str, Path]
+    equipment: Path
+    settings: list[Setting]
+
+
 def plan_contrasts(
     plan: Plan,
     study: Study,
+    asked: list[Question],
     catalogue: Catalogue,
-    gathered: dict[str, Job],
-    equipment: Job,
     inventory: Inventory,
-    analyses: list[dict[str, Any]],
-    order: Job | None,
+    inputs: ContrastInputs,
     notes: list[str],
 ) -> list[Job]:
-    recordings = {name: catalogue.attributes[name] for name in gathered}
+    """Add a job for each question that the config asks, and for each that follows from it."""
+    recordings = {name: catalogue.attributes[name] for name in inputs.recordings}
     probes, questions = list(inventory.probes.values()), []
-    for name, contrast in study.contrasts.items():
-        question = _question(name, contrast, study, catalogue)
+    for question in asked:
+        name = question.name
         doubts = design_notes(question, recordings, bool(study.recordings))
         try:
             _require_one_version(question, catalogue.settled, list(recordings.values()))
@@ -64,7 +75,7 @@ def plan_contrasts(
             }
             question = replace(course, name=f"{event} against baseline", **sides)
             _require_one_version(question, catalogue.settled, list(recordings.values()))
-            questions += [question, *_by_band(question, study), *_between_nodes(question, study)]
+            questions += [question, *_repeats(question, study)]
     if len({question.name.casefold() for question in questions}) < len(questions):
         raise InputError("Two contrasts share a name. Rename one.")
     jobs = []
@@ -74,27 +85,26 @@ def plan_contrasts(
         ]
         if question.by != "datatype":
             require_one_kind(question.name, [attributes for attributes, _ in used])
-        if question.measure != "multivariate" and has_several_implants(study, used):
+        if MEASURES[question.measure].nodes is not Nodes.REGIONS and has_several_implants(
+            study, used
+        ):
             question = replace(question, notes=[*question.notes, IMPLANTS])
         keys = {"subject", question.by, *question.where, *question.columns_needed}
         attributes = [
             {k: v for k, v in about.items() if k in keys} for about in recordings.values()
         ]
-        settings = study.model_dump(include={"regions", "alpha", "seed"})
-        settings |= {"question": asdict(question), "attributes": attributes, "analyses": analyses}
-        cost = _cost(question, study, probes, len(analyses))
-        title = f"contrast {question.name}"
-        jobs.append(
-            plan.add(
-                "contrast",
-                question.name,
-                title,
-                settings,
-                [*gathered.values(), equipment],
-                cost=cost,
-                order=order,
-            )
+        work = AnswerContrast(
+            recordings=list(inputs.recordings.values()),
+            attributes=attributes,
+            equipment=inputs.equipment,
+            settings=inputs.settings,
+            question=question,
+            regions=study.regions,
+            alpha=study.alpha,
+            seed=study.seed,
         )
+        cost = _cost(question, study, probes, len(inputs.settings))
+        jobs.append(plan.add(work, question.name, f"contrast {question.name}", cost))
     return jobs
 
 
@@ -123,15 +133,11 @@ def questions_of(study: Study, catalogue: Catalogue) -> list[Question]:
     return [_question(name, each, study, catalogue) for name, each in study.contrasts.items()]
 
 
-def trials_lead(study: Study, catalogue: Catalogue) -> bool:
+def trials_lead(study: Study, questions: list[Question]) -> bool:
     """Whether the study has trials, and asks nothing of a recording's single windows."""
     if not study.trials:
         return False
-    asking = [
-        f"the contrast '{question.name}'"
-        for question in questions_of(study, catalogue)
-        if not question.of_trials
-    ]
+    asking = [f"the contrast '{question.name}'" for question in questions if not question.of_trials]
     if study.states.around or study.states.named:
         asking.append("'states'")
     if asking and not study.trials.single_windows:
@@ -143,12 +149,14 @@ def trials_lead(study: Study, catalogue: Catalogue) -> bool:
 
 
 def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) -> Cost:
+    measure = MEASURES[question.measure]
     nodes = {
-        "multivariate": len(study.regions) or _CORTICAL_REGIONS,
-        "source_flow": _CORTICAL_REGIONS,
+        Nodes.CHANNELS: max(probe.channels for probe in probes),
+        Nodes.REGIONS: len(study.regions) or _CORTICAL_REGIONS,
+        Nodes.CORTEX: _CORTICAL_REGIONS,
     }
-    tests = nodes.get(question.measure, max(probe.channels for probe in probes)) ** 2
-    if question.measure in ("spectral_granger", "gpdc") and not question.band:
+    tests = nodes[measure.nodes] ** 2
+    if measure.basis is Basis.JOINT_MODEL and not question.band:
         tests *= len(study.bands)
     fits = sum(probe.duration for probe in probes) / study.step
     if question.over_time and study.trials:
@@ -220,10 +228,11 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
         )
     if LABEL not in columns:
         _require_labels(question, study)
-    if question.of_trials and question.measure == "net_flow":
+    measure = MEASURES[question.measure]
+    if question.of_trials and measure.basis is Basis.STATES:
         raise InputError(
-            f"The contrast '{name}' cannot use trials, since net flow is stored by state. Give the"
-            " events a duration and go by 'state', or use another 'measure'."
+            f"The contrast '{name}' cannot use trials, since {measure.name} is stored by state."
+            " Give the events a duration and go by 'state', or use another 'measure'."
         )
     return question
 
@@ -262,28 +271,23 @@ def _require_labels(question: Question, study: Study) -> None:
 
 
 def _variants(question: Question, study: Study) -> list[Question]:
-    asked = [question, *_by_band(question, study)]
-    nodes = _between_nodes(question, study)
+    """Return the question, its repeats for other measures, and for trials those over time."""
+    repeats = _repeats(question, study)
+    variants = [question, *repeats]
     if question.of_trials:
-        timed = (question, *nodes)
-        nodes += [replace(q, name=f"{q.name} over time", over_time=True) for q in timed]
-    return asked + nodes
+        # A course in every band would be too many tests; 'band' picks one.
+        timed = [q for q in repeats if MEASURES[q.measure].basis is not Basis.JOINT_MODEL]
+        for each in (question, *timed):
+            variants.append(replace(each, name=f"{each.name} over time", over_time=True))
+    return variants
 
 
-def _by_band(question: Question, study: Study) -> list[Question]:
-    spectral = replace(question, name=f"{question.name} by band", measure="spectral_granger")
-    return [spectral] if study.bands and question.measure == "cgci" else []
-
-
-def _between_nodes(question: Question, study: Study) -> list[Question]:
-    """The same question of the study's regions, and of the cortical ones."""
-    variants = {}
-    if study.has_regions:
-        variants["multivariate"] = "between regions"
-    if study.sources:
-        variants["source_flow"] = "in sources"
+def _repeats(question: Question, study: Study) -> list[Question]:
+    """Ask a question of the index again by band, between regions and in sources, where stored."""
+    if question.measure != INDEX:
+        return []
     return [
-        replace(question, name=f"{question.name} {words}", measure=measure)
-        for measure, words in variants.items()
-        if question.measure == "cgci"
+        replace(question, name=f"{question.name} {measure.repeats_as}", measure=key)
+        for key, measure in MEASURES.items()
+        if measure.repeats_as and study.stores(measure)
     ]

@@ -5,8 +5,8 @@ The constants are rough fits to `make bench` on one core of a 2020s server.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
+from gcore.pipeline.steps.model import Model, Order
 from gcore.selectors.options import quadratic_candidates
 from gcore.selectors.registry import SELECTORS
 
@@ -36,29 +36,33 @@ def report_cost(figures: int, values: float = 0, held: float = 0) -> Cost:
     return Cost(1, reading.megabytes, reading.seconds + _REPORT_SECONDS + figures * _FIGURE_SECONDS)
 
 
-def planned_order(pmax: int | str) -> int:
+def gathering_cost(windows: float, samples: int, channels: int) -> Cost:
+    """Of joining a recording's fits. Only the strengths of its windows are held in memory."""
+    strengths = windows * channels
+    return streaming_cost((samples + 2 * strengths) * channels, 4 * strengths)
+
+
+def planned_order(pmax: Order) -> int:
     return pmax if isinstance(pmax, int) else _LIKELY_ORDER
 
 
-def fitting_cost(fits: float, samples: float, channels: int, options: dict[str, Any]) -> Cost:
-    pmax = planned_order(options["pmax"])
-    terms, selector = channels * pmax, SELECTORS[options["selector"]]
+def fitting_cost(fits: float, samples: float, channels: int, model: Model) -> Cost:
+    pmax, options = planned_order(model.pmax), model.options
+    sweeps, surrogates = int(options.get("sweeps") or 150), int(options.get("surrogates") or 0)
+    terms, selector = channels * pmax, SELECTORS[model.selector]
     candidates = quadratic_candidates(channels, pmax)
     cross_products = 2e-10 * samples * channels * (terms + channels)
     work = {
         "search": 2e-9 * channels * terms * min(terms, samples),
-        "sampling": 2e-6 * channels * terms * (options.get("sweeps") or 150) * (1 + terms / 500),
+        "sampling": 2e-6 * channels * terms * sweeps * (1 + terms / 500),
         "decoys": channels * (1.5e-3 + samples * (6e-6 + 6e-8 * terms + 1e-10 * terms**2)),
         "products": (2e-8 + 3e-11 * samples) * candidates**2,
         "path": 6e-10 * channels * terms**3 if terms < samples else 0,
-        "neighbours": 3e-9
-        * samples**2
-        * channels
-        * (terms + channels * options.get("surrogates", 0) / 20),
+        "neighbours": 3e-9 * samples**2 * channels * (terms + channels * surrogates / 20),
     }[selector.work]
     work = (work + cross_products) * (2 if options.get("time_reversal") else 1)
     seconds = fits * (3e-4 + work + (3e-9 * terms**3 if options.get("health") else 0))
-    copies = 6 + pmax * (options["selector"] == "mbts-matlab")
+    copies = 6 + pmax * (model.selector == "mbts-matlab")
     per_thread = 8e-6 * copies * (terms + channels) * (terms + channels + min(samples, 8192))
     if selector.has_products:
         per_thread = 16e-6 * candidates * (candidates + min(samples, 2048))
@@ -67,7 +71,7 @@ def fitting_cost(fits: float, samples: float, channels: int, options: dict[str, 
     return _threaded(seconds, parts, per_thread + 32e-6 * samples * channels)
 
 
-def bands_cost(fits: float, samples: float, channels: int, pmax: int | str, bands: int) -> Cost:
+def bands_cost(fits: float, samples: float, channels: int, pmax: Order, bands: int) -> Cost:
     terms = channels * planned_order(pmax)
     joint = min(channels * terms / 5, 10_000)
     seconds = fits * (
@@ -78,12 +82,10 @@ def bands_cost(fits: float, samples: float, channels: int, pmax: int | str, band
     return _threaded(seconds, most_threads, 24e-6 * joint**2 + 32e-6 * samples * channels)
 
 
-def controls_cost(
-    fits: float, samples: float, channels: int, options: dict[str, Any], bands: int
-) -> Cost:
-    costs = [fitting_cost(2 * fits, samples, channels, options)]
+def controls_cost(fits: float, samples: float, channels: int, model: Model, bands: int) -> Cost:
+    costs = [fitting_cost(2 * fits, samples, channels, model)]
     if bands:
-        costs.append(bands_cost(2 * fits, samples, channels, options["pmax"], bands))
+        costs.append(bands_cost(2 * fits, samples, channels, model.pmax, bands))
     donors = math.ceil(8e-6 * channels * min(fits, 64) * (samples + max(samples, 4096)))
     return Cost(
         max(cost.threads for cost in costs),

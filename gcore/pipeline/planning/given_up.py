@@ -12,27 +12,27 @@ from gcore.base.code_digests import code_digest
 from gcore.formats.watching import Stamps, watching
 from gcore.pipeline.planning.plan import CACHE, digest
 from gcore.pipeline.planning.remembered import Remembered
+from gcore.pipeline.steps.preparing import RecordingFile
+from gcore.pipeline.steps.work import encoded
 from gcore.preprocessing.agreement import OpenChoice, agree
-from gcore.preprocessing.cleaning_steps import Cleaning
-from gcore.recordings.source import ReadOptions
 
 _CHOICES_FILE = CACHE / "dependence.json"
 
 
 def agreed_channels(
-    paths: dict[str, Path],
-    of_files: dict[str, dict[str, Any]],
+    files: dict[str, RecordingFile],
     reference: str | None,
     reference_costs: str | None,
 ) -> dict[str, list[str]]:
-    """Return the channels to give up, for each recording of ``of_files`` that must be told."""
-    if len(of_files) < 2:
+    """Return the channels to give up, for each recording of ``files`` that must be told."""
+    if len(files) < 2:
         return {}
     remembered = Remembered(_CHOICES_FILE)
     choices = {}
-    for name, settings in of_files.items():
+    for name, file in files.items():
+        settings = encoded(file, with_paths=False)
         key = digest([settings, reference, reference_costs, code_digest(__name__)])
-        examine = partial(_examine, paths[name], settings, reference, reference_costs)
+        examine = partial(_examine, file, reference, reference_costs)
         if found := remembered.get(key, examine):
             choices[name] = OpenChoice(**found)
     remembered.save()
@@ -40,13 +40,13 @@ def agreed_channels(
 
 
 def _examine(
-    path: Path, settings: dict[str, Any], reference: str | None, reference_costs: str | None
+    file: RecordingFile, reference: str | None, reference_costs: str | None
 ) -> tuple[dict[str, Any] | None, Stamps]:
     # Imported here because a run that knows all its recordings needs no reader.
     from gcore.formats.opening import open_channels, open_recording
     from gcore.preprocessing.excerpt import open_choice
 
-    options, cleaning = ReadOptions(**settings["read"]), Cleaning(**settings["cleaning"])
+    path, options, cleaning = Path(file.file.path), file.read, file.cleaning_with_ica
     with watching(path) as watch:
         source = open_recording(path, options)
         reopen = partial(open_channels, path, options)

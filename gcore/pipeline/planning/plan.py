@@ -8,14 +8,14 @@ remembers, and a changed setting asks for new files without touching the old one
 import hashlib
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from gcore.base.code_digests import code_digest
 from gcore.errors import InputError
 from gcore.pipeline.planning.costs import Cost
+from gcore.pipeline.steps.work import Work, encoded, inputs_of
 
 RESULTS = Path("results")
 CACHE = RESULTS / "cache"
@@ -28,7 +28,6 @@ LEDGER = RESULTS / "published.json"
 MAX_JOBS = 50_000
 # Windows allows a whole path 260 characters.
 _LONGEST_LABEL = 24
-_MODULE_OF = dict.fromkeys(("fit_windows", "fit_states", "fit_trials"), "fit_recording")
 
 
 @dataclass
@@ -38,14 +37,11 @@ class Job:
     step: str
     key: str
     title: str
-    settings: dict[str, Any]
+    settings: dict[str, Any]  # its `Work`, encoded
     inputs: list[str]
     modules: list[str]
     code: str
-    # Whether the last input holds the order that takes the place of each pmax 'auto'.
-    takes_order: bool = False
-    # These are not part of the key: moving a recording's folder recomputes nothing.
-    recording_path: str = ""
+    # These are not part of the key.
     entry: str = ""  # the study or simulation that first needed it
     cost: Cost = field(default_factory=Cost)
 
@@ -59,13 +55,18 @@ class Job:
         return f"{CACHE.as_posix()}/{self.step}/{self.key}{ending}"
 
     @property
+    def path(self) -> Path:
+        """Its output, as the work of a later job names it."""
+        return Path(self.output)
+
+    @property
     def log(self) -> Path:
         return LOGS / self.step / f"{self.key}.log"
 
     @property
     def is_untried(self) -> bool:
         """A job that has begun has a log, and keeps it if it fails."""
-        return not (Path(self.output).exists() or self.log.exists())
+        return not (self.path.exists() or self.log.exists())
 
 
 @dataclass
@@ -76,30 +77,24 @@ class Plan:
     found: list[str] = field(default_factory=list)  # what a dry run says of the recordings
     entry: str = ""  # the study or simulation whose jobs are being added
 
-    def add(
-        self,
-        step: str,
-        label: str,
-        title: str,
-        settings: dict[str, Any],
-        inputs: Sequence[Job] = (),
-        modules: Sequence[str] = (),
-        cost: Cost | None = None,
-        order: Job | None = None,
-    ) -> Job:
-        """Add a job, unless an equal one is there. ``modules`` are those it imports by name."""
-        all_modules = [f"gcore.pipeline.jobs.{_MODULE_OF.get(step, step)}", *modules]
-        paths, code = [job.output for job in [*inputs, order] if job], code_digest(*all_modules)
-        key = f"{readable(label)}.{digest([step, label, settings, paths, code])}"
+    def add(self, work: Work, label: str, title: str, cost: Cost | None = None) -> Job:
+        """Add a job, unless an equal one is there.
+
+        The ``label`` begins the name of its output, and messages call it by its ``title``.
+        """
+        modules = [f"gcore.pipeline.jobs.{work.JOB or work.STEP}", *work.imports()]
+        code = code_digest(*modules)
+        key = f"{readable(label)}.{digest([label, encoded(work, with_paths=False), code])}"
         if len(self.jobs) >= MAX_JOBS:
             raise InputError(
                 f"The config asks for more than {MAX_JOBS:,} jobs, which is the limit. Use fewer"
                 " combinations, larger chunks, or several folders with a config each."
             )
+        settings = encoded(work)
+        inputs = list(dict.fromkeys(inputs_of(settings)))
         job = Job(
-            step, key, title, settings, paths, all_modules, code, bool(order), cost=cost or Cost()
+            work.STEP, key, title, settings, inputs, modules, code, self.entry, cost or Cost()
         )
-        job.entry = self.entry
         return self.jobs.setdefault(key, job)
 
     def as_json(self) -> dict[str, Any]:
@@ -108,11 +103,17 @@ class Plan:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Plan":
+        """Read a saved plan. One of an earlier release has other fields, and serves for pruning."""
         jobs = {}
         for key, job in saved["jobs"].items():
-            job["cost"].pop("minutes", None)  # of release 1
-            jobs[key] = Job(**job | {"cost": Cost(**job["cost"])})
+            jobs[key] = Job(
+                **_fields_of(Job, job) | {"cost": Cost(**_fields_of(Cost, job["cost"]))}
+            )
         return cls(jobs, saved["published"])
+
+
+def _fields_of(record_type: type, saved: dict[str, Any]) -> dict[str, Any]:
+    return {spec.name: saved[spec.name] for spec in fields(record_type) if spec.name in saved}
 
 
 def last_published() -> dict[str, str]:

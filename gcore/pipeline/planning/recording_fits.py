@@ -1,119 +1,164 @@
-"""The fitting jobs of one recording."""
+"""The jobs that fit one recording, and gather its result."""
 
 import math
 import zlib
-from dataclasses import replace
-from itertools import product
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 from gcore.errors import InputError
+from gcore.measures.formula import Basis, Formula, based_on
+from gcore.measures.registry import MEASURES, Measure, Nodes, formula_of
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.costs import (
     Cost,
     bands_cost,
     controls_cost,
     fitting_cost,
+    gathering_cost,
     planned_order,
     source_cost,
 )
-from gcore.pipeline.planning.fits import fit_options
+from gcore.pipeline.planning.fits import model_title, models_of, order_title, orders_of
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
+from gcore.pipeline.steps.fitting import (
+    MOST_UNASKED_VALUES,
+    CorticalNodes,
+    FitControls,
+    FitFlow,
+    FitNodes,
+    FitRecording,
+    FitSources,
+    FitStates,
+    FitTrials,
+    FitWindows,
+    MeasureBands,
+    RegionNodes,
+    Witness,
+)
+from gcore.pipeline.steps.gathering import FitFiles, Fitted, Gather
+from gcore.pipeline.steps.model import Model
+from gcore.pipeline.steps.work import Work
 from gcore.selectors.registry import SELECTORS
+from gcore.studies.layout_settings import (
+    Labels,
+    Layout,
+    Shifts,
+    StateLayout,
+    TrialLayout,
+    TrialRule,
+    WindowLayout,
+)
 
 _FEWEST_ROWS = 60
 _LARGE_PACK = 20  # trials; few studies have enough for several of these
+_FLOW_BLOCKS, _SOURCE_BLOCKS = 4, 20  # so many fits of a recording's data cost about as much
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyFits:
+    """What the fits of all of a study's recordings have in common."""
+
+    name: str
+    study: Study
+    order: Job | None  # which chooses pmax 'auto'
+    most_channels: int
+    trials_lead: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedRecording:
+    name: str
+    series: Job
+    probe: Probe
+    labels: Labels
+    regions: dict[str, list[str]]
+    spatial_filter: Job | None
+
+
+class _Size(NamedTuple):
+    """The likely size of some work."""
+
+    fits: float
+    samples: float  # of each
 
 
 class RecordingFits:
-    """``jobs`` are in the order in which `gather` takes them, and ``settings`` tell it how many."""
+    """Adds one recording's jobs to a plan. ``notes`` has what the user should know of them."""
 
-    def __init__(
-        self,
-        plan: Plan,
-        study: Study,
-        series: Job,
-        probe: Probe,
-        order: Job | None,
-        labels: dict[str, Any],
-        widest: int,
-        spatial_filter: Job | None,
-        trials_lead: bool,
-        regions: dict[str, list[str]],
-    ) -> None:
-        self._trials_lead, self._regions = trials_lead, regions
-        self._plan, self._study, self._series = plan, study, series
-        self._probe, self._order, self._labels = probe, order, labels
-        self._rate = study.preprocessing.resample or probe.sfreq or 1
-        self._detrend = {"detrend": study.preprocessing.detrend}
-        self._filter, self._first_options = spatial_filter, next(fit_options(study))
-        self.jobs: list[Job] = []
+    def __init__(self, plan: Plan, shared: StudyFits, recording: PlannedRecording) -> None:
+        self._plan, self._shared, self._recording = plan, shared, recording
+        self._study, self._probe = shared.study, recording.probe
+        self._series = recording.series.path
+        self._models = models_of(self._study, shared.order)
+        self._rate = self._study.preprocessing.resample or self._probe.sfreq or 1
         self.notes: list[str] = []
-        cells = [(window, options) for window in study.window for options in fit_options(study)]
-        self.analyses = [self._windows(*cell) for cell in cells]
-        pooled = [self._states(options) for options in fit_options(study) if study.pool_states]
-        bands = [None, *([name, *edges] for name, edges in study.bands.items())]
-        flows = list(product(study.pmax, bands)) if study.net_flow else []
-        for pmax, band in flows:
-            cost = fitting_cost(
-                4, probe.samples, probe.channels, {"selector": "full", "pmax": pmax}
-            )
-            settings = {"pmax": pmax, "band": band} | labels
-            self._add("fit_flow", f"net flow, pmax {pmax}", settings, [], "full", cost)
-        trials = [self._trials(*cell, widest) for cell in cells if study.trials]
-        if study.sources and spatial_filter:
-            settings = study.sources.model_dump(include={"pmax", "band"}) | labels
-            settings |= study.model_dump(include={"alpha", "seed"})
-            cost = replace(source_cost(20, probe.samples / 20), threads=1)
-            cost = replace(cost, megabytes=cost.megabytes + math.ceil(0.006 * probe.samples))
-            self._add("fit_sources", "source flow", settings, [spatial_filter], "full", cost)
-        self.settings = {
-            "trials_lead": trials_lead,
-            "sources": bool(spatial_filter),
-            "analyses": self.analyses,
-            "pooled": pooled,
-            "flows": len(flows),
-            "trials": trials,
-        }
 
-    def _windows(self, window: float, options: dict[str, Any]) -> dict[str, Any]:
-        study, duration = self._study, self._probe.duration
-        chunks = max(math.ceil(duration / 60 / study.chunk_minutes), 1)
-        layout = {"options": options, "window": window, "step": study.step}
-        parts = [layout | self._detrend | {"part": [chunk, chunks]} for chunk in range(chunks)]
-        size = (duration / study.step / chunks, window * self._rate)
+    def gathered(self) -> Job:
+        """Add all the fits, and return the job that joins them into the recording's result."""
+        study, recording = self._study, self._recording
+        cells = [(model, window) for window in study.window for model in self._models]
+        windows = [self._windows(*cell) for cell in cells]
+        work = Gather(
+            series=self._series,
+            name=recording.name,
+            study=self._shared.name,
+            labels=recording.labels,
+            bands=study.bands,
+            correction=study.correction,
+            alpha=study.alpha,
+            trials_lead=self._shared.trials_lead,
+            windows=windows,
+            states=[self._states(model) for model in self._models if study.pool_states],
+            flows=self._asked_flows() if study.net_flow else self._unasked_flows(windows),
+            trials=[self._trials(*cell) for cell in cells if study.trials],
+            sources=self._source_states(),
+        )
+        count = len(cells) * self._probe.duration / study.step
+        cost = gathering_cost(count, self._probe.samples, self._probe.channels)
+        return self._plan.add(work, recording.name, recording.series.title, cost)
+
+    def _windows(self, model: Model, window: float) -> Fitted[WindowLayout]:
+        study, labels = self._study, self._recording.labels
+        layout = WindowLayout(window, study.step, study.preprocessing.detrend)
         if study.trials and not study.trials.single_windows:
-            parts, size = [part | {"wanted": False} for part in parts], (1, size[1])
-        compared = study.contrasts or self._labels.get("events", self._probe.has_events)
-        shifts = self._labels if compared and not self._trials_lead else None
-        added = self._fit("fit_windows", f"window {window:g}", parts, *size, shifts)
-        whole = parts[0] | {"part": [0, 1]}
-        added |= self._nodes("fit_windows", whole, size[0] * chunks, size[1], shifts)
-        return layout | added | {"chunks": chunks}
+            return Fitted(model, layout, FitFiles())
+        has_events = self._probe.has_events if labels.events is None else bool(labels.events)
+        is_tested = (study.contrasts or has_events) and not self._shared.trials_lead
+        shifts = self._shifts(labels) if is_tested else None
+        count = max(math.ceil(self._probe.duration / 60 / study.chunk_minutes), 1)
+        chunks = [replace(layout, chunk=number, chunks=count) for number in range(count)]
+        size = _Size(self._probe.duration / study.step, window * self._rate)
+        of_chunk = _Size(size.fits / count, size.samples)
+        files = self._fit(FitWindows, f"window {window:g}", model, chunks, of_chunk, shifts)
+        return Fitted(model, layout, replace(files, nodes=self._nodes(model, layout, size, shifts)))
 
-    def _states(self, options: dict[str, Any]) -> dict[str, Any]:
-        settings = {"options": options} | self._detrend | self._labels
-        return self._fit("fit_states", "pooled", [settings], 1, self._probe.samples, None)
+    def _states(self, model: Model) -> Fitted[StateLayout]:
+        layout = StateLayout(self._recording.labels, self._study.preprocessing.detrend)
+        size = _Size(1, self._probe.samples)
+        return Fitted(model, layout, self._fit(FitStates, "pooled", model, [layout], size, None))
 
-    def _trials(self, window: float, options: dict[str, Any], widest: int) -> dict[str, Any]:
-        assert self._study.trials
-        rule = self._study.trials.model_dump(exclude={"baseline", "single_windows"})
-        pmax = planned_order(options["pmax"])
-        # It goes by the study's widest recording, so that all have packs of one size.
-        terms = widest * pmax * (1 + SELECTORS[options["selector"]].starts_from_full_model)
+    def _trials(self, model: Model, window: float) -> Fitted[TrialLayout]:
+        study = self._study
+        assert study.trials
+        pmax = planned_order(model.pmax)
         rows = max(round(window * self._rate) - pmax, 1)
-        rule["per_fit"] = rule["per_fit"] or max(
+        # It goes by the study's widest recording, so that all have packs of one size.
+        terms = self._shared.most_channels * pmax
+        if SELECTORS[model.selector].starts_from_full_model:
+            terms *= 2
+        per_fit = study.trials.per_fit or max(
             math.ceil(max(terms, _FEWEST_ROWS) / rows), self._fewest_trials_for_sources(window)
         )
-        layout = {"window": window, "step": self._study.step, "rule": rule}
-        settings = layout | self._detrend | {"options": options}
-        settings["events"] = self._labels.get("events")
-        size = (
-            2 * self._probe.duration / self._study.step / rule["per_fit"],
-            rows * rule["per_fit"],
-        )
-        added = self._fit("fit_trials", f"trials, window {window:g}", [settings], *size, {})
-        return layout | added | self._nodes("fit_trials", settings, *size, {})
+        settings = study.trials.model_dump(exclude={"baseline", "single_windows", "per_fit"})
+        rule, events = TrialRule(**settings, per_fit=per_fit), self._recording.labels.events
+        layout = TrialLayout(window, study.step, study.preprocessing.detrend, rule, events)
+        size = _Size(2 * self._probe.duration / study.step / per_fit, rows * per_fit)
+        shifts = self._shifts(Labels())
+        files = self._fit(FitTrials, f"trials, window {window:g}", model, [layout], size, shifts)
+        return Fitted(model, layout, replace(files, nodes=self._nodes(model, layout, size, shifts)))
 
     def _fewest_trials_for_sources(self, window: float) -> int:
         if not (sources := self._study.sources):
@@ -137,94 +182,169 @@ class RecordingFits:
             )
         return fewest
 
-    def _nodes(
-        self,
-        step: str,
-        settings: dict[str, Any],
-        fits: float,
-        samples: float,
-        shifts: dict[str, Any] | None,
-    ) -> dict[str, int]:
-        """Add the same fits between the study's regions, and between cortical ones."""
-        study, layout, before = self._study, dict(settings), len(self.jobs)
-        options = _plain(layout.pop("options"))
-        layout |= {"of": step, "shifts": self._seeded(shifts)}
-        title = f"window {layout['window']:g}"
-        if study.has_regions:
-            if not SELECTORS[options["selector"]].has_f_test:
-                options = {"selector": "mbts", "pmax": options["pmax"]}
-            cost = fitting_cost(6 * fits, samples, self._probe.channels, options)
-            nodes = {"nodes": {"regions": self._regions, "options": options}}
-            self._add(
-                "fit_nodes", f"{title}, regions", layout | nodes, [], options["selector"], cost
-            )
-        # Source flow has a model of its own, so it goes with the first selector and order only.
-        if study.sources and self._filter and settings["options"] == self._first_options:
-            if step == "fit_windows":  # it is time-reversed already, and has no evoked response
-                layout["shifts"] = None
-            nodes = {"nodes": study.sources.model_dump(include={"pmax", "band"})}
-            cost = source_cost(fits * (3 if layout["shifts"] else 1), samples)
-            self._add(
-                "fit_nodes", f"{title}, sources", layout | nodes, [self._filter], "full", cost
-            )
-        return {"nodes": len(self.jobs) - before}
-
-    def _seeded(self, shifts: dict[str, Any] | None) -> dict[str, Any] | None:
-        """Each recording draws its own donors, so that none of the links lacks them in all."""
-        if shifts is None or not self._study.controls:
+    def _shifts(self, labels: Labels) -> Shifts | None:
+        """Let each recording draw its own donors, so that no link lacks them in all."""
+        if not self._study.controls:
             return None
-        return shifts | {"seed": [self._study.seed, zlib.crc32(self._series.label.encode())]}
+        own_seed = zlib.crc32(self._recording.series.label.encode())
+        return Shifts([self._study.seed, own_seed], labels)
+
+    def _measures(self, model: Model, *bases: Basis) -> dict[str, Measure]:
+        """Return the measures with one of these bases that the study stores for a model."""
+        return {
+            key: measure
+            for key, measure in MEASURES.items()
+            if measure.basis in bases
+            and self._study.stores(measure)
+            and measure.suits(model.selector)
+        }
+
+    def _formulas(self, model: Model, basis: Basis) -> list[Formula]:
+        return [formula_of(key) for key in self._measures(model, basis)]
 
     def _fit(
         self,
-        step: str,
+        step: type[FitRecording],
         what: str,
-        chunks: list[dict[str, Any]],
-        fits: float,
-        samples: float,
-        shifts: dict[str, Any] | None,
-    ) -> dict[str, Any]:
-        """Add each chunk's fit, then their bands, and then their controls.
-
-        ``shifts`` are the further settings of the shifted control, or None if nothing is tested.
-        """
-        options, channels = chunks[0]["options"], self._probe.channels
-        selector = options["selector"]
-        bands = self._study.bands if SELECTORS[selector].linear else {}
-        title = f"{selector}, pmax {options['pmax']}, {what}"
-        cost = fitting_cost(fits, samples, channels, options)
-        fitted = [self._add(step, title, chunk, [], selector, cost) for chunk in chunks]
-        derived = {"of": step, "bands": bands}
-        if bands:
-            cost = bands_cost(fits, samples, channels, options["pmax"], len(bands))
-            for chunk, job in zip(chunks, fitted, strict=True):
-                self._add(
-                    "measure_bands", f"{title}, bands", chunk | derived, [job], selector, cost
-                )
-        if shifts := self._seeded(shifts):
-            plain = _plain(options)
-            derived |= {"options": plain, "shifts": shifts}
-            cost = controls_cost(fits, samples, channels, plain, len(bands))
-            for chunk in chunks:
-                self._add("fit_controls", f"{title}, controls", chunk | derived, [], selector, cost)
-        return {"bands": bool(bands), "controls": bool(shifts)}
-
-    def _add(
-        self,
-        step: str,
-        what: str,
-        settings: dict[str, Any],
-        inputs: list[Job],
-        selector: str,
-        cost: Cost,
-    ) -> Job:
-        series, modules = self._series, [SELECTORS[selector].module]
-        names = (f"{series.label}_{selector}", f"{series.title}, {what}")
-        self.jobs.append(
-            self._plan.add(step, *names, settings, [series, *inputs], modules, cost, self._order)
+        model: Model,
+        chunks: Sequence[Layout],
+        size: _Size,
+        shifts: Shifts | None,
+    ) -> FitFiles:
+        """Add each chunk's fit, its bands, and with ``shifts`` its controls."""
+        series, channels, title = (
+            self._series,
+            self._probe.channels,
+            f"{model_title(model)}, {what}",
         )
-        return self.jobs[-1]
+        of_fit, of_bands = (self._formulas(model, b) for b in (Basis.FIT, Basis.JOINT_MODEL))
+        bands = self._study.bands if of_bands else {}
+        files = FitFiles()
+        for layout in chunks:
+            fit = step(series=series, model=model, layout=layout, formulas=of_fit)
+            fits = self._add(fit, model.selector, title, fitting_cost(*size, channels, model))
+            files.fits.append(fits)
+            if bands:
+                measuring = MeasureBands(
+                    series=series,
+                    fits=fits,
+                    model=model,
+                    layout=layout,
+                    bands=bands,
+                    formulas=of_bands,
+                )
+                cost = bands_cost(*size, channels, model.pmax, len(bands))
+                files.bands.append(self._add(measuring, model.selector, f"{title}, bands", cost))
+            if shifts and not isinstance(layout, StateLayout):
+                files.controls.append(self._controls(title, model, layout, size, shifts))
+        return files
 
+    def _controls(
+        self,
+        title: str,
+        model: Model,
+        layout: WindowLayout | TrialLayout,
+        size: _Size,
+        shifts: Shifts,
+    ) -> Path:
+        measures = self._measures(model, Basis.SELECTOR, Basis.FIT, Basis.JOINT_MODEL)
+        of_trials = isinstance(layout, TrialLayout)
+        formulas = [formula_of(k) for k, m in measures.items() if m.takes_surrogates(of_trials)]
+        bands = self._study.bands if based_on(Basis.JOINT_MODEL, formulas) else {}
+        plain = model.without_checks()
+        work = FitControls(
+            series=self._series,
+            model=plain,
+            layout=layout,
+            shifts=shifts,
+            bands=bands,
+            formulas=formulas,
+        )
+        cost = controls_cost(*size, self._probe.channels, plain, len(bands))
+        return self._add(work, model.selector, f"{title}, controls", cost)
 
-def _plain(options: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if key not in ("health", "time_reversal")}
+    def _nodes(
+        self, model: Model, layout: WindowLayout | TrialLayout, size: _Size, shifts: Shifts | None
+    ) -> list[Path]:
+        """Add the same fits between the study's regions, and between cortical ones."""
+        outputs = []
+        for key, measure in self._measures(model, Basis.NODES).items():
+            is_controlled = measure.takes_surrogates(isinstance(layout, TrialLayout))
+            own_shifts = shifts if is_controlled else None
+            nodes: RegionNodes | CorticalNodes
+            if measure.nodes is Nodes.REGIONS:
+                selecting = model.without_checks()
+                if not SELECTORS[model.selector].has_f_test:
+                    selecting = Model("mbts", model.pmax, {})
+                nodes, what = RegionNodes(self._recording.regions, selecting), "regions"
+                cost = fitting_cost(6 * size.fits, size.samples, self._probe.channels, selecting)
+            # Source flow has a model of its own, so it goes with the first selector and order only.
+            elif (cortex := self._cortex()) and model == self._models[0]:
+                nodes, what = cortex, "sources"
+                cost = source_cost(size.fits * (3 if own_shifts else 1), size.samples)
+            else:
+                continue
+            work = FitNodes(
+                series=self._series, measure=key, nodes=nodes, layout=layout, shifts=own_shifts
+            )
+            outputs.append(self._add(work, what, f"window {layout.window:g}, {what}", cost))
+        return outputs
+
+    def _cortex(self) -> CorticalNodes | None:
+        sources, spatial_filter = self._study.sources, self._recording.spatial_filter
+        if not (sources and spatial_filter):
+            return None
+        return CorticalNodes(spatial_filter.path, sources.pmax, sources.band)
+
+    def _source_states(self) -> Path | None:
+        if not (cortex := self._cortex()):
+            return None
+        study, samples = self._study, self._probe.samples
+        work = FitSources(
+            series=self._series,
+            nodes=cortex,
+            labels=self._recording.labels,
+            alpha=study.alpha,
+            seed=study.seed,
+        )
+        cost = source_cost(_SOURCE_BLOCKS, samples / _SOURCE_BLOCKS)
+        cost = replace(cost, threads=1, megabytes=cost.megabytes + math.ceil(0.006 * samples))
+        return self._add(work, "sources", "source flow", cost)
+
+    def _asked_flows(self) -> list[Path]:
+        bands = [None, *((name, *edges) for name, edges in self._study.bands.items())]
+        labels = self._recording.labels
+        return [
+            self._add_flow(FitFlow(series=self._series, labels=labels, pmax=pmax, band=band))
+            for pmax in orders_of(self._study, self._shared.order)
+            for band in bands
+        ]
+
+    def _unasked_flows(self, windows: list[Fitted[WindowLayout]]) -> list[Path]:
+        """Add the net flow that mixed channels get anyway. Only the fits show whether they are."""
+        witnesses = [
+            Witness(fitted.files.fits[0], fitted.layout.window)
+            for fitted in windows
+            if fitted.files.fits and MEASURES["instantaneous"].suits(fitted.model.selector)
+        ]
+        if self._shared.trials_lead or not witnesses:
+            return []
+        labels = self._recording.labels
+        return [
+            self._add_flow(
+                FitFlow(series=self._series, labels=labels, pmax=pmax, only_if_mixed=witnesses)
+            )
+            for pmax in orders_of(self._study, self._shared.order)
+        ]
+
+    def _add_flow(self, work: FitFlow) -> Path:
+        model, channels = Model("full", work.pmax, {}), self._probe.channels
+        samples: float = self._probe.samples
+        if work.only_if_mixed is not None:
+            samples = min(samples, MOST_UNASKED_VALUES / max(channels, 1))
+        cost = fitting_cost(_FLOW_BLOCKS, samples, channels, model)
+        return self._add(work, "flow", f"net flow, {order_title(work.pmax)}", cost)
+
+    def _add(self, work: Work, kind: str, what: str, cost: Cost) -> Path:
+        series = self._recording.series
+        return self._plan.add(work, f"{series.label}_{kind}", f"{series.title}, {what}", cost).path

@@ -1,9 +1,8 @@
 """The jobs that prepare a study's recordings."""
 
-from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gcore.base.file_digests import digests_of
 from gcore.errors import InputError, listing, suggest
@@ -18,27 +17,45 @@ from gcore.pipeline.planning.given_up import agreed_channels
 from gcore.pipeline.planning.plan import Job, Plan, digest
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import find_files, match_recording
-from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.pipeline.steps.preparing import (
+    Alignment,
+    CheckEquipment,
+    EstimateDelays,
+    Ingest,
+    Marks,
+    MeasurePhases,
+    RecordingFile,
+    Synthesise,
+)
+from gcore.pipeline.steps.work import OutsideFile
+from gcore.preprocessing.cleaning_steps import Cleaning, Recipe
 from gcore.recordings.source import ReadOptions
 from gcore.selectors.options import memory_problem
 
 _SYNTHETIC = Probe({}, channels=19, samples=10_000, sfreq=200.0, has_events=True)
 _READ_OPTIONS = {spec.name for spec in fields(ReadOptions)}
 _CLEANING = {spec.name for spec in fields(Cleaning)}
-_OF_RECORDED = ("missing", "bad_labels", "conditions", "ica", "eog", "exog")
+_OF_RECORDED = ("missing", "bad_labels", "conditions", "eog", "exog")
 
 
 def shared_read_options(study: Study) -> dict[str, Any]:
     return study.model_dump(include=_READ_OPTIONS, exclude_none=True)
 
 
-def _recipe(study: Study) -> dict[str, Any]:
-    return study.preprocessing.model_dump(exclude={"detrend", *_CLEANING})
+class PlannedSeries(NamedTuple):
+    """The job and the probe of each recording, and any job that estimates their delays."""
+
+    by_recording: dict[str, tuple[Job, Probe]]
+    delays: Job | None = None
 
 
-def _cleaning(study: Study) -> dict[str, Any]:
+def _recipe(study: Study) -> Recipe:
+    return Recipe(**study.preprocessing.model_dump(exclude={"detrend", *_CLEANING}))
+
+
+def _cleaning(study: Study) -> Cleaning:
     steps = study.model_dump(include=_CLEANING) | study.preprocessing.model_dump(include=_CLEANING)
-    return steps | {"conditions": study.labels.kept}
+    return Cleaning(**steps | {"conditions": study.labels.kept, "ica": None})
 
 
 def _ica_file(pattern: str, name: str, attributes: dict[str, str], folder: Path) -> Path:
@@ -68,17 +85,19 @@ def _filled(pattern: str, values: dict[str, str]) -> str:
     return pattern
 
 
-def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> dict[str, tuple[Job, Probe]]:
+def plan_synthetic(plan: Plan, study: Study, catalogue: Catalogue) -> PlannedSeries:
     series = {}
     for number, (name, person) in enumerate(catalogue.attributes.items(), 1):
-        settings = {"seed": study.seed, "preprocessing": _recipe(study), "person": person}
-        settings |= {
-            "cleaning": _cleaning(study),
-            "episode": 0 if person else number,
-            "read": study.model_dump(include={"channels", "drop"}),
-        }
-        series[name] = plan.add("synthesise", name, name, settings), _SYNTHETIC
-    return series
+        work = Synthesise(
+            seed=study.seed,
+            episode=0 if person else number,
+            person=person,
+            read=ReadOptions(tuple(study.channels), tuple(study.drop)),
+            cleaning=_cleaning(study),
+            recipe=_recipe(study),
+        )
+        series[name] = plan.add(work, name, name), _SYNTHETIC
+    return PlannedSeries(series)
 
 
 def plan_files(
@@ -89,7 +108,7 @@ def plan_files(
     folder: Path,
     probes: Probes,
     notes: list[str],
-) -> dict[str, tuple[Job, Probe]]:
+) -> PlannedSeries:
     paths = catalogue.paths
     sheets = sorted(find_files([study.positions] if study.positions else [], folder))
     positions = [read_positions(sheet, study.encoding, notes) for sheet in sheets]
@@ -114,90 +133,82 @@ def plan_files(
     bad_labels = study.labels
     notes += filter(None, [bad_labels.unused_note(labels)])
     repeated = repeated_recordings(paths, probed, notes)
-    of_files: dict[str, dict[str, Any]] = {}
-    for name, path in ((name, path) for name, path in paths.items() if name not in repeated):
-        read, probe = reads[name], probed[name]
-        if problem := memory_problem(probe.channels, highest_order(study)):
+    files = {}
+    for name, path in paths.items():
+        if name in repeated:
+            continue
+        if problem := memory_problem(probed[name].channels, highest_order(study)):
             raise InputError(f"'{path.name}': {problem}")
-        marks = sorted(
-            (
-                [e.start, e.end, e.label]
-                for e in events.get(name, [])
-                if bad_labels.is_mark(e.label)
-            ),
-            key=str,
-        )
-        cleaning, ica = _cleaning(study), []
+        sheet = events.get(name, [])
+        marks: Marks = [(e.start, e.end, e.label) for e in sheet if bad_labels.is_mark(e.label)]
+        ica = None
         if study.preprocessing.ica:
-            ica = [_ica_file(study.preprocessing.ica, name, catalogue.attributes[name], folder)]
-            cleaning["ica"] = str(ica[0])
-        of_files[name] = {
-            "sha256": probe.sha256,
-            "read": read,
-            "cleaning": cleaning,
-            "ica_sha256": digests_of(ica),
-            "marks": marks,
-            "places": places,
-        }
-    readable = [name for name in of_files if probed[name].channels]
-    recorded = {name: _unaltered(of_files[name]) for name in readable}
-    delays = None
-    if study.preprocessing.align and readable:
-        measured = [
-            _file_job(plan, "measure_phases", name, paths[name], probed[name], recorded[name])
-            for name in readable
+            found = _ica_file(study.preprocessing.ica, name, catalogue.attributes[name], folder)
+            ica = OutsideFile(str(found), digests_of([found]))
+        files[name] = RecordingFile(
+            file=OutsideFile(str(path), probed[name].sha256),
+            read=ReadOptions(**reads[name]),
+            marks=sorted(marks, key=str),
+            places=places,
+            ica=ica,
+            cleaning=_cleaning(study),
+        )
+    return _plan_reading(plan, study, files, probed)
+
+
+def _plan_reading(
+    plan: Plan, study: Study, files: dict[str, RecordingFile], probed: dict[str, Probe]
+) -> PlannedSeries:
+    """Add the jobs that read the files: once to prepare each, and before that to align them."""
+    steps = study.preprocessing
+    readable = {name: _unaltered(file) for name, file in files.items() if probed[name].channels}
+    delays, alignments = None, {}
+    if steps.align and readable:
+        phases = [
+            _add_reading(plan, MeasurePhases(recording=file), name, probed[name]).path
+            for name, file in readable.items()
         ]
         cost = delays_cost([probed[name].channels for name in readable])
-        delays = plan.add("estimate_delays", plan.entry, plan.entry, {}, measured, cost=cost)
-    steps = study.preprocessing
-    given_up = agreed_channels(paths, recorded, steps.reference, steps.reference_costs)
-    series, place_of = {}, {name: place for place, name in enumerate(readable)}
-    for name, settings in of_files.items():
-        settings = settings | {"preprocessing": _recipe(study)}
-        if name in given_up:
-            settings["give_up"] = given_up[name]
-        inputs = []
-        if delays and name in place_of:
-            settings["place_in_study"], inputs = place_of[name], [delays]
-        job = _file_job(plan, "ingest", name, paths[name], probed[name], settings, inputs)
-        series[name] = job, probed[name]
-    return series
+        delays = plan.add(EstimateDelays(phases=phases), plan.entry, plan.entry, cost)
+        alignments = {name: Alignment(delays.path, place) for place, name in enumerate(readable)}
+    given_up = agreed_channels(readable, steps.reference, steps.reference_costs)
+    series = {}
+    for name, file in files.items():
+        work = Ingest(
+            recording=file,
+            recipe=_recipe(study),
+            alignment=alignments.get(name),
+            give_up=given_up.get(name, []),
+        )
+        series[name] = _add_reading(plan, work, name, probed[name]), probed[name]
+    return PlannedSeries(series, delays)
 
 
-def _unaltered(settings: dict[str, Any]) -> dict[str, Any]:
+def _unaltered(file: RecordingFile) -> RecordingFile:
     """Leave out the settings that bear on neither delays nor dependence, to redo neither."""
-    cleaning = {key: value for key, value in settings["cleaning"].items() if key in _OF_RECORDED}
-    return settings | {"cleaning": cleaning, "places": {}}
+    cleaning = Cleaning(**{name: getattr(file.cleaning, name) for name in _OF_RECORDED})
+    return replace(file, cleaning=cleaning, places={})
 
 
-def _file_job(
-    plan: Plan,
-    step: str,
-    name: str,
-    path: Path,
-    probe: Probe,
-    settings: dict[str, Any],
-    inputs: Sequence[Job] = (),
-) -> Job:
+def _add_reading(plan: Plan, work: Ingest | MeasurePhases, name: str, probe: Probe) -> Job:
     """Add a job that reads a recording's own file."""
+    path = Path(work.recording.file.path)
     # Unreadable files have no digests to tell them apart.
     label = path.stem if probe.sha256 else f"{name}_{digest(str(path))}"
-    job = plan.add(step, label, path.name, settings, inputs)
-    job.recording_path = str(path)
     # These formats can only be read whole.
     whole = path.suffix.lower() in (".mat", ".npz", ".set", ".xdf", ".xdfz")
     values = probe.samples * probe.channels
-    job.cost = streaming_cost(2 * values + 5 * min(values, 2e6), held=3 * values if whole else 0)
-    return job
+    cost = streaming_cost(2 * values + 5 * min(values, 2e6), held=3 * values if whole else 0)
+    return plan.add(work, label, path.name, cost)
 
 
-def plan_equipment_check(
-    plan: Plan, name: str, study: Study, series: dict[str, tuple[Job, Probe]]
-) -> Job:
+def plan_equipment_check(plan: Plan, name: str, study: Study, series: PlannedSeries) -> Job:
     """Add the job that finds the hum and the delays that are left in a study's series."""
-    jobs = [job for job, _ in series.values()]
-    estimated = dict.fromkeys(path for job in jobs for path in job.inputs)
-    inputs = jobs + [job for job in plan.jobs.values() if job.output in estimated]
-    settings = {"recordings": list(series), "given": study.preprocessing.delays}
-    cost = delays_cost([probe.channels for _, probe in series.values()])
-    return plan.add("check_equipment", name, name, settings, inputs, cost=cost)
+    work = CheckEquipment(
+        recordings=list(series.by_recording),
+        series=[job.path for job, _ in series.by_recording.values()],
+        estimated_delays=series.delays.path if series.delays else None,
+        given_delays=study.preprocessing.delays,
+    )
+    cost = delays_cost([probe.channels for _, probe in series.by_recording.values()])
+    return plan.add(work, name, name, cost)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from gcore.base.brain import FEWEST_CHANNELS
 from gcore.base.file_digests import digests_of
@@ -14,6 +13,8 @@ from gcore.pipeline.planning.likely_design import likely_design, one_episode_eac
 from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe
 from gcore.pipeline.planning.recording_files import find_files
+from gcore.pipeline.steps.fitting import OwnHead, SpatialFilter
+from gcore.pipeline.steps.work import OutsideFile
 from gcore.recordings.labels import channel_keys
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.values import Attributes
@@ -62,13 +63,13 @@ def plan_filters(
                 f" {FEWEST_CHANNELS} channels in common. Leave out those that lack many, or name"
                 " each one's 'subject' in a sheet of 'recordings'."
             )
-        settings = {"shared_by": "subject" if subject else "study"}
-        head = _own_head(sources, subject, folder)
-        inputs, title = [readable[name][0] for name in names], f"the spatial filter of {whose}"
-        cost = filter_cost(sum(probe.samples * probe.channels for probe in probes))
-        job = plan.add(
-            "spatial_filter", subject or "all", title, settings | {"head": head}, inputs, cost=cost
+        work = SpatialFilter(
+            series=[readable[name][0].path for name in names],
+            shared_by="subject" if subject else "study",
+            head=_own_head(sources, subject, folder),
         )
+        cost = filter_cost(sum(probe.samples * probe.channels for probe in probes))
+        job = plan.add(work, subject or "all", f"the spatial filter of {whose}", cost)
         filters |= dict.fromkeys(names, job)
     return filters
 
@@ -96,7 +97,7 @@ def _has_own_heads(sources: Sources) -> bool:
     return any(_SUBJECT in path for path in (sources.forward or "", *sources.labels))
 
 
-def _own_head(sources: Sources, subject: str, folder: Path) -> dict[str, Any] | None:
+def _own_head(sources: Sources, subject: str, folder: Path) -> OwnHead | None:
     if not sources.forward:
         return None
     if _has_own_heads(sources) and not subject:
@@ -110,5 +111,5 @@ def _own_head(sources: Sources, subject: str, folder: Path) -> dict[str, Any] | 
     )
     if len(forward) > 1:
         raise InputError(f"'{sources.forward}' names several forward solutions. Name one.")
-    files = {"forward": str(forward[0]), "labels": list(map(str, labels))}
-    return files | {"sha256": [digests_of([file]) for file in forward + labels]}
+    head, *regions = (OutsideFile(str(file), digests_of([file])) for file in forward + labels)
+    return OwnHead(head, regions)

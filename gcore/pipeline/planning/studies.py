@@ -1,15 +1,20 @@
 """The jobs of one study: a set of recordings analysed alike."""
 
 from pathlib import Path
-from typing import Any
 
 from gcore.errors import InputError
+from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue, catalogue_of
-from gcore.pipeline.planning.contrasts import plan_contrasts, questions_of, trials_lead
+from gcore.pipeline.planning.contrasts import (
+    ContrastInputs,
+    plan_contrasts,
+    questions_of,
+    trials_lead,
+)
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
 from gcore.pipeline.planning.events import other_column_note, study_events
-from gcore.pipeline.planning.fits import plan_order
+from gcore.pipeline.planning.fits import models_of, plan_order
 from gcore.pipeline.planning.implants import (
     IMPLANTS,
     POOLED_KINDS,
@@ -20,12 +25,15 @@ from gcore.pipeline.planning.inventory import Inventory
 from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_files import file_stems
-from gcore.pipeline.planning.recording_fits import RecordingFits
+from gcore.pipeline.planning.recording_fits import PlannedRecording, RecordingFits, StudyFits
 from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
 from gcore.pipeline.planning.series import plan_equipment_check, plan_files, plan_synthetic
 from gcore.pipeline.planning.sources import plan_filters
 from gcore.pipeline.planning.versions import versions_problem
+from gcore.pipeline.steps.concluding import Compare, ReportStudy, Setting
 from gcore.report.wording import counted
+from gcore.studies.layout_settings import Labels
+from gcore.studies.states import StateRule
 
 # Enough to hold the episodes that a report draws.
 _MOST_RECORDINGS_DRAWN = 24
@@ -40,9 +48,10 @@ def plan_study(
     # Only these notes are stored: those on the sheets name files that are no part of the study.
     of_the_study = list(catalogue.passed_over)
     if paths:
-        series = plan_files(plan, study, catalogue, events, folder, probes, of_the_study)
+        planned = plan_files(plan, study, catalogue, events, folder, probes, of_the_study)
     else:
-        series = plan_synthetic(plan, study, catalogue)
+        planned = plan_synthetic(plan, study, catalogue)
+    series = planned.by_recording
     inventory = Inventory(catalogue.attributes, {n: p for n, (_, p) in series.items()}, events)
     check_regions(study, inventory.readable)
     _check_delays(study, inventory.readable)
@@ -59,78 +68,85 @@ def plan_study(
         plan.found.append(f"Study '{name}': {counted(len(series), 'synthetic recording')}.")
     # An unreadable recording must not hold up the others.
     readable = [job for job, probe in series.values() if probe.channels]
-    layout = {"window": min(study.window), "detrend": study.preprocessing.detrend}
-    order = plan_order(plan, name, study, readable or [job for job, _ in series.values()], layout)
-    widest = max(probe.channels for _, probe in series.values())
+    order = plan_order(plan, name, study, readable or [job for job, _ in series.values()])
     questions = questions_of(study, catalogue)
     filters = plan_filters(
         plan, study, series, catalogue.attributes, questions, folder, of_the_study
     )
     notes += of_the_study
 
-    of_trials = trials_lead(study, catalogue)
-    bad_labels = study.labels
-    enders = {label.casefold() for label in study.states.until}
+    shared = StudyFits(
+        name=name,
+        study=study,
+        order=order,
+        most_channels=max(probe.channels for _, probe in series.values()),
+        trials_lead=trials_lead(study, questions),
+    )
     stems, gathered = file_stems(list(series)), {}
     for recording, (job, probe) in series.items():
         _check_bands(study, job.title, probe)
-        labels = study.model_dump(include={"states"})
-        if recording in events:
-            rows = (
-                [e.start, e.end, e.label, e.episode]
-                for e in events[recording]
-                if e.label.casefold() in enders or not bad_labels.is_mark(e.label)
-            )
-            labels["events"] = sorted(rows, key=str)
-        shared = (widest, filters.get(recording), of_trials, regions[recording])
-        fits = RecordingFits(plan, study, job, probe, order, labels, *shared)
-        notes += [note for note in fits.notes if note not in notes]
-        settings = study.model_dump(include={"correction", "alpha", "bands"}) | labels
-        settings |= {"name": recording, "study": name} | fits.settings
-        by_channel = len(fits.analyses) * probe.duration / study.step * probe.channels
-        cost = streaming_cost((probe.samples + 2 * by_channel) * probe.channels, 4 * by_channel)
-        gathered[recording] = plan.add(
-            "gather", recording, job.title, settings, [job, *fits.jobs], cost=cost, order=order
+        to_fit = PlannedRecording(
+            name=recording,
+            series=job,
+            probe=probe,
+            labels=_labels(study, events.get(recording)),
+            regions=regions[recording],
+            spatial_filter=filters.get(recording),
         )
+        fits = RecordingFits(plan, shared, to_fit)
+        gathered[recording] = fits.gathered()
+        notes += [note for note in fits.notes if note not in notes]
         plan.published[f"recordings/{name}/{stems[recording]}.h5"] = gathered[recording].output
 
-    titles = [{key: spec[key] for key in ("options", "window")} for spec in fits.analyses]
-    equipment = plan_equipment_check(plan, name, study, series)
-    contrasts = plan_contrasts(
-        plan,
-        study,
-        catalogue,
-        gathered,
-        equipment,
-        inventory,
-        titles,
-        order,
-        notes,
+    inputs = ContrastInputs(
+        recordings={recording: job.path for recording, job in gathered.items()},
+        equipment=plan_equipment_check(plan, name, study, planned).path,
+        settings=[Setting(m, window) for window in study.window for m in models_of(study, order)],
     )
-    # Only what the contrasts use is stored: participants.tsv may hold more than should travel.
-    used = [
-        "subject",
-        "session",
-        "task",
-        "run",
-        *(c.by.casefold() for c in study.contrasts.values()),
-    ]
-    attributes: list[dict[str, Any]] = [
-        {key: about[key] for key in used if key in about}
-        for about in map(catalogue.attributes.__getitem__, gathered)
-    ]
-    settings = {"name": name, "analyses": titles, "alpha": study.alpha, "attributes": attributes}
-    settings["notes"] = of_the_study
-    cost = streaming_cost(3e5 * len(titles) * len(gathered))
-    inputs = [*gathered.values(), equipment, *contrasts]
-    compared = plan.add("compare", name, name, settings, inputs, cost=cost, order=order)
-    drawn = [compared, *list(gathered.values())[:_MOST_RECORDINGS_DRAWN]]
-    with_episodes = study.states.around or study.states.named or study.events or not contrasts
-    figures = len(contrasts) * len(titles) + len(drawn) * bool(with_episodes)
+    contrasts = plan_contrasts(plan, study, questions, catalogue, inventory, inputs, notes)
+    comparing = Compare(
+        name=name,
+        recordings=list(inputs.recordings.values()),
+        attributes=[_stored_attributes(study, catalogue.attributes[each]) for each in gathered],
+        equipment=inputs.equipment,
+        contrasts=[job.path for job in contrasts],
+        settings=inputs.settings,
+        order=order.path if order else None,
+        alpha=study.alpha,
+        notes=of_the_study,
+    )
+    _plan_summary(plan, study, comparing)
+
+
+def _labels(study: Study, sheet: list[SheetEvent] | None) -> Labels:
+    """Return the rule for a recording's states, with its sheet's events that mark no bad data."""
+    rule = StateRule(**study.states.model_dump())
+    if sheet is None:
+        return Labels(rule)
+    is_mark = study.labels.is_mark
+    kept = [e for e in sheet if e.label.casefold() in rule.enders or not is_mark(e.label)]
+    return Labels(rule, sorted(((e.start, e.end, e.label, e.episode) for e in kept), key=str))
+
+
+def _stored_attributes(study: Study, attributes: dict[str, str]) -> dict[str, str]:
+    """Keep what the contrasts use, since participants.tsv may hold more than should travel."""
+    used = ["subject", "session", "task", "run"]
+    used += [contrast.by.casefold() for contrast in study.contrasts.values()]
+    return {key: attributes[key] for key in used if key in attributes}
+
+
+def _plan_summary(plan: Plan, study: Study, comparing: Compare) -> None:
+    """Add the jobs that write the study's file and its report."""
+    name, settings = comparing.name, len(comparing.settings)
+    cost = streaming_cost(3e5 * settings * len(comparing.recordings))
+    compared = plan.add(comparing, name, name, cost)
     plan.published[f"studies/{name}.h5"] = compared.output
-    plan.published[f"report/{name}"] = plan.add(
-        "report", name, name, {"kind": "study"}, drawn, cost=report_cost(figures)
-    ).output
+    drawn = comparing.recordings[:_MOST_RECORDINGS_DRAWN]
+    figures = len(comparing.contrasts) * settings
+    if study.states.around or study.states.named or study.events or not comparing.contrasts:
+        figures += 1 + len(drawn)  # of the episodes
+    reporting = ReportStudy(study=compared.path, recordings=drawn)
+    plan.published[f"report/{name}"] = plan.add(reporting, name, name, report_cost(figures)).output
 
 
 def _notes_on_all(

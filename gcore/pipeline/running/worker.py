@@ -16,9 +16,11 @@ from typing import TextIO
 from gcore.base import notices
 from gcore.base.code_digests import code_digest
 from gcore.errors import InputError
+from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.planning.plan import LOGS, Job
 from gcore.pipeline.running.publishing import publish_recordings
 from gcore.pipeline.running.schedule import Schedule
+from gcore.pipeline.steps.work import decoded
 
 # The exit code after a fault such as a full disk. Any other but 0 means that the process died.
 MAY_PASS_ANOTHER_TIME = 75
@@ -60,7 +62,7 @@ def _announce_compiling() -> None:
 def _attempt(job: Job, threads: int, log: TextIO) -> bool:
     try:
         with redirect_stderr(log):
-            _run(job, threads)
+            run_job(job, threads)
     except InputError as error:
         print(f"Error: {error}", file=log)
     except MemoryError:
@@ -78,13 +80,11 @@ def _attempt(job: Job, threads: int, log: TextIO) -> bool:
     return True
 
 
-def _run(job: Job, threads: int) -> None:
-    from gcore.pipeline.jobs.task import Task
-
+def run_job(job: Job, threads: int) -> None:
     if job.code != code_digest(*job.modules):
         raise InputError("cgci's code changed while this job waited. Run again.")
-    task = Task.of(job, threads)
-    import_module(job.modules[0]).run(task, **task.settings)
+    task = Task(job.path, threads, job.code)
+    import_module(job.modules[0]).run(task, decoded(job.settings))
 
 
 if __name__ == "__main__":

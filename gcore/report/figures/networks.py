@@ -20,7 +20,15 @@ from gcore.report.figures.canvas import (
     shortened,
     text_width,
 )
-from gcore.report.geometry import NOSE, Layout, arrow_outlines, not_repeated, strongest_links
+from gcore.report.geometry import (
+    NOSE,
+    Layout,
+    arrow_outlines,
+    is_undirected,
+    line_outlines,
+    not_repeated,
+    strongest_links,
+)
 from gcore.report.implant_places import span_labels
 from gcore.report.wording import counted
 
@@ -123,7 +131,8 @@ class Nodes:
             values = network.values[tuple(links.T)]
             widths = (1 + 2.4 * np.minimum(np.abs(values) / scale.largest, 1)) * min(size / 76, 1)
             widths *= 0.65 if self.layout.implant else 1  # its contacts lie close
-            outlines = arrow_outlines(self.layout.arcs(links), widths, 0.22 * unit)
+            outlines_of = line_outlines if is_undirected(network.values) else arrow_outlines
+            outlines = outlines_of(self.layout.arcs(links), widths, 0.22 * unit)
             style = {"edgecolors": "0.15", "linewidths": 0.2, "clip_on": False}
             axes.add_collection(
                 PolyCollection(list(outlines), facecolors=scale.colours(values), **style)  # type: ignore[arg-type]

@@ -13,7 +13,7 @@ from gcore.equipment.notes import delays_note, hum_note
 from gcore.errors import listing
 from gcore.fitting.whitening_order import whiteness_remedy, with_remedy
 from gcore.measures.cycles import cycle_note, shared_cycles
-from gcore.measures.signals import mixing_note, oversampling_note
+from gcore.measures.signals import oversampling_note
 from gcore.measures.wandering import wandering_note
 from gcore.pipeline.jobs.equipment import as_phases, hum_left, hum_remedy
 from gcore.recordings.intervals import Interval
@@ -58,13 +58,6 @@ def _equipment_notes(series: PreparedSeries) -> list[str]:
     return notes
 
 
-def coupling_note(fits: Fits, samples: int) -> str:
-    if not (fits.skipped and fits.stack("instantaneous")):
-        return ""
-    first = next(fits.blocks("instantaneous", "cgci"))
-    return mixing_note(first["instantaneous"], first["cgci"], samples)
-
-
 def seek_whiteness_remedy(
     analysis: Networks, fits: Fits, inputs: Callable[[bool], Iterable[Series | str]]
 ) -> None:
@@ -72,7 +65,7 @@ def seek_whiteness_remedy(
 
     ``inputs`` yields the series of all fits in their order, detrended if it is passed True.
     """
-    if not fits.stack("whiteness_pvalue"):
+    if not fits.has("whiteness_pvalue"):
         return
     settings = fits.provenance["settings"]
 

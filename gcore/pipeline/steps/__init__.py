@@ -1,0 +1,1 @@
+"""The inputs and settings of each step, which planning fills in and its job is given."""
