@@ -10,6 +10,7 @@ from dataclasses import fields
 import pytest
 
 import gcore
+from gcore.measures.registry import MEASURES
 from gcore.pipeline.config import sections, top
 from gcore.pipeline.config import simulation as simulations
 from gcore.pipeline.config import study as studies
@@ -73,6 +74,7 @@ def test_every_stored_field_selector_and_public_name_is_documented():
             ["results.md", "library.md"],
         ),
         (SELECTORS, ["method.md"]),
+        (MEASURES, ["contrasts.md"]),
         ([f"gcore.{name}" for name in gcore.__all__], ["library.md", "checks.md"]),
     ):
         text = "".join((DOCS / page).read_text(encoding="utf-8") for page in pages)

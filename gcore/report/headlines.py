@@ -48,7 +48,7 @@ def study_headlines(study: StudyResult) -> list[str]:
 def _outcome(contrast: Contrast) -> str:
     if not (found := findings(contrast, most=1)):
         if of_kind(contrast.notes, Kind.TOO_FEW_UNITS):
-            return "There are too few units for any difference to be significant."
+            return "There are too few units or permutations for any difference to be significant."
         return "No link or strength differs significantly."
     if contrast.doubt:
         return doubt_sentence(contrast.doubt)

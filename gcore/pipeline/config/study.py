@@ -257,7 +257,7 @@ class Contrast(Section):
     correction: Annotated[str, one_of("correction", CONTRAST_CORRECTIONS)] = "auto"
     """`fdr`, `max`, `cluster`, `nbs` (network-based), `none`, or `auto` to choose by the design."""
     permutations: Count | None = None
-    """How many to draw. By default 10,000 or as many as FDR needs; for clusters, 2,000."""
+    """How many to draw. By default 10,000, or 2,000 for clusters; more where `alpha` needs it."""
     threshold: float | None = None
     """The p-value below which a test joins a cluster: by default 0.05, and 0.01 for `nbs`."""
 
