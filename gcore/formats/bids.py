@@ -8,7 +8,7 @@ from typing import Any
 
 from gcore.errors import InputError
 from gcore.formats.tables.records import read_records
-from gcore.formats.watching import only_watched
+from gcore.formats.watching import consulted, first_present, is_present, matching, only_watched
 from gcore.recordings.evidence import Declared
 from gcore.recordings.positions import axes_of
 
@@ -39,17 +39,11 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
 
     ``suffix`` is such as 'channels.tsv'.
     """
-    # A result depends on the sidecars that are then read, and not on the search for them.
-    with only_watched():
-        return _search(recording, suffix)
-
-
-def _search(recording: Path, suffix: str) -> list[Path]:
     recording_entities, found = entities(recording).items(), []
     for folder in folders_of(recording):
         fitting = [
             file
-            for file in sorted([*folder.glob(f"*_{suffix}"), *folder.glob(suffix)])
+            for file in sorted(matching(folder, f"*_{suffix}") + matching(folder, suffix))
             # Electrodes name the space of their coordinates, which no recording does.
             if {item for item in entities(file).items() if item[0] != "space"} <= recording_entities
             and not file.name.startswith(".")
@@ -68,10 +62,12 @@ def folders_of(recording: Path) -> list[Path]:
     if not _NAME.fullmatch(recording.name):
         return []
     parents = list(recording.absolute().parents)[:4]
-    roots = [
-        n for n, folder in enumerate(parents) if (folder / "dataset_description.json").exists()
-    ]
-    return parents[: min(roots, default=0) + 1]
+    # A result depends on the sidecars that are then read, and not on what the description says.
+    with only_watched():
+        for level, folder in enumerate(parents):
+            if is_present(folder / "dataset_description.json"):
+                return parents[: level + 1]
+    return parents[:1]
 
 
 def read_sidecars(recording: Path) -> Sidecars:
@@ -99,7 +95,7 @@ def coordinates_file(sheet: Path, recording: Path | None = None) -> Path | None:
     inherited = sidecars(recording, "coordsystem.json") if recording else []
     space = entities(sheet).get("space")
     fitting = [file for file in inherited if entities(file).get("space") in (space, None)]
-    return next(filter(Path.is_file, [twin, *fitting]), None)
+    return first_present([twin, *fitting])
 
 
 def declared_axes(file: Path, notes: list[str]) -> str:
@@ -115,7 +111,7 @@ def declared_axes(file: Path, notes: list[str]) -> str:
 
 def _read_json(path: Path, notes: list[str]) -> dict[str, Any]:
     # Only numbers and keywords are used, so a stray byte in a description does no harm.
-    content = path.read_bytes()
+    content = consulted(path).read_bytes()
     text = content.decode(json.detect_encoding(content), errors="replace")
     try:
         metadata = json.loads(text.strip() or "{}", strict=False)

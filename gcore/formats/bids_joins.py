@@ -11,7 +11,7 @@ import numpy as np
 from gcore.errors import InputError
 from gcore.formats.bids import sidecar
 from gcore.formats.tables.event_sheet import read_sheet
-from gcore.formats.watching import only_watched, report
+from gcore.formats.watching import consulted, depend_on, only_watched
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.recording import Event
 from gcore.recordings.source import Source, split_at_joins
@@ -52,16 +52,16 @@ def _with_marks(source: Source, path: Path) -> Source:
     if not sheet:
         return source
     # Most sheets have only states, and editing those must refit nothing.
-    with only_watched() as consulted:
+    with only_watched() as paths:
         marked = _with_marks_of(sheet, source)
     if marked is not source:
-        report(consulted)
+        depend_on(paths)
     return marked
 
 
 def _with_marks_of(sheet: Path, source: Source) -> Source:
     """Add the sheet's marks, or return the very same source if it has nothing to add."""
-    if not sheet.stat().st_size:
+    if not consulted(sheet).stat().st_size:
         return source
     try:
         rows = read_sheet(sheet, None, ".", [])

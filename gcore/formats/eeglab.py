@@ -1,5 +1,6 @@
 """EEGLAB's struct where MNE does not read it in full: saved as .mat, or cut into epochs."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,10 @@ import numpy as np
 from gcore.base.series import default_names, distinct
 from gcore.base.text import tidy
 from gcore.errors import InputError, suggest
+from gcore.formats.hdf5_links import report_linked_files
 from gcore.formats.trial_arrays import joined_trials
 from gcore.formats.variables import load
+from gcore.formats.watching import consulted, depend_on, first_present, is_watching
 from gcore.recordings.channels import choose_channels
 from gcore.recordings.evidence import Declared, declared_for, doubts, non_brain
 from gcore.recordings.recording import Event
@@ -30,7 +33,7 @@ def open_eeglab_trials(
         return None
     if isinstance(struct["data"], str):
         candidates = (path.with_name(Path(struct["data"]).name), path.with_suffix(".fdt"))
-        data_file = next(filter(Path.is_file, candidates), candidates[0])
+        data_file = consulted(first_present(candidates) or candidates[0])
         shape = tuple(int(struct[key]) for key in ("nbchan", "pnts", "trials"))
         if not data_file.is_file() or data_file.stat().st_size < 4 * np.prod(shape):
             raise InputError(
@@ -38,6 +41,19 @@ def open_eeglab_trials(
             )
         struct["data"] = np.memmap(data_file, "<f4", "r", shape=shape, order="F")
     return replace(from_struct(struct, options, path.name, beside, 1e-6), unit="V")
+
+
+def report_eeglab_files(path: Path, data_file: Path) -> None:
+    """Report what MNE looked for on its way to the file that holds a set's samples."""
+    report_linked_files(path)
+    if not is_watching() or data_file.suffix != ".fdt":
+        return
+    # MNE falls back on the set's own name, but would prefer the file that the set names.
+    with suppress(InputError):
+        content = load(path)
+        named = content.get("EEG", content).get("data")
+        if isinstance(named, str):
+            depend_on([path.parent / named])
 
 
 def from_struct(

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gcore.errors import InputError
+from gcore.formats.watching import is_present
 
 EDF, PERSYST, MATRIX, TABLE = "EDF", "Persyst", "matrix", "table"
 NWB, XDF = "NWB", "XDF"
@@ -39,7 +40,7 @@ def format_of(path: Path) -> str:
     suffix = ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
     kind = next((kind for kind, endings in _ENDINGS.items() if suffix in endings.split()), "")
     for main in map(path.with_suffix, _PARTS.get(suffix, "").split()):
-        if main.exists() or not kind:
+        if is_present(main) or not kind:
             raise InputError(
                 f"'{path.name}' is only a part of a recording. Name '{main.name}' instead."
             )

@@ -4,12 +4,13 @@ import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import mne
 
 from gcore.errors import InputError, listing
 from gcore.formats.brainvision import Header
-from gcore.formats.eeglab import labelled_by_field, open_eeglab_trials
+from gcore.formats.eeglab import labelled_by_field, open_eeglab_trials, report_eeglab_files
 from gcore.formats.mne_objects import declared_by_mne, from_epochs, from_raw
 from gcore.formats.vendors.cnt import open_cnt
 from gcore.formats.vendors.curry import open_curry
@@ -17,6 +18,7 @@ from gcore.formats.vendors.egi import open_mff
 from gcore.formats.vendors.gdf import open_gdf
 from gcore.formats.vendors.nihon_kohden import open_nihon_kohden
 from gcore.formats.vendors.opened import Opened
+from gcore.formats.watching import consulted, is_watching
 from gcore.recordings.evidence import Declared, declared_for
 from gcore.recordings.source import ReadOptions, Source
 
@@ -39,6 +41,7 @@ def open_with_mne(
             warnings.simplefilter("always")
             opened = _open(path, kind, header)
             content = opened.content
+            _report_files(content, path, kind)
             if not isinstance(content, mne.BaseEpochs):
                 content.get_data(start=content.n_times - 1, verbose="error")
     except FileNotFoundError as error:
@@ -89,6 +92,31 @@ def _open(path: Path, kind: str, header: Header | None) -> Opened:
         files = {"data_fname": header.data_file, "marker_fname": header.marker_file}
         keywords["overrides"] = {key: file.absolute() for key, file in files.items() if file}
     return Opened(mne.io.read_raw(path, verbose="warning", **keywords))
+
+
+def _report_files(content: Any, path: Path, kind: str) -> None:
+    """Report the files from which MNE takes the samples."""
+    if isinstance(content, mne.BaseEpochs):
+        if kind == "FIF" and is_watching():
+            _report_later_parts(path)
+        return
+    for name in filter(None, content.filenames):
+        consulted(Path(name))
+    if kind == "EEGLAB":
+        report_eeglab_files(path, Path(content.filenames[0] or path))
+    if kind == "Nicolet":
+        consulted(path.with_suffix(".head"))
+
+
+def _report_later_parts(path: Path) -> None:
+    """Follow split epochs from part to part, as MNE did. Unlike a Raw, they name only the first."""
+    from mne._fiff.open import _get_next_fname, fiff_open
+
+    part: Path | None = path
+    while part:
+        file, tree, _ = fiff_open(consulted(part))
+        with file:
+            part = _get_next_fname(file, part, tree)
 
 
 def _explain(path: Path, kind: str, error: Exception) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.text import open_text, require_file, tidy
 from gcore.errors import InputError
+from gcore.formats.watching import consulted
 
 _TEXT_ENDINGS = (".sfp", ".csd", ".elc", ".elp", ".hpts")
 MONTAGE_ENDINGS = (*_TEXT_ENDINGS, ".bvef", ".bvct", ".xml", ".fif")
@@ -24,7 +25,7 @@ def read_montage(path: Path, encoding: str | None, notes: list[str]) -> dict[str
     """Read the places. If the file has the nasion and both ears, these set the axes."""
     import mne
 
-    require_file(path)
+    require_file(consulted(path))
     try:
         with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
             warnings.simplefilter("always")

@@ -13,10 +13,12 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.series import distinct
 from gcore.errors import InputError, listing
+from gcore.formats.hdf5_links import report_linked_files
 from gcore.formats.nwb_events import events_of, text_of
 from gcore.formats.stamps import Clock, even_clock, stamped_clock
 from gcore.formats.streams import choose_signal, import_extra, with_sheet
 from gcore.formats.triggers import trigger_columns, trigger_events, whole_channel
+from gcore.formats.watching import consulted
 from gcore.recordings.channels import choose_channels
 from gcore.recordings.evidence import Declared, doubts, non_brain
 from gcore.recordings.source import ReadOptions, Source, split_at_joins
@@ -39,6 +41,7 @@ Columns = dict[str, list[str]]
 
 def open_nwb(path: Path, options: ReadOptions, beside: dict[str, Declared]) -> Source:
     pynwb = import_extra("pynwb", "nwb", path.name)
+    report_linked_files(path)
     try:
         with warnings.catch_warnings(), h5py.File(path, "r", locking=False) as file:
             # pynwb warns of schema versions, and of shapes that are checked below.
@@ -188,7 +191,7 @@ def _gains(series: Any, kept: list[int], what: str) -> Floats:
 
 def _reader(data: Any, what: str) -> Callable[[list[int], int, int], Floats]:
     """Each read opens the file anew, since nothing closes a source."""
-    file, name = Path(data.file.filename).absolute(), data.name
+    file, name = consulted(Path(data.file.filename).absolute()), data.name
 
     def stored(channels: list[int], start: int, stop: int) -> Floats:
         try:

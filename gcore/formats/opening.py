@@ -13,7 +13,7 @@ from gcore.formats.bids_joins import with_declared_joins
 from gcore.formats.electrodes import read_positions
 from gcore.formats.endings import EDF, FOLDER_ENDINGS, MATRIX, NWB, PERSYST, TABLE, XDF, format_of
 from gcore.formats.mne_objects import from_epochs, from_raw
-from gcore.formats.watching import Watch, report, watching
+from gcore.formats.watching import Watch, consulted, matching, watching
 from gcore.recordings.evidence import Declared, scalp_beside_implant
 from gcore.recordings.source import ReadOptions, SizeCheck, Source
 
@@ -21,9 +21,11 @@ from gcore.recordings.source import ReadOptions, SizeCheck, Source
 def open_recording(
     path: Path, options: ReadOptions, check_size: SizeCheck = lambda _: None
 ) -> Source:
+    consulted(path)
     if path.is_dir() and path.suffix.lower() in FOLDER_ENDINGS:
-        # All of it is the recording, and compiled code may read it unseen.
-        report([path, *sorted(path.rglob("*"))])
+        # All of it is the recording.
+        for inside in matching(path, "**/*"):
+            consulted(inside)
     else:
         require_file(path)
     beside = read_sidecars(path)
@@ -52,12 +54,8 @@ def open_recording(
 
 def open_watched(path: Path, options: ReadOptions) -> tuple[Source, Watch]:
     """Open a recording, and find out which files that depends on."""
-    with watching(path) as watch:
+    with watching() as watch:
         source = open_recording(path, options)
-        # A reader may leave its data file alone until it is asked for samples.
-        if samples := int(source.bounds[-1]):
-            source.read(0, 1)
-            source.read(samples - 1, samples)
     return source, watch
 
 

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from gcore.errors import InputError, listing, suggest
+from gcore.formats.hdf5_links import report_linked_files
+from gcore.formats.watching import consulted
 
 
 def load(path: Path) -> Mapping[str, Any]:
+    consulted(path)
     suffix = path.suffix.lower()
     try:
         if suffix == ".npy":
@@ -24,6 +27,7 @@ def load(path: Path) -> Mapping[str, Any]:
                 return dict(archive)
         from pymatreader import read_mat
 
+        report_linked_files(path)  # MATLAB 7.3 writes HDF5
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about MATLAB classes, which hold no plain matrix
             return read_mat(path)

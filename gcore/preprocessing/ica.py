@@ -9,6 +9,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.errors import InputError, listing
+from gcore.formats.watching import is_present
 from gcore.recordings.labels import match_names
 from gcore.recordings.source import Source
 
@@ -143,7 +144,7 @@ def _is_eeglab(path: Path) -> bool:
 def _read(path: Path) -> Any:
     import mne
 
-    if not path.is_file():
+    if not is_present(path):
         raise InputError(f"The ICA file '{path}' does not exist. Check its name and folder.")
     try:
         with mne.use_log_level("error"):

@@ -1,9 +1,7 @@
 """Whatever a reader opens or looks for is watched, and names the jobs that read the recording."""
 
-import contextlib
 import hashlib
 import importlib
-import os
 import shutil
 import sys
 
@@ -11,15 +9,19 @@ import h5py
 import mne
 import numpy as np
 import pytest
-import scipy.io
 
 from gcore.errors import InputError
 from gcore.formats import opening
-from gcore.formats.watching import is_unchanged, watching
+from gcore.formats.hdf5_links import report_linked_files
+from gcore.formats.watching import consulted, is_present, is_unchanged, watching
 from gcore.pipeline.jobs.opened_file import OpenedFile
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.planning.given_up import agreed_channels
 from gcore.pipeline.planning.probes import Probes
+from gcore.pipeline.steps.preparing import RecordingFile
+from gcore.pipeline.steps.work import OutsideFile, decoded
+from gcore.preprocessing.cleaning_steps import Cleaning
+from gcore.recordings.source import ReadOptions
 from tests.formats.files import NAMES, write_edf
 
 HEADER = "onset\tduration\ttrial_type\n"
@@ -41,8 +43,15 @@ def probed(path):
     return probe
 
 
+def planned(path, sha256):
+    file = OutsideFile(str(path), sha256)
+    return RecordingFile(
+        file=file, read=ReadOptions(), marks=[], places={}, ica=None, cleaning=Cleaning()
+    )
+
+
 def opened(path, probe):
-    return OpenedFile(path, None, probe.sha256, {}, {}, [], {})
+    return OpenedFile(planned(path, probe.sha256))
 
 
 def test_a_description_that_appears_brings_the_sidecars_above(recording, tmp_path):
@@ -95,39 +104,24 @@ def test_sidecars_of_one_name_both_count(recording, tmp_path):
     assert list(probed(recording).sha256) == [EDF, "task-a_eeg.json", "task-a_eeg.json (2)"]
 
 
-def read_hdf5(path):
-    with h5py.File(path) as file:
-        return file["x"][()]
-
-
 def write_hdf5(path):
     with h5py.File(path, "w") as file:
         file["x"] = [1.0]
 
 
 @pytest.mark.parametrize("name", ["gains.mat", "../extra/gains.mat"])
-@pytest.mark.parametrize(
-    ("write", "read"),
-    [
-        (write_hdf5, read_hdf5),
-        (lambda path: scipy.io.savemat(path, {"x": 1}), lambda path: scipy.io.loadmat(str(path))),
-        (write_hdf5, np.fromfile),
-        (write_hdf5, os.path.getsize),
-        (write_hdf5, os.path.exists),
-    ],
-)
-def test_a_new_reader_need_declare_nothing(recording, monkeypatch, write, read, name):
+@pytest.mark.parametrize("report", [consulted, is_present])
+def test_what_a_new_reader_reports_is_watched(recording, monkeypatch, report, name):
     companion, usual = recording.parent / name, opening._open
 
     def reader(*arguments):
-        with contextlib.suppress(OSError):
-            read(companion)
+        report(companion)
         return usual(*arguments)
 
     monkeypatch.setattr(opening, "_open", reader)
     companion.parent.mkdir(exist_ok=True)
     assert list(probed(recording).sha256) == [EDF]
-    write(companion)
+    write_hdf5(companion)
     assert list(probed(recording).sha256) == [EDF, "gains.mat"]
 
 
@@ -141,8 +135,8 @@ def test_the_files_that_hdf5_links_to_are_digested(tmp_path):
         file["x"] = h5py.ExternalLink("linked.h5", "x")
         file.create_dataset("y", (1,), float, external=[("values.bin", 0, 8)])
         file.create_virtual_dataset("z", layout)
-    with watching(path) as watch:
-        read_hdf5(path)
+    with watching() as watch:
+        report_linked_files(consulted(path))
     assert list(watch.digests()) == ["a.h5", "linked.h5", "values.bin", "virtual.h5"]
     assert watch.opened == [path]  # a linked recording stays one of its own
 
@@ -152,14 +146,12 @@ def test_modules_and_settings_are_not_a_recordings_files(recording, tmp_path, mo
     (settings := tmp_path / ".mne/settings.json").parent.mkdir()
     settings.write_text("{}")
     monkeypatch.syspath_prepend(tmp_path)
-    stat = os.stat
-    with watching(recording) as watch:
+    with watching() as watch:
         importlib.import_module("beside_the_data")
         settings.read_text()
         mne.channels.make_standard_montage("biosemi16")
     del sys.modules["beside_the_data"]
     assert watch.digests() == {}
-    assert os.stat is stat
 
 
 def test_a_neighbour_has_nothing_examined_again(tmp_path):
@@ -190,12 +182,12 @@ def test_a_moved_dataset_has_the_same_jobs(recording, tmp_path, monkeypatch):
     after = plan_module(config)
     assert list(after.jobs) == list(before.jobs)
     (ingest,) = (job for job in after.jobs.values() if job.step == "ingest")
-    assert list(ingest.settings["sha256"]) == [EDF, "task-a_eeg.json"]
+    assert list(decoded(ingest.settings).recording.file.sha256) == [EDF, "task-a_eeg.json"]
 
 
 def test_the_choice_of_channels_is_remembered_only_while_it_holds(recording, monkeypatch):
     paths = {"a": recording, "b": write_edf(recording.with_name("b.edf"), seed=1)}
-    settings = {name: {"sha256": name, "read": {}, "cleaning": {}} for name in paths}
+    files = {name: planned(path, {name: name}) for name, path in paths.items()}
     usual, examined = opening.open_recording, []
 
     def counting(path, options):
@@ -206,8 +198,8 @@ def test_the_choice_of_channels_is_remembered_only_while_it_holds(recording, mon
 
     monkeypatch.setattr(opening, "open_recording", counting)
     for _ in range(3):
-        agreed_channels(paths, settings, None, None)
+        agreed_channels(files, None, None)
     assert examined == [EDF, "b.edf", EDF]
     write_edf(paths["b"], seed=2)
-    agreed_channels(paths, settings, None, None)
+    agreed_channels(files, None, None)
     assert examined[3:] == ["b.edf"]

@@ -10,6 +10,7 @@ from gcore.errors import InputError, listing, suggest
 from gcore.formats.tables.cells import Row
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
 from gcore.formats.tables.rows import read_rows
+from gcore.formats.watching import is_present
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.times import SECONDS_PER
 
@@ -210,7 +211,7 @@ def _headings(row: Row) -> dict[str, tuple[int, float]]:
 def _is_bids(path: Path, header: Row) -> bool:
     """BIDS fixes the meaning of these two columns, and lets any other have any name."""
     is_named = re.fullmatch(r"(sub|ses|task)-.*_events\.tsv", path.name)
-    if not is_named and not (path.parent / "dataset_description.json").exists():
+    if not is_named and not is_present(path.parent / "dataset_description.json"):
         return False
     return {"onset", "duration"} <= {tidy(cell).lower() for cell in header.cells}
 

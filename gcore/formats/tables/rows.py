@@ -11,6 +11,7 @@ from pathlib import Path
 from gcore.base.text import open_text
 from gcore.errors import InputError
 from gcore.formats.tables.cells import COMMENT, Row, filled
+from gcore.formats.watching import consulted
 
 _TWO_NUMBERS = re.compile(r"\s*[-+]?\d+\s+[-+]?\d+\s*")
 _SAMPLE_LINES = 200
@@ -30,6 +31,7 @@ def read_rows(
     path: Path, encoding: str | None, worksheet: str | None, notes: list[str], choice: bool = True
 ) -> Rows:
     """``choice`` says whether the user has the option 'worksheet' for this file."""
+    consulted(path)
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         from gcore.formats.tables.workbooks import workbook_rows  # openpyxl is slow to import
 

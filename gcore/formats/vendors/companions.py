@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gcore.errors import InputError
+from gcore.formats.watching import consulted, first_present, is_present
 
 
 def header_text(path: Path) -> str:
+    consulted(path)
     try:
         return path.read_text(encoding="utf-8-sig")
     except UnicodeError:
@@ -24,14 +26,14 @@ class Companions:
         name = re.split(r"[\\/]", written.strip())[-1]
         named = self.header.parent / name
         renamed = self.header.with_suffix(named.suffix)
-        found = next(filter(Path.is_file, (named, renamed)), None)
+        found = first_present([named, renamed])
         if found is None:
             raise InputError(
                 f"'{self.header.name}' needs '{name}' beside it. Copy that too{other_remedy}."
             )
-        if renamed.is_file() and not (named.is_file() and named.samefile(renamed)):
+        if is_present(renamed) and not (is_present(named) and named.samefile(renamed)):
             self.notes.append(
                 f"'{self.header.name}' names '{name}', and '{renamed.name}' lies beside it."
                 f" '{found.name}' was read. To be sure, correct the line '{key}'."
             )
-        return found
+        return consulted(found)

@@ -7,12 +7,26 @@ import mne
 
 from gcore.errors import InputError
 from gcore.formats.vendors.opened import Opened, unknown_mne
+from gcore.formats.watching import consulted, depend_on, first_present, only_watched
 from gcore.recordings.evidence import volts_per
+
+_HEADERS = (".cdt.dpa", ".cdt.dpo", ".dap")  # in the order in which MNE tries them
+# By the data file's ending, the labels, events and coils that MNE reads without saying so.
+_COMPANIONS = {
+    ".cdt": (".cdt.cef", ".cdt.ceo", ".cdt.hpi"),
+    ".dat": (".rs3", ".cef", ".ceo"),
+}
 
 
 def open_curry(path: Path) -> Opened:
-    headers = (Path(f"{path}.dpa"), Path(f"{path}.dpo"), path.with_suffix(".dap"))
-    text = "".join(file.read_text(encoding="latin-1") for file in headers if file.is_file())
+    if path.suffix != ".cdt":
+        # MNE asks for the name without its ending too, where another recording may lie.
+        with only_watched():
+            depend_on([path.with_suffix("")])
+    if data_file := first_present(map(path.with_suffix, _COMPANIONS)):
+        depend_on(map(path.with_suffix, _COMPANIONS[data_file.suffix]))
+    header = first_present(map(path.with_suffix, _HEADERS))
+    text = consulted(header).read_text(encoding="latin-1") if header else ""
     if re.search(r"(?i)Data_?Samp_?Order\s*=\s*CHAN", text):
         raise InputError(
             f"'{path.name}' is stored channel by channel, which MNE would scramble. Export it from"

@@ -9,6 +9,7 @@ import mne
 from gcore.errors import InputError
 from gcore.formats.mne_objects import declared_by_mne
 from gcore.formats.vendors.opened import Opened
+from gcore.formats.watching import first_present, is_present, matching
 
 _WITHOUT = {
     ".21E": "the channels have the amplifier's default names, which may be wrong",
@@ -19,10 +20,12 @@ _SPARE_INPUT = re.compile(r"(X|NA|DC|Mark)\d|Z$|\$")
 
 def open_nihon_kohden(path: Path) -> Opened:
     raw, notes = mne.io.read_raw_nihon(path, verbose="warning"), []
+    # MNE takes the date from this file, and does not say so.
+    first_present([path.with_suffix(".PNT"), path.with_suffix(".pnt")])
     for ending, effect in _WITHOUT.items():
-        if (wanted := path.with_suffix(ending)).exists():
+        if is_present(wanted := path.with_suffix(ending)):
             continue
-        for other in path.parent.glob(f"{glob.escape(path.stem)}.*"):
+        for other in matching(path.parent, f"{glob.escape(path.stem)}.*"):
             if other.name.upper() == wanted.name.upper():
                 raise InputError(
                     f"MNE does not find '{other.name}', whose ending must be in capitals. Rename"

@@ -47,7 +47,7 @@ def _examine(
     from gcore.preprocessing.excerpt import open_choice
 
     path, options, cleaning = Path(file.file.path), file.read, file.cleaning_with_ica
-    with watching(path) as watch:
+    with watching() as watch:
         source = open_recording(path, options)
         reopen = partial(open_channels, path, options)
         choice = open_choice(source, cleaning, reopen, reference, reference_costs)
