@@ -70,11 +70,12 @@ def test_every_stored_field_selector_and_public_name_is_documented():
     records += [equipment.StudyEquipment, equipment.Amplifiers]
     for names, pages in (
         (
-            [spec.name for record in records for spec in fields(record)],
+            [f.name for r in records for f in fields(r) if f.metadata.get("as") != "undeclared"],
             ["results.md", "library.md"],
         ),
         (SELECTORS, ["method.md"]),
         (MEASURES, ["contrasts.md"]),
+        (MEASURES, ["results.md"]),
         ([f"gcore.{name}" for name in gcore.__all__], ["library.md", "checks.md"]),
     ):
         text = "".join((DOCS / page).read_text(encoding="utf-8") for page in pages)

@@ -117,7 +117,7 @@ def networks_of(
     if basis is Basis.NODES:
         return _of_nodes(fits, key)
     found = _of_fits(recording, fits, key)
-    if found and band:
+    if found and found.bands and band:
         return replace(found, band=band, bands=[], _band_number=found.bands.index(band))
     return found
 

@@ -63,7 +63,7 @@ def test_each_rule_declares_the_steps_that_it_reads():
 def test_a_thousand_recordings_make_few_jobs():
     study = {"synthetic_episodes": 1000, "selectors": ["mbts", "bts", "full"]}
     plan = plan_module({"studies": {"s": study}})
-    assert len(plan.jobs) == 8003
+    assert len(plan.jobs) == 9003
     assert 10 < len(lay_batches(plan)) <= 100
 
 

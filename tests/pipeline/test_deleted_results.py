@@ -15,7 +15,7 @@ run = partial(running.run, figures="")
 CONFIG = {"studies": {"one": {"files": ["a.edf"]}, "two": {"files": ["b.edf"]}}}
 RECORDING = "recordings/one/a.h5"
 ONE_STUDY = dict.fromkeys(
-    ("ingest", "check_equipment", "fit_windows", "gather", "compare", "report"), 1
+    ("ingest", "check_equipment", "fit_windows", "fit_flow", "gather", "compare", "report"), 1
 )
 
 

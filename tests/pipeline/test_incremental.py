@@ -27,7 +27,8 @@ BASE = {
 }
 EVENTS = "file,onset,duration,label\na,0,10,rest\na,10,10,task\nb,0,10,rest\nb,10,10,task\n"
 SCORED, COMPARED = {"score": 1, "report": 1}, {"compare": 1, "report": 1}
-ONE_RECORDING = {"ingest": 1, "check_equipment": 1, "fit_windows": 1, "gather": 1} | COMPARED
+ONE_RECORDING = {"ingest": 1, "check_equipment": 1, "fit_windows": 1, "fit_flow": 1}
+ONE_RECORDING |= {"gather": 1} | COMPARED
 
 
 @pytest.fixture(scope="module")
@@ -122,7 +123,7 @@ def test_alpha_and_the_rule_refit_nothing(folder):
 
 def test_relabelling_a_state_refits_only_its_controls(folder):
     (folder / "events.csv").write_text(EVENTS.replace("b,10,10,task", "b,10,10,sleep"))
-    assert run(folder).jobs == {"fit_controls": 1, "gather": 1} | COMPARED
+    assert run(folder).jobs == {"fit_controls": 1, "fit_flow": 1, "gather": 1} | COMPARED
 
 
 def test_a_filter_reruns_only_its_recordings(folder, config):
@@ -184,7 +185,7 @@ def test_other_chunks_and_threads_give_the_same_numbers(folder, finished, config
 
     cached = len(list(folder.glob("results/cache/*/*.h5")))
     run(folder, command=(*CGCI, "prune"))
-    assert len(list(folder.glob("results/cache/*/*.h5"))) == cached - 10
+    assert len(list(folder.glob("results/cache/*/*.h5"))) == cached - 11
     (folder / "results/simulations/S2.h5").unlink()
     assert run(folder).jobs == {}
     assert_same_numbers(numbers(folder), numbers(finished))

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from gcore.pipeline.planning.build import plan_module
-from gcore.pipeline.steps.work import decoded
 
 NAMES = [f"E{number}" for number in range(19)]
 
@@ -15,7 +14,7 @@ def test_the_chosen_order_replaces_only_auto(tmp_path, monkeypatch, own):
     monkeypatch.chdir(tmp_path)
     study = {"synthetic_episodes": 2, "pmax": "auto", "net_flow": True, "sources": {"pmax": own}}
     jobs = {job.step: job for job in plan_module({"studies": {"s": study}}).jobs.values()}
-    work, chosen = {step: decoded(job.settings) for step, job in jobs.items()}, jobs["choose_order"]
+    work, chosen = {step: job.work for step, job in jobs.items()}, jobs["choose_order"]
     of_channels = [work["fit_windows"].model, work["fit_controls"].model, work["fit_flow"]]
     assert [each.pmax for each in of_channels] == [chosen.path] * 3
     assert [work[step].nodes.pmax for step in ("fit_nodes", "fit_sources")] == [own] * 2

@@ -7,8 +7,8 @@ import pytest
 import gcore
 from gcore.errors import InputError
 from gcore.pipeline.planning.build import plan_module
-from gcore.pipeline.steps.work import decoded
 from gcore.store.files import load
+from gcore.store.networks import source_states
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
 from tests.pipeline.running import run_here
@@ -65,7 +65,7 @@ def test_the_viewer_draws_on_the_brain(results, qtbot):
         assert panel.brain.numbers()[1][2] == np.nanmax(study.contrasts[0].levels[0].difference)
         page.retire()
     with load(results / "recordings/s/s7.h5", RecordingResult) as recording:
-        qtbot.addWidget(sources := SourcePanel(recording.sources))
+        qtbot.addWidget(sources := SourcePanel(source_states(recording)))
         sources.with_ghosts.setChecked(True)
         assert 0 < len(sources.brain.drawing.links) == min(recording.sources.significant.sum(), 20)
         assert not sources.grab().isNull()
@@ -103,7 +103,7 @@ def test_packs_are_large_enough_for_source_flow(window, trials, tmp_path, monkey
     study = STUDY | {"recordings": None, "files": "a.csv", "events": "events.csv"}
     study |= {"window": window, "step": window, "trials": {"events": "go", "start": 0, "end": 1}}
     jobs = plan_module({"studies": {"s": study}}).jobs.values()
-    layouts = [decoded(job.settings).layout for job in jobs if job.step == "fit_trials"]
+    layouts = [job.work.layout for job in jobs if job.step == "fit_trials"]
     assert {layout.rule.per_fit for layout in layouts} == {trials}
     assert ("source flow needs 24 trials" in capsys.readouterr().err) == (trials == 24)
 

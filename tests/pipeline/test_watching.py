@@ -19,7 +19,7 @@ from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.planning.given_up import agreed_channels
 from gcore.pipeline.planning.probes import Probes
 from gcore.pipeline.steps.preparing import RecordingFile
-from gcore.pipeline.steps.work import OutsideFile, decoded
+from gcore.pipeline.steps.work import OutsideFile
 from gcore.preprocessing.cleaning_steps import Cleaning
 from gcore.recordings.source import ReadOptions
 from tests.formats.files import NAMES, write_edf
@@ -182,7 +182,7 @@ def test_a_moved_dataset_has_the_same_jobs(recording, tmp_path, monkeypatch):
     after = plan_module(config)
     assert list(after.jobs) == list(before.jobs)
     (ingest,) = (job for job in after.jobs.values() if job.step == "ingest")
-    assert list(decoded(ingest.settings).recording.file.sha256) == [EDF, "task-a_eeg.json"]
+    assert list(ingest.work.recording.file.sha256) == [EDF, "task-a_eeg.json"]
 
 
 def test_the_choice_of_channels_is_remembered_only_while_it_holds(recording, monkeypatch):

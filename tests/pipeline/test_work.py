@@ -14,7 +14,7 @@ from gcore.base import code_digests
 from gcore.base.notes import Kind, Note
 from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.steps.fitting import Witness
-from gcore.pipeline.steps.work import decoded, encoded, inputs_of
+from gcore.pipeline.steps.work import Encoded, OutsideFile, decoded
 from tests.formats.files import write_edf
 from tests.pipeline.running import run_here
 from tests.release_3 import client
@@ -29,13 +29,15 @@ VALUES = st.recursive(
 
 @given(VALUES)
 def test_work_survives_the_plan_s_file(value):
-    saved = json.loads(json.dumps(encoded(value)))
-    assert decoded(saved) == value
-    assert inputs_of(saved) == ["a/b.h5"] * repr(value).count("Witness")
+    encoded = Encoded([value, OutsideFile("/data/a.edf", {"a.edf": "0f"})])
+    saved = json.dumps(encoded.settings)
+    assert decoded(json.loads(saved), encoded.files)[0] == value
+    assert encoded.inputs == ["a/b.h5"] * repr(value).count("Witness")
+    assert (encoded.files, "/data" in saved) == (["/data/a.edf"], False)
 
 
 def test_a_note_keeps_its_kind():
-    assert decoded(encoded([Note("text", Kind.HUM)]))[0].kind == Kind.HUM
+    assert decoded(Encoded([Note("text", Kind.HUM)]).settings)[0].kind == Kind.HUM
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +112,7 @@ def test_unwanted_single_windows_get_no_job_but_keep_their_place(tmp_path, monke
     trials = {"events": "go", "start": -1, "end": 1, "single_windows": False}
     study = {"files": "a.edf", "window": 1, "trials": trials, "bands": {"low": [1, 20]}}
     config = {"studies": {"s": study}}
-    work = [decoded(job.settings) for job in plan_module(config).jobs.values()]
+    work = [job.work for job in plan_module(config).jobs.values()]
     assert {type(each.layout).__name__ for each in work if hasattr(each, "layout")} == {
         "TrialLayout"
     }

@@ -13,7 +13,7 @@ from gcore.formats.watching import Stamps, watching
 from gcore.pipeline.planning.plan import CACHE, digest
 from gcore.pipeline.planning.remembered import Remembered
 from gcore.pipeline.steps.preparing import RecordingFile
-from gcore.pipeline.steps.work import encoded
+from gcore.pipeline.steps.work import Encoded
 from gcore.preprocessing.agreement import OpenChoice, agree
 
 _CHOICES_FILE = CACHE / "dependence.json"
@@ -30,7 +30,7 @@ def agreed_channels(
     remembered = Remembered(_CHOICES_FILE)
     choices = {}
     for name, file in files.items():
-        settings = encoded(file, with_paths=False)
+        settings = Encoded(file).settings
         key = digest([settings, reference, reference_costs, code_digest(__name__)])
         examine = partial(_examine, file, reference, reference_costs)
         if found := remembered.get(key, examine):

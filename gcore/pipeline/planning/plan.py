@@ -15,7 +15,7 @@ from typing import Any
 from gcore.base.code_digests import code_digest
 from gcore.errors import InputError
 from gcore.pipeline.planning.costs import Cost
-from gcore.pipeline.steps.work import Work, encoded, inputs_of
+from gcore.pipeline.steps.work import Encoded, Work, decoded
 
 RESULTS = Path("results")
 CACHE = RESULTS / "cache"
@@ -37,11 +37,12 @@ class Job:
     step: str
     key: str
     title: str
-    settings: dict[str, Any]  # its `Work`, encoded
+    settings: dict[str, Any]  # its work, as `Encoded` has it
     inputs: list[str]
     modules: list[str]
     code: str
     # These are not part of the key.
+    files: list[str] = field(default_factory=list)  # the paths of the user's files that it reads
     entry: str = ""  # the study or simulation that first needed it
     cost: Cost = field(default_factory=Cost)
 
@@ -53,6 +54,10 @@ class Job:
     def output(self) -> str:
         ending = "" if self.step == "report" else ".h5"
         return f"{CACHE.as_posix()}/{self.step}/{self.key}{ending}"
+
+    @property
+    def work(self) -> Any:
+        return decoded(self.settings, self.files)
 
     @property
     def path(self) -> Path:
@@ -83,17 +88,24 @@ class Plan:
         The ``label`` begins the name of its output, and messages call it by its ``title``.
         """
         modules = [f"gcore.pipeline.jobs.{work.JOB or work.STEP}", *work.imports()]
-        code = code_digest(*modules)
-        key = f"{readable(label)}.{digest([label, encoded(work, with_paths=False), code])}"
+        code, encoded = code_digest(*modules), Encoded(work)
+        key = f"{readable(label)}.{digest([label, encoded.settings, code])}"
         if len(self.jobs) >= MAX_JOBS:
             raise InputError(
                 f"The config asks for more than {MAX_JOBS:,} jobs, which is the limit. Use fewer"
                 " combinations, larger chunks, or several folders with a config each."
             )
-        settings = encoded(work)
-        inputs = list(dict.fromkeys(inputs_of(settings)))
         job = Job(
-            work.STEP, key, title, settings, inputs, modules, code, self.entry, cost or Cost()
+            step=work.STEP,
+            key=key,
+            title=title,
+            settings=encoded.settings,
+            inputs=list(dict.fromkeys(encoded.inputs)),
+            modules=modules,
+            code=code,
+            files=encoded.files,
+            entry=self.entry,
+            cost=cost or Cost(),
         )
         return self.jobs.setdefault(key, job)
 

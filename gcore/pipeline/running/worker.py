@@ -20,7 +20,6 @@ from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.planning.plan import LOGS, Job
 from gcore.pipeline.running.publishing import publish_recordings
 from gcore.pipeline.running.schedule import Schedule
-from gcore.pipeline.steps.work import decoded
 
 # The exit code after a fault such as a full disk. Any other but 0 means that the process died.
 MAY_PASS_ANOTHER_TIME = 75
@@ -84,7 +83,7 @@ def run_job(job: Job, threads: int) -> None:
     if job.code != code_digest(*job.modules):
         raise InputError("cgci's code changed while this job waited. Run again.")
     task = Task(job.path, threads, job.code)
-    import_module(job.modules[0]).run(task, decoded(job.settings))
+    import_module(job.modules[0]).run(task, job.work)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ A step is a dataclass. Its fields of the type `Path`, however deeply nested, are
 outputs of earlier jobs. The user's own files are an `OutsideFile`. All else is a setting.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
@@ -31,51 +33,59 @@ class OutsideFile:
     sha256: dict[str, str]  # by name, also of the files that are read with it
 
 
-def encoded(value: Any, with_paths: bool = True) -> Any:
-    """Turn work into what JSON can hold. Each dictionary of the result names its ``type``.
+class Encoded:
+    """Work in a form that JSON can hold.
 
-    Without the paths of outside files, that is all on which the job's output depends.
+    ``settings`` is all on which the job's output depends. Each dictionary in it names its type.
+    The paths of outside ``files`` are kept apart from it, and ``inputs`` lists those of its inputs.
     """
-    if isinstance(value, OutsideFile) and not with_paths:
-        return value.sha256
-    if is_dataclass(value):
-        kind = type(value)
-        items = {f.name: encoded(getattr(value, f.name), with_paths) for f in fields(value)}
-        return {"type": f"{kind.__module__}:{kind.__name__}", "items": items}
-    if isinstance(value, dict):
-        return {"type": "dict", "items": {k: encoded(v, with_paths) for k, v in value.items()}}
-    if isinstance(value, list | tuple):
-        return [encoded(item, with_paths) for item in value]
-    if isinstance(value, Path):
-        return {"type": "input", "path": value.as_posix()}
-    if isinstance(value, Note):
-        return {"type": "note", "text": str(value), "kind": kind_of(value)}
-    return value
+
+    def __init__(self, work: Any) -> None:
+        self.inputs: list[str] = []
+        self.files: list[str] = []
+        self.settings = self._encoded(work)
+
+    def _encoded(self, value: Any) -> Any:
+        if value is None or type(value) in (str, int, float, bool):
+            return value
+        if isinstance(value, list | tuple):
+            return [self._encoded(item) for item in value]
+        if isinstance(value, dict):
+            return {"type": "dict", "items": {k: self._encoded(v) for k, v in value.items()}}
+        if isinstance(value, Path):
+            self.inputs.append(value.as_posix())
+            return {"type": "input", "path": self.inputs[-1]}
+        if isinstance(value, OutsideFile):
+            self.files.append(value.path)
+            return {"type": "file", "number": len(self.files) - 1, "sha256": value.sha256}
+        if isinstance(value, Note):
+            return {"type": "note", "text": str(value), "kind": kind_of(value)}
+        if is_dataclass(value):
+            kind, names = _described(value.__class__)
+            return {"type": kind, "items": {n: self._encoded(getattr(value, n)) for n in names}}
+        return value
 
 
-def decoded(value: Any) -> Any:
-    """Undo `encoded`. Tuples come back as lists."""
+@cache
+def _described(kind: Any) -> tuple[str, list[str]]:
+    """Return where a dataclass can be imported from, and the names of its fields."""
+    return f"{kind.__module__}:{kind.__name__}", [spec.name for spec in fields(kind)]
+
+
+def decoded(value: Any, files: Sequence[str] = ()) -> Any:
+    """Turn the settings and files of `Encoded` back into work. Tuples come back as lists."""
     if isinstance(value, list):
-        return [decoded(item) for item in value]
+        return [decoded(item, files) for item in value]
     if not isinstance(value, dict):
         return value
     if value["type"] == "input":
         return Path(value["path"])
+    if value["type"] == "file":
+        return OutsideFile(files[value["number"]], value["sha256"])
     if value["type"] == "note":
         return Note(value["text"], value["kind"])
-    items = {key: decoded(item) for key, item in value["items"].items()}
+    items = {key: decoded(item, files) for key, item in value["items"].items()}
     if value["type"] == "dict":
         return items
     module, _, name = value["type"].partition(":")
     return getattr(import_module(module), name)(**items)
-
-
-def inputs_of(value: Any) -> list[str]:
-    """List the inputs that encoded work names."""
-    if isinstance(value, list):
-        return [path for item in value for path in inputs_of(item)]
-    if not isinstance(value, dict):
-        return []
-    if value["type"] == "input":
-        return [value["path"]]
-    return inputs_of(list(value.get("items", {}).values()))
