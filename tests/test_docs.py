@@ -10,7 +10,8 @@ from dataclasses import fields
 import pytest
 
 import gcore
-from gcore.measures.registry import MEASURES
+from gcore.measures.formula import Basis
+from gcore.measures.registry import MEASURES, Control
 from gcore.pipeline.config import sections, top
 from gcore.pipeline.config import simulation as simulations
 from gcore.pipeline.config import study as studies
@@ -61,6 +62,10 @@ def test_the_config_page_is_current():
     assert (DOCS / "config.md").read_text(encoding="utf-8") == config_page()
 
 
+def is_stored_with_surrogates(measure):
+    return measure.control is Control.SURROGATES and measure.basis is not Basis.NODES
+
+
 def test_every_stored_field_selector_and_public_name_is_documented():
     records = [recording.RecordingResult, recording.WindowAnalysis, recording.PooledAnalysis]
     records += [simulation.SimulationResult, simulation.Cell, simulation.RuleScores]
@@ -75,7 +80,10 @@ def test_every_stored_field_selector_and_public_name_is_documented():
         ),
         (SELECTORS, ["method.md"]),
         (MEASURES, ["contrasts.md"]),
-        (MEASURES, ["results.md"]),
+        (
+            [f"control_{k}" for k, m in MEASURES.items() if is_stored_with_surrogates(m)],
+            ["results.md"],
+        ),
         ([f"gcore.{name}" for name in gcore.__all__], ["library.md", "checks.md"]),
     ):
         text = "".join((DOCS / page).read_text(encoding="utf-8") for page in pages)
