@@ -403,6 +403,11 @@ class ContrastResult(Comparison, Presented):
     threshold : the p-value below which a test joined a cluster, if clusters were formed
     spread_ratio : None, unless unequal spreads or skewed differences made the test more cautious.
         It is then the ratio of the widest units' spread to the narrowest's.
+    overall_pvalue : of one permutation test of all links together: do the networks differ at all?
+    replication : the mean correlation of the links' t between two random halves of the units. It
+        is NaN with under four units on a side.
+    detectable : the change of one typical link that four of five such studies would find. These
+        three are None for the strengths.
     notes : what the design cannot show
     out_strength, in_strength, mean_strength : the same test of these: (..., K) and (...)
     region_links : the same between regions, if any were given

@@ -13,8 +13,10 @@ from gcore.inference import clusters
 from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
 from gcore.inference.fitted import FittedDesign
 from gcore.inference.method import Comparison, Method
-from gcore.inference.model import Predictors, effects_of, overlap_note, require_estimable
+from gcore.inference.model import Effect, Predictors, effects_of, overlap_note, require_estimable
 from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
+from gcore.inference.overall import overall_pvalue
+from gcore.inference.replication import replication
 from gcore.inference.shuffles import Shuffles
 from gcore.inference.spreads import equivalent_t
 from gcore.selectors.options import BY_LARGEST, MOST_PERMUTATIONS
@@ -24,6 +26,7 @@ from gcore.selectors.options import BY_LARGEST, MOST_PERMUTATIONS
 _THRESHOLDS = {"cluster": 0.05, "nbs": 0.01}
 # FDR gets this many times the draws with which its weakest finding could just pass.
 _DRAWS_TO_SPARE = 10
+_OVERALL_DRAWS = 4000
 # Against the largest statistic, every draw costs all the tests. So many resolve a level of 2e-5.
 _MOST_FAMILY_WISE_DRAWS = 1_000_000
 
@@ -33,6 +36,7 @@ class Layout(NamedTuple):
 
     neighbours: int = 0  # so many of the first axes after the units, such as time
     of_links: bool = False  # whether the last two are driver and response
+    is_pattern: bool = False  # whether the tests are judged as a whole too, as links always are
 
 
 _SINGLE_TESTS, _NOTHING_KNOWN = Layout(), Predictors()
@@ -46,6 +50,8 @@ def compare(
     local: list[Floats] | None = None,
 ) -> Comparison:
     """Test whether the sides differ, or whether the only one follows the predictors' score.
+
+    One side in a paired design is tested against zero.
 
     Each side is (units, ...), and ``local`` has its covariates that differ from place to place, as
     (units, ..., columns).
@@ -63,6 +69,7 @@ def compare(
     notes = list(filter(None, [overlap_note(effects[0], predictors)]))
     t, pvalue, corrected = np.full((3, math.prod(shape)), np.nan)
     outcome, tested = Permuted(pvalue, 0, False), fits.tested
+    as_whole: dict[str, Any] = {}
     if len(tested):
         t[tested] = fits.t
         method = _settled(method, fits.shuffles, sides, layout, notes)
@@ -77,7 +84,11 @@ def compare(
             corrected[tested] = outcome.pvalue
         if method.test != "t" and not of_kind(notes, Kind.TOO_FEW_UNITS):
             notes += _notes_on_draws(method, outcome, len(tested))
-    found: dict[str, Any] = fits.estimates(method.alpha, of_score=len(sides) == 1)
+        if layout.of_links or layout.is_pattern:
+            as_whole = _as_whole(fits, effects, method)
+            if of_kind(notes, Kind.TOO_FEW_UNITS):
+                as_whole["detectable"] = np.inf
+    found: dict[str, Any] = fits.estimates(method.alpha, of_score=predictors.score is not None)
     found |= {"t": t, "pvalue": pvalue, "corrected": corrected}
     found["significant"] = corrected <= method.alpha
     # A score or an overall test has all its values under ``second``.
@@ -97,7 +108,21 @@ def compare(
         notes=notes,
         threshold=method.threshold if method.correction in _THRESHOLDS else None,
         spread_ratio=fits.spread_ratio,
+        **as_whole,
     )
+
+
+def _as_whole(fits: FittedDesign, effects: list[Effect], method: Method) -> dict[str, float]:
+    """Return the fields of a `Comparison` that say how far its tests together can be trusted."""
+    rng = np.random.default_rng(method.seed)
+    draws = method.permutations or _bounded_draws(
+        20 / method.alpha, method.alpha, _OVERALL_DRAWS, _MOST_FAMILY_WISE_DRAWS
+    )
+    return {
+        "replication": replication(effects, rng),
+        "overall_pvalue": overall_pvalue(fits, draws, rng),
+        "detectable": fits.detectable(method.alpha, method.correction != "none"),
+    }
 
 
 def _links_of_channels(shape: tuple[int, ...]) -> list[Ints]:
@@ -110,7 +135,7 @@ def _settled(
     method: Method, shuffles: Shuffles, sides: list[Floats], layout: Layout, notes: list[str]
 ) -> Method:
     """Choose the correction from the design alone, and say what that design cannot show."""
-    neighbours, of_links = layout
+    neighbours, of_links = layout.neighbours, layout.of_links
     # Strengths form no network, and a level without times or bands has no neighbours.
     if method.correction == "nbs" and not of_links:
         method = replace(method, correction="cluster", threshold=None)

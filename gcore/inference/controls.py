@@ -67,8 +67,14 @@ def with_controls(
         units_first=np.minimum(background.units_first, balance.units_first),
         units_second=np.minimum(background.units_second, balance.units_second),
         significant=background.significant & balance.significant & agree,
+        overall_pvalue=_larger(background.overall_pvalue, balance.overall_pvalue),
+        detectable=_larger(background.detectable, balance.detectable),
     )
     return Controlled(index, {BEYOND_BACKGROUND: background, BEYOND_MIXING: mixing})
+
+
+def _larger(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else float(np.maximum(first, second))
 
 
 def in_agreement(background: Floats, balance: Floats, agree: Bools) -> Floats:
@@ -85,7 +91,12 @@ def protected(pair: Controlled, overall: Controlled) -> Controlled:
 
     def within(tests: Comparison, gate: Comparison) -> Comparison:
         corrected = np.maximum(tests.corrected, gate.corrected)
-        return replace(tests, corrected=corrected, significant=tests.significant & gate.significant)
+        return replace(
+            tests,
+            corrected=corrected,
+            significant=tests.significant & gate.significant,
+            overall_pvalue=_larger(tests.overall_pvalue, gate.overall_pvalue),
+        )
 
     controls = {name: within(t, overall.controls[name]) for name, t in pair.controls.items()}
     return Controlled(within(pair.plain, overall.plain), controls)

@@ -9,7 +9,10 @@ from gcore.base.arrays import Floats, Ints
 from gcore.inference.model import Effect
 from gcore.inference.regression import Regression
 from gcore.inference.shuffles import Shuffles, combined
-from gcore.inference.spreads import equivalent_t, find_unevenness
+from gcore.inference.spreads import Unevenness, equivalent_t, find_unevenness
+
+# A change counts as detectable if so many studies of this size would find it.
+POWER = 0.8
 
 
 class FittedEffect:
@@ -29,12 +32,25 @@ class FittedEffect:
         """Return t, less the most that uneven spreads add to it."""
         t = self.t.copy()
         for uneven in self.uneven:
-            # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
-            # allowance for that was found by simulation.
-            relabelled = np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
+            relabelled = self._relabelled_freedom(uneven)
             reduced = equivalent_t(uneven.tamed(self.t), uneven.freedom, relabelled)[uneven.tests]
             t[uneven.tests] = np.copysign(np.minimum(abs(reduced), abs(t[uneven.tests])), reduced)
         return t
+
+    def ratio_against_relabellings(self, ratio: Floats) -> Floats:
+        """Return the overall test's ratio, less the most that uneven spreads add to it."""
+        tamed, tested = ratio, self.regression.tested
+        for uneven in self.uneven:
+            # The ratio's variance about 1 grows with 1 + 1 / freedom.
+            widening = (1 + 1 / uneven.freedom) / (1 + 1 / self._relabelled_freedom(uneven))
+            excess = ratio / np.median(uneven.inflation[tested]) ** 2 - 1
+            tamed = np.minimum(tamed, 1 + excess / np.sqrt(np.median(widening[tested])))
+        return tamed
+
+    def _relabelled_freedom(self, uneven: Unevenness) -> Floats:
+        # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
+        # allowance for that was found by simulation.
+        return np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
 
     def t_test(self) -> Floats:
         size = np.abs(self.t)
@@ -44,10 +60,12 @@ class FittedEffect:
 
     def reach(self, alpha: float) -> Floats:
         """Return half the width of the confidence interval."""
-        inflation = np.ones(len(self.t))
-        for uneven in self.uneven:
-            inflation[uneven.tests] = np.maximum(inflation, uneven.inflation)[uneven.tests]
-        return np.asarray(stdtrit(self._cautious_freedom, 1 - alpha / 2) * self.error * inflation)
+        return np.asarray(stdtrit(self._cautious_freedom, 1 - alpha / 2) * self._cautious_error)
+
+    def detectable(self, level: float) -> Floats:
+        """Return the change that each test would probably find, if its p must reach this level."""
+        margin = stdtrit(self._cautious_freedom, POWER) * self._cautious_error
+        return self.reach(level) + margin
 
     def hedges_g(self) -> Floats:
         regression = self.regression
@@ -56,6 +74,13 @@ class FittedEffect:
 
     def partial_correlation(self) -> Floats:
         return np.asarray(self.t / np.sqrt(self.t**2 + self.regression.freedom))
+
+    @property
+    def _cautious_error(self) -> Floats:
+        inflation = np.ones(len(self.t))
+        for uneven in self.uneven:
+            inflation[uneven.tests] = np.maximum(inflation, uneven.inflation)[uneven.tests]
+        return np.asarray(self.error * inflation)
 
     @property
     def _cautious_freedom(self) -> Floats:
@@ -91,6 +116,18 @@ class FittedDesign:
         """Return each test's smallest p-value of all effects, after Bonferroni's correction."""
         smallest = np.min([effect.t_test()[self.tested] for effect in self.effects], axis=0)
         return np.minimum(len(self.effects) * smallest, 1)
+
+    def detectable(self, alpha: float, is_corrected: bool) -> float:
+        """Return the change of a typical test that would probably be found, if no other changed.
+
+        Every correction treats a lone change about as Bonferroni's does.
+        """
+        # Where a link equals its reverse, or is minus it, the two are one test.
+        tests = len(np.unique(np.abs(self.t[self.t != 0]).round(9))) or 1
+        level = alpha / tests if is_corrected else alpha
+        changes = np.max([each.detectable(level)[self.tested] for each in self.effects], axis=0)
+        varying = changes[changes > 0]
+        return float(np.median(varying)) if len(varying) else np.nan
 
     def estimates(self, alpha: float, of_score: bool) -> dict[str, Floats]:
         """Return every test's difference, confidence interval and effect size.

@@ -61,6 +61,9 @@ class Comparison:
     notes: list[str]
     threshold: float | None = None
     spread_ratio: float | None = None
+    overall_pvalue: float | None = None
+    replication: float | None = None
+    detectable: float | None = None
 
 
 def numbers_of(tests: Any) -> dict[str, Any]:

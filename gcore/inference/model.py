@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.means import known_mean
 from gcore.errors import InputError, listing
 
 # A column of which the others leave less than this share is one of their combinations.
@@ -41,10 +42,13 @@ def effects_of(
 ) -> list[Effect]:
     """Return the effects to test: a score's slope, or the difference between each two sides.
 
-    Each side is (units, tests).
+    Each side is (units, tests). One side that is ``paired`` is tested against zero.
     """
     covariates = predictors.covariates or [np.empty((len(side), 0)) for side in sides]
     pairs = list(combinations(range(len(sides)), 2))
+    if paired and len(sides) == 1:
+        centred = local[0] - known_mean(local[0], 0) if local else None
+        return [_change(sides[0], covariates[0], covariates[0], centred)]
     if paired:
         return [
             _change(

@@ -7,7 +7,7 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.inference.shuffles import Shuffles
-from gcore.inference.tails import drawn_pvalue, times_reached
+from gcore.inference.tails import drawn_pvalue, just_below, times_reached
 
 USUAL_DRAWS = 10_000
 _ALWAYS_EXACT = 20_000
@@ -36,7 +36,7 @@ def each_test(
 
     Unless their number is ``fixed``, only tests with a small p-value get them all.
     """
-    bar, pvalue = _just_below(np.abs(observed)), np.ones(len(observed))
+    bar, pvalue = just_below(np.abs(observed)), np.ones(len(observed))
     draws, is_open, most = draws_for(pvalue), np.ones(len(bar), dtype=bool), 0
     for places in shuffles.alike():
         if _is_exact(ways := shuffles.arrangements(places), len(places), draws, fixed):
@@ -74,7 +74,7 @@ def against_largest(
     exact = not others and _is_exact(shuffles.arrangements(places), len(places), draws, fixed)
     blocks: Iterator[Floats] = shuffles.every() if exact else shuffles.random(draws, rng)
     largest = np.concatenate([size(block).max(axis=1) for block in blocks])
-    hits = times_reached(largest, _just_below(size(observed[None])[0]))
+    hits = times_reached(largest, just_below(size(observed[None])[0]))
     pvalue = hits / len(largest) if exact else drawn_pvalue(hits, len(largest))
     return Permuted(pvalue, len(largest), exact)
 
@@ -82,8 +82,3 @@ def against_largest(
 def _is_exact(arrangements: int, tests: int, draws: int, fixed: bool) -> bool:
     affordable = min(draws, _MOST_EXACT_VALUES / tests)
     return arrangements <= (draws if fixed else max(affordable, _ALWAYS_EXACT))
-
-
-def _just_below(sizes: Floats) -> Floats:
-    """Lower the sizes slightly, so that statistics which differ only by rounding count as equal."""
-    return sizes * (1 - 1e-7) - 1e-9

@@ -20,13 +20,18 @@ def refit(
     groups: Ints,
     orders: Ints,
     signs: Floats,
+    shares: Floats,
     t: Floats,
+    sums: Floats,
 ) -> None:
     """Fill in t, as (tests, draws), by the method of Freedman and Lane.
 
     Each draw gives the null model's residuals either an order of the units, as (draws, units), or
     their signs, as (units, draws). `Regression` has the other arguments. It is fastest if tests of
     one pattern follow each other.
+
+    The squares of t's numerator and denominator are added to the two rows of ``sums``, each test's
+    weighted by its share.
     """
     units, columns, draws = len(groups), basis.shape[1], t.shape[1]
     donors: Ints = np.zeros((units, draws), dtype=np.uint32)  # unsigned, so never wrapped round
@@ -51,6 +56,8 @@ def refit(
         _remove_the_fit(along, overlaps, weights[kind], whole, variance)
         for draw in range(draws):
             t[test, draw] = whole[-1, draw] / np.sqrt(max(variance[draw], _LEAST_VARIANCE))
+        _add_products(sums[0], shares[test], whole[-1], whole[-1])
+        subtract_multiple(sums[1], -shares[test], variance)
 
 
 @inner

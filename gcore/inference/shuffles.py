@@ -88,18 +88,26 @@ class Shuffles:
             )
 
     def _statistics(self, draws: Floats | Ints) -> Floats:
+        t, _ = self._refitted(draws, [np.zeros(len(self.tests))] * len(self._regressions))
+        statistics = np.empty(t.shape[1:])
+        statistics[self._by_pattern] = combined(t)
+        return statistics.T
+
+    def _refitted(self, draws: Floats | Ints, shares: list[Floats]) -> tuple[Floats, Floats]:
+        """Return t as (regressions, tests by pattern, draws), and the sums that `refit` makes."""
         orders, signs = np.empty((0, 0), dtype=np.int64), np.empty((0, 0))
         if self._flips:
             signs = np.ascontiguousarray(draws.T, dtype=float)
         else:
             orders = np.ascontiguousarray(draws, dtype=np.int64)
         t = np.empty((len(self._regressions), len(self.tests), len(draws)))
-        for r, residuals, out in zip(self._regressions, self._residuals, t, strict=True):
+        sums = np.zeros((2, len(draws)))
+        for number, r in enumerate(self._regressions):
             pattern = r.pattern[self.tests[self._by_pattern]]
-            refit(residuals, pattern, r.present, r.basis, r.weights, r.groups, orders, signs, out)
-        statistics = np.empty(t.shape[1:])
-        statistics[self._by_pattern] = combined(t)
-        return statistics.T
+            design = (pattern, r.present, r.basis, r.weights, r.groups)
+            weighting = shares[number][self._by_pattern]
+            refit(self._residuals[number], *design, orders, signs, weighting, t[number], sums)
+        return t, sums
 
     @property
     def _block_rows(self) -> int:

@@ -46,6 +46,9 @@ class Tests:
     exact: bool
     threshold: float | None = None
     spread_ratio: float | None = None
+    overall_pvalue: float | None = None
+    replication: float | None = None
+    detectable: float | None = None
     doubt: str | None = None  # hum or delays that could explain any finding, with the remedy
     notes: list[str] = as_notes()
 

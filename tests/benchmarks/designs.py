@@ -91,7 +91,7 @@ def tested(design, data, seed, shift=0.0):
         sides, predictors = [values], Predictors(score=related)
     draws = None if design.correction == "auto" else 499
     method = Method(design.kind == "paired", correction=design.correction, permutations=draws)
-    return compare(sides, method, Layout(of_links=True), predictors).significant
+    return compare(sides, method, Layout(of_links=True), predictors)
 
 
 def any_link(design, data):
