@@ -28,8 +28,8 @@ from gcore.measures.spectral import (
 )
 from gcore.measures.strengths import in_strength, out_strength
 from gcore.report.presenting import Presented
-from gcore.report.source_links import leading_lobes, sources_html
 from gcore.report.view import View
+from gcore.report.words.source_links import leading_lobes, sources_html
 from gcore.selectors.estimate import MIXED_BELOW
 from gcore.selectors.registry import SELECTORS
 

@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from gcore.report.colours import SERIES
+from gcore.report.layout.colours import SERIES
 
 
 @dataclass(frozen=True)

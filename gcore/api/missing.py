@@ -8,7 +8,7 @@ import numpy as np
 from gcore.base.series import Series
 from gcore.errors import InputError, Remedy
 from gcore.recordings.runs import runs
-from gcore.report.wording import counted
+from gcore.report.words.terms import counted
 
 MISSING = "missing"
 _DECLARE = Remedy(

@@ -26,9 +26,9 @@ from gcore.pipeline.steps.model import Model
 from gcore.preprocessing.cleaning_steps import Cleaning, Recipe
 from gcore.recordings.recording import Recording
 from gcore.recordings.source import ReadOptions
-from gcore.report.directions import MIXING, describe_directions, describe_links
-from gcore.report.geometry import strongest_links
+from gcore.report.layout.geometry import strongest_links
 from gcore.report.presenting import figure_path
+from gcore.report.words.directions import MIXING, describe_directions, describe_links
 from gcore.results import GrangerResult, NetFlowResult
 from gcore.selectors.options import Options
 from gcore.selectors.registry import SELECTORS

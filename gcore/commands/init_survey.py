@@ -26,7 +26,7 @@ from gcore.pipeline.planning.versions import likeliest_version
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.positions import places_of
 from gcore.recordings.source import ReadOptions
-from gcore.report.wording import counted
+from gcore.report.words.terms import counted
 
 _MOST_PROBLEMS = 5
 

@@ -14,8 +14,8 @@ from gcore.inference.decisions import benjamini_hochberg, fdr_adjusted
 from gcore.inference.fitted import FittedDesign
 from gcore.inference.method import Comparison, Method
 from gcore.inference.model import Effect, Predictors, effects_of, overlap_note, require_estimable
-from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
 from gcore.inference.overall import overall_pvalue
+from gcore.inference.permutations import USUAL_DRAWS, Permuted, against_largest, each_test
 from gcore.inference.replication import replication
 from gcore.inference.shuffles import Shuffles
 from gcore.inference.spreads import equivalent_t

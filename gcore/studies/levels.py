@@ -73,7 +73,9 @@ class LevelTests:
         return {level: found[level] for level in PLACES if level in found}
 
     def _test(self, level: str, local: list[Floats] | None, sides: list[Floats]) -> Comparison:
-        layout = Layout(self.neighbours, of_links=len(PLACES[level]) == 2, is_pattern=level == "power")
+        layout = Layout(
+            self.neighbours, of_links=len(PLACES[level]) == 2, is_pattern=level == "power"
+        )
         return compare(sides, self.method, layout, self.predictors, local)
 
     def _power_at(self, level: str, power: Floats) -> Floats:

@@ -16,7 +16,7 @@ from gcore.recordings.labels import short_labels
 from gcore.recordings.positions import head_map
 from gcore.report import markup
 from gcore.report.figures.canvas import Canvas, styled
-from gcore.report.folder import Report
+from gcore.report.pages.folder import Report
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 # Unicode never assigns these, so no installed font has them.

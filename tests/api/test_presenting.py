@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 
 import gcore
 from gcore.recordings.positions import head_map
-from gcore.report.geometry import Layout
+from gcore.report.layout.geometry import Layout
 from gcore.simulation.synthetic_eeg import NAMES
 from tests.data import CHECKOUT, coupled
 

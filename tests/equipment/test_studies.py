@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import gcore
 from gcore.base.notes import Kind, of_kind
-from gcore.report.headlines import study_headlines
+from gcore.report.words.headlines import study_headlines
 from gcore.store.files import load
 from gcore.store.study import StudyResult
 from gcore.studies.equipment import doubt_of

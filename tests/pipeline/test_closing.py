@@ -15,7 +15,7 @@ from gcore.pipeline.planning.build import plan_module
 from gcore.pipeline.running import closing
 from gcore.pipeline.running.messages import describe_end
 from gcore.recordings.intervals import Interval
-from gcore.report.headlines import study_headlines
+from gcore.report.words.headlines import study_headlines
 from gcore.store.files import load
 from gcore.store.study import StudyResult
 from gcore.studies.caveats import Troubles

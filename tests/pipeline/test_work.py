@@ -82,7 +82,12 @@ def test_no_result_holds_the_path_of_its_folder(with_own_files):
 
 @pytest.mark.parametrize(
     "module",
-    ["pipeline.planning.costs", "report.wording", "measures.registry", "pipeline.steps.concluding"],
+    [
+        "pipeline.planning.costs",
+        "report.words.terms",
+        "measures.registry",
+        "pipeline.steps.concluding",
+    ],
 )
 def test_editing_how_work_is_planned_or_worded_refits_nothing(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gcore.base.columns import from_rows
-from gcore.report.headlines import simulation_headlines, study_headlines
+from gcore.report.words.headlines import simulation_headlines, study_headlines
 
 ROW = {
     "first": "rest",

@@ -9,7 +9,7 @@ from gcore.base.means import known_mean
 from gcore.inference.contrasts import compare
 from gcore.inference.method import Method
 from gcore.measures.strengths import STRENGTH_AXES, between_regions
-from gcore.report.verdicts import findings
+from gcore.report.words.verdicts import findings
 from gcore.store import contrast as stored
 from gcore.store.files import load, save
 from gcore.store.study import StudyResult

@@ -6,11 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gcore.recordings.positions import head_map
-from gcore.report.colours import top_of_links
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.figures.ranking import draw_ranked_change
-from gcore.report.geometry import Layout
+from gcore.report.layout.colours import top_of_links
+from gcore.report.layout.geometry import Layout
 from viewer.model.states import StateNetwork
 from viewer.pages.states import StateNetworks
 

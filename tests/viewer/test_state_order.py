@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import Canvas
 from gcore.report.figures.contrasts import draw_units
-from gcore.report.state_order import StateOrder
+from gcore.report.layout.colours import series_colour
+from gcore.report.layout.state_order import StateOrder
 from gcore.store.files import load
 from gcore.store.study import StudyResult
 from tests.pipeline.running import run_here

@@ -11,9 +11,10 @@ from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
 from gcore.measures.registry import MEASURES, SPECTRAL_GRANGER
-from gcore.report.geometry import is_undirected
-from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import (
+from gcore.report.layout.geometry import is_undirected
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.words.terms import capitalised, design_of, measure_name, method_of
+from gcore.report.words.verdicts import (
     LEVEL_TITLES,
     TEST_TITLES,
     doubt_sentence,
@@ -22,7 +23,6 @@ from gcore.report.verdicts import (
     tally,
     verdict_at,
 )
-from gcore.report.wording import capitalised, design_of, measure_name, method_of
 from gcore.store.contrast import Contrast, Side, Tests
 from gcore.store.study import StateComparison, StudyResult
 from viewer.model.grid import Grid, plain

@@ -7,7 +7,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.columns import to_rows
 from gcore.measures.registry import Symmetry
-from gcore.report.wording import measure_title
+from gcore.report.words.terms import measure_title
 from gcore.store.networks import Measured, between_channels
 from gcore.store.recording import Networks, RecordingResult
 

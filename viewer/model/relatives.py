@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gcore.errors import InputError
-from gcore.report.state_order import StateOrder
+from gcore.report.layout.state_order import StateOrder
 from gcore.store.published import open_result
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gcore.base.columns import to_rows
-from gcore.report.simulation_tables import true_coefficient
+from gcore.report.tables.simulations import true_coefficient
 from gcore.simulation.scores import SCORES
 from gcore.store.simulation import Cell, SimulationResult
 from viewer.model.grid import Entry, Grid, plain

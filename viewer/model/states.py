@@ -9,7 +9,7 @@ import numpy as np
 from gcore.base.arrays import Bools, Floats
 from gcore.measures.registry import NET_FLOW
 from gcore.measures.strengths import out_strength
-from gcore.report.wording import measure_title
+from gcore.report.words.terms import measure_title
 from gcore.store.networks import networks_of, pooled_like
 from gcore.store.recording import RecordingResult, WindowAnalysis
 from viewer.model.grid import Grid, plain

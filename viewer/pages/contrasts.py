@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gcore.base.means import known_mean
 from gcore.measures.registry import Nodes
-from gcore.report.colours import top_of_links
-from gcore.report.verdicts import EXPLANATION, TEST_TITLES
-from gcore.report.wording import capitalised, effect_name
+from gcore.report.layout.colours import top_of_links
+from gcore.report.words.terms import capitalised, effect_name
+from gcore.report.words.verdicts import EXPLANATION, TEST_TITLES
 from gcore.store.contrast import Tests
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, refill, row, split, stack

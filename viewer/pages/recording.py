@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from gcore.base.notes import OF_EQUIPMENT, is_mixed, of_kind
 from gcore.measures.registry import NET_FLOW, label_of
-from gcore.report.directions import MIXING, directions_by_state
-from gcore.report.wording import measure_name, measure_title
+from gcore.report.words.directions import MIXING, directions_by_state
+from gcore.report.words.terms import measure_name, measure_title
 from gcore.store.networks import networks_of, source_states
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack

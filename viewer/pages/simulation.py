@@ -3,8 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from gcore.report.simulation_tables import cell_table
-from gcore.report.wording import RULE_TITLES
+from gcore.report.tables.simulations import cell_table
+from gcore.report.words.terms import RULE_TITLES
 from gcore.store.simulation import SimulationResult
 from viewer.layout import chooser, row, split, stack
 from viewer.model.grid import grid_of

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gcore.report.directions import lobe_flows
-from gcore.report.wording import COARSE, measure_title
+from gcore.report.words.directions import lobe_flows
+from gcore.report.words.terms import COARSE, measure_title
 from gcore.store.networks import Measured
 from viewer.layout import chooser, row, split, stack
 from viewer.model.recording import top_of_scale

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from gcore.base.means import known_mean
 from gcore.base.text import plain_number
 from gcore.measures.registry import SPECTRAL_GRANGER
-from gcore.report.wording import measure_title
+from gcore.report.words.terms import measure_title
 from viewer.layout import chooser, row, split, stack
 from viewer.model.links import why_blank
 from viewer.model.recording import top_of_scale

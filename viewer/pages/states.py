@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from gcore.base.arrays import Floats
-from gcore.report.colours import top_of_links
-from gcore.report.state_order import StateOrder
-from gcore.report.wording import capitalised
+from gcore.report.layout.colours import top_of_links
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.words.terms import capitalised
 from viewer.layout import chooser, refill, row, split, stack
 from viewer.model.states import StateNetwork, outflow_grid
 from viewer.pages.network import link_limiter

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from gcore.base.columns import Columns, to_rows
 from gcore.base.notes import Kind, kind_of
-from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import EXPLANATION, verdict_of_row
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.words.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
 from viewer.model.contrasts import between_groups, findings_grid

@@ -9,8 +9,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QApplication
 
-from gcore.report.implant_places import span_labels
-from gcore.report.implants import Span
+from gcore.report.layout.implant_places import span_labels
+from gcore.report.layout.implants import Span
 from viewer.plots.colour_scale import ColourScale
 from viewer.text import as_html
 

@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.brain import Brain
-from gcore.report.brain_views import BrainView, brain_views
-from gcore.report.geometry import arrow_outlines, strongest_links
+from gcore.report.layout.brain_views import BrainView, brain_views
+from gcore.report.layout.geometry import arrow_outlines, strongest_links
 from viewer.plots.axes import ColourBar, small_font
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.plot import WITH_NUMBERS, Plot

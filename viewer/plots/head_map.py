@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import Signal
 
 from gcore.base.arrays import Bools, Floats
-from gcore.report.geometry import strongest_links
-from gcore.report.wording import counted
+from gcore.report.layout.geometry import strongest_links
+from gcore.report.words.terms import counted
 from viewer.plots.axes import ColourBar
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.network_drawing import NetworkDrawing

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF, Signal
 from PySide6.QtWidgets import QGraphicsRectItem
 
 from gcore.base.arrays import Floats
-from gcore.report.implants import Span
+from gcore.report.layout.implants import Span
 from viewer.plots.axes import ColourBar, NameAxis
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.plot import WITH_NUMBERS, Plot

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from gcore.base.arrays import Bools, Floats, Ints
-from gcore.report.geometry import NOSE, Layout, arrow_outlines
+from gcore.report.layout.geometry import NOSE, Layout, arrow_outlines
 from viewer.plots.colour_scale import ColourScale
 from viewer.plots.node_names import paint_contacts, paint_names, paint_spokes, spoke_length
 from viewer.theme import current_theme

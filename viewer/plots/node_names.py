@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from gcore.base.arrays import Floats
-from gcore.report.geometry import Layout
+from gcore.report.layout.geometry import Layout
 from viewer.plots.axes import small_font
 from viewer.theme import current_theme
 

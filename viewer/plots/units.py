@@ -7,8 +7,8 @@ import pyqtgraph as pg
 
 from gcore.base.arrays import Floats
 from gcore.base.means import known_mean
-from gcore.report.geometry import slope_line
-from gcore.report.wording import capitalised
+from gcore.report.layout.geometry import slope_line
+from gcore.report.words.terms import capitalised
 from gcore.store.contrast import Side
 from viewer.model.contrasts import ContrastView, Place
 from viewer.plots.axes import NameAxis

@@ -8,8 +8,8 @@ from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.steps.concluding import ReportSimulation, ReportStudy
 from gcore.report.figures.canvas import styled
 from gcore.report.figures.font import light_font
-from gcore.report.simulation import report_simulation
-from gcore.report.study import report_study
+from gcore.report.pages.simulation import report_simulation
+from gcore.report.pages.study import report_study
 from gcore.store.files import load
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult

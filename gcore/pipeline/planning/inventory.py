@@ -10,7 +10,7 @@ from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.formats.tables.numbers import to_number
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.bad_labels import BadLabels
-from gcore.report.wording import counted
+from gcore.report.words.terms import counted
 
 _MOST_VALUES = 12
 _FEWEST_OF_A_SCALE = 5  # distinct numbers

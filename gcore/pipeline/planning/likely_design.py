@@ -7,7 +7,7 @@ import numpy as np
 
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.inventory import Inventory
-from gcore.report.wording import counted, joined
+from gcore.report.words.terms import counted, joined
 from gcore.studies.questions import Question
 from gcore.studies.units import Design, Piece, lay_design
 from gcore.studies.values import Attributes, labels_meant_by, picked_labels

@@ -31,7 +31,7 @@ from gcore.pipeline.planning.series import plan_equipment_check, plan_files, pla
 from gcore.pipeline.planning.sources import plan_filters
 from gcore.pipeline.planning.versions import versions_problem
 from gcore.pipeline.steps.concluding import Compare, ReportStudy, Setting
-from gcore.report.wording import counted
+from gcore.report.words.terms import counted
 from gcore.studies.layout_settings import Labels
 from gcore.studies.states import StateRule
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from gcore.base.notes import FOR_INFORMATION, OF_EQUIPMENT, Kind, group_notes, kind_of, of_kind
 from gcore.errors import listing
 from gcore.pipeline.planning.plan import RESULTS, Plan
-from gcore.report.headlines import simulation_headlines, study_headlines
+from gcore.report.words.headlines import simulation_headlines, study_headlines
 from gcore.store.files import load, read_notes
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult

@@ -10,7 +10,7 @@ from typing import Any
 
 from gcore.pipeline.planning.plan import RESULTS, Job, Plan
 from gcore.pipeline.running.schedule import Schedule
-from gcore.report.wording import counted
+from gcore.report.words.terms import counted
 
 _MOST_SHOWN = 20
 _ROUTINE_EVENTS = ("job_finished", "progress", "run_info")

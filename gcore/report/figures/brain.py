@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.brain import Brain
-from gcore.report.brain_views import BrainView, brain_views, lobe_spans
 from gcore.report.figures.canvas import PAGE, SMALL, SMALLEST, Canvas, Scale, shortened
 from gcore.report.figures.networks import draw_cells
-from gcore.report.geometry import arrow_outlines, strongest_links
+from gcore.report.layout.brain_views import BrainView, brain_views, lobe_spans
+from gcore.report.layout.geometry import arrow_outlines, strongest_links
 from gcore.report.markup import number
 
 _MOST_ARROWS = 20

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gcore.base.arrays import Floats
 from gcore.recordings.labels import short_labels
-from gcore.report.colours import top_of_links
+from gcore.report.layout.colours import top_of_links
 
 COLUMN, PAGE = 88.0, 180.0
 POINT = 25.4 / 72

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from gcore.base.arrays import Floats
 from gcore.base.means import known_mean
-from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.networks import (
     PAIR_HEIGHT,
@@ -17,10 +16,11 @@ from gcore.report.figures.networks import (
     label_cells,
     label_margin,
 )
-from gcore.report.geometry import slope_line
-from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked, standing
-from gcore.report.wording import effect_name
+from gcore.report.layout.colours import series_colour
+from gcore.report.layout.geometry import slope_line
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.words.terms import effect_name
+from gcore.report.words.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked, standing
 from gcore.store.contrast import Contrast, Level, Side, Tests
 
 LINKS_WITH_UNITS, LINKS_OVER_TIME = 5, 20

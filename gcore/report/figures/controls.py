@@ -3,9 +3,9 @@
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.contrasts import draw_units, share_heights
 from gcore.report.figures.networks import Network, Nodes
-from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import TEST_TITLES, place_name
-from gcore.report.wording import effect_name
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.words.terms import effect_name
+from gcore.report.words.verdicts import TEST_TITLES, place_name
 from gcore.store.contrast import Contrast, Level
 
 _COLUMN, _SIZE, _ROW = 53.3, 50.3, 38.0

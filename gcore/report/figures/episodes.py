@@ -7,10 +7,10 @@ import numpy as np
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import to_rows
-from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, channel_labels, shortened
 from gcore.report.figures.networks import draw_cells, label_cells, label_margin
-from gcore.report.wording import model_name
+from gcore.report.layout.colours import series_colour
+from gcore.report.words.terms import model_name
 from gcore.store.recording import RecordingResult, WindowAnalysis
 
 _MOST_COLUMNS = 2000

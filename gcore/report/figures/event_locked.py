@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from gcore.base.arrays import Floats
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.networks import Network, Nodes, label_cells, label_margin
-from gcore.report.wording import measure_title
+from gcore.report.words.terms import measure_title
 from gcore.studies.event_locked import EventLocked
 
 _WIDTH, _EVOKED_HEIGHT, _ROW, _NETWORK = 160.0, 22.0, 3.0, 62.0

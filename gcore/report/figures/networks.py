@@ -20,7 +20,7 @@ from gcore.report.figures.canvas import (
     shortened,
     text_width,
 )
-from gcore.report.geometry import (
+from gcore.report.layout.geometry import (
     NOSE,
     Layout,
     arrow_outlines,
@@ -29,8 +29,8 @@ from gcore.report.geometry import (
     not_repeated,
     strongest_links,
 )
-from gcore.report.implant_places import span_labels
-from gcore.report.wording import counted
+from gcore.report.layout.implant_places import span_labels
+from gcore.report.words.terms import counted
 
 _MOST_ARROWS = 20
 PAIR_HEIGHT = 84.0

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, from_rows, to_rows
-from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import COLUMN, PAGE, SMALLEST, Canvas
+from gcore.report.layout.colours import series_colour
 from gcore.store.simulation import Cell, SimulationResult
 
 _MOST_CHANNELS_BY_PAIR = 6

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from gcore.base.arrays import Floats
 from gcore.base.controls import SURROGATES
-from gcore.report.colours import series_colour
 from gcore.report.figures.canvas import COLUMN, PAGE, Canvas, shortened
 from gcore.report.figures.contrasts import share_heights
-from gcore.report.wording import model_name
+from gcore.report.layout.colours import series_colour
+from gcore.report.words.terms import model_name
 from gcore.store.study import StateComparison, StudyResult
 
 _MOST_STATES = 10

@@ -10,7 +10,7 @@ from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.controls import CONTROL_COLUMNS, CONTROLS
 from gcore.inference.method import numbers_of
 from gcore.measures.registry import Nodes
-from gcore.report.verdicts import place_name
+from gcore.report.words.verdicts import place_name
 from gcore.store.contrast import Contrast, Level, Tests
 
 _ABOUT = ("first", "second", "selector", "measure", "pmax", "window", "unit")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
-from gcore.report.implants import Implant, Span
+from gcore.report.layout.implants import Implant, Span
 
 _LONGEST_ROW, _ROW_GAP = 20, 1.5
 _LONG_SPAN, _EVERY = 24, 8

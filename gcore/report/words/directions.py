@@ -7,7 +7,7 @@ import numpy as np
 from gcore.base.arrays import Bools
 from gcore.base.series import evenly_picked
 from gcore.measures.registry import NET_FLOW
-from gcore.report.wording import counted, joined
+from gcore.report.words.terms import counted, joined
 from gcore.store.networks import Measured, networks_of, pooled_like
 from gcore.store.recording import RecordingResult, WindowAnalysis
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
 from gcore.base.notes import is_mixed
-from gcore.report.directions import MIXING, directions_by_state
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
-from gcore.report.folder import Report
-from gcore.report.wording import counted, measure_name, measure_title
+from gcore.report.pages.folder import Report
+from gcore.report.words.directions import MIXING, directions_by_state
+from gcore.report.words.terms import counted, measure_name, measure_title
 from gcore.store.networks import Measured, net_flows, networks_of
 from gcore.store.recording import RecordingResult
 from gcore.studies.caveats import Troubles, describe_traits

@@ -6,10 +6,10 @@ from gcore.base.columns import to_rows
 from gcore.base.notes import OF_EQUIPMENT, Kind, Note, group_notes, kind_of
 from gcore.errors import listing
 from gcore.measures.signals import duration_text
-from gcore.report.artefacts import show_artefacts
-from gcore.report.equipment import show_equipment
-from gcore.report.folder import Report
-from gcore.report.wording import counted, model_name
+from gcore.report.pages.artefacts import show_artefacts
+from gcore.report.pages.equipment import show_equipment
+from gcore.report.pages.folder import Report
+from gcore.report.words.terms import counted, model_name
 from gcore.store.study import StudyResult
 
 _MOST_ROWS = 40

@@ -11,9 +11,9 @@ from gcore.base.controls import BEYOND_BACKGROUND
 from gcore.measures.registry import INDEX, key_of
 from gcore.recordings.labels import channel_keys, short_labels
 from gcore.report.figures.event_locked import draw_event_locked
-from gcore.report.folder import Report
-from gcore.report.geometry import strongest_links
-from gcore.report.wording import counted, joined, model_name
+from gcore.report.layout.geometry import strongest_links
+from gcore.report.pages.folder import Report
+from gcore.report.words.terms import counted, joined, model_name
 from gcore.store.contrast import Contrast
 from gcore.store.recording import ALL_TRIALS, RecordingResult
 from gcore.store.study import StudyResult

@@ -6,14 +6,14 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, stacked
-from gcore.report.colours import MANY_CHANNELS
-from gcore.report.contrast_tables import level_table
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.figures.ranking import draw_ranked_change, draw_rankings, highest_first
-from gcore.report.folder import Report
-from gcore.report.verdicts import TEST_TITLES, standing, verdict_at
-from gcore.report.wording import effect_name
+from gcore.report.layout.colours import MANY_CHANNELS
+from gcore.report.pages.folder import Report
+from gcore.report.tables.contrasts import level_table
+from gcore.report.words.terms import effect_name
+from gcore.report.words.verdicts import TEST_TITLES, standing, verdict_at
 from gcore.store.contrast import Contrast
 
 _OUT_STRENGTH = "Out-strength is the mean of a contact's links to all others."

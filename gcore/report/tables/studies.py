@@ -7,8 +7,8 @@ import numpy as np
 
 from gcore.base.columns import Columns, from_rows, to_rows
 from gcore.base.controls import CONTROLS, SURROGATES
-from gcore.report.contrast_tables import verdicts_column
 from gcore.report.figures.episodes import Episode
+from gcore.report.tables.contrasts import verdicts_column
 from gcore.store.study import StateComparison, StudyResult
 
 _ANALYSIS = ["selector", "measure", "pmax", "window"]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from gcore.base.columns import to_rows
-from gcore.report.folder import Report
-from gcore.report.wording import counted
+from gcore.report.pages.folder import Report
+from gcore.report.words.terms import counted
 from gcore.store.study import StudyResult
 from gcore.studies.artefacts import OF_RECORDING, SHARES
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from gcore.base.columns import to_rows
 from gcore.report.figures.scores import box_table, draw_boxes, draw_mcc, mcc_table
-from gcore.report.folder import Report
-from gcore.report.methods import show_simulation_methods
-from gcore.report.simulation_tables import cell_table, pair_table, term_table
+from gcore.report.pages.folder import Report
+from gcore.report.pages.methods import show_simulation_methods
+from gcore.report.tables.simulations import cell_table, pair_table, term_table
 from gcore.store.simulation import SimulationResult
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from gcore.base.columns import Columns, long_table, to_rows
 from gcore.recordings.labels import short_labels
 from gcore.report.figures.delays import draw_delays
-from gcore.report.folder import Report
-from gcore.report.wording import counted, joined
+from gcore.report.pages.folder import Report
+from gcore.report.words.terms import counted, joined
 from gcore.store.equipment import Amplifiers, StudyEquipment
 from gcore.store.study import StudyResult
 from gcore.studies.equipment import doubt_of

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.report.directions import lobe_flows
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
-from gcore.report.folder import Report
-from gcore.report.wording import COARSE, counted, measure_title
+from gcore.report.pages.folder import Report
+from gcore.report.words.directions import lobe_flows
+from gcore.report.words.terms import COARSE, counted, measure_title
 from gcore.store.networks import Measured, source_states
 from gcore.store.recording import RecordingResult
 

@@ -8,7 +8,8 @@ import numpy as np
 from gcore.base.columns import to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.notes import Kind, of_kind
-from gcore.report.verdicts import (
+from gcore.report.words.terms import counted, model_name
+from gcore.report.words.verdicts import (
     doubt_sentence,
     findings,
     standing,
@@ -16,7 +17,6 @@ from gcore.report.verdicts import (
     verdict_of_row,
     with_clause,
 )
-from gcore.report.wording import counted, model_name
 from gcore.store.contrast import Contrast
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult

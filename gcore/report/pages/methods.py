@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from gcore.measures.registry import MEASURES, key_of
-from gcore.report.artefacts import describe_left_out_time
-from gcore.report.equipment import describe_delays
-from gcore.report.event_locked import describe_trials
-from gcore.report.folder import Report
-from gcore.report.methods_of_tests import describe_tests
-from gcore.report.wording import counted, joined
+from gcore.report.pages.artefacts import describe_left_out_time
+from gcore.report.pages.equipment import describe_delays
+from gcore.report.pages.event_locked import describe_trials
+from gcore.report.pages.folder import Report
+from gcore.report.words.methods_of_tests import describe_tests
+from gcore.report.words.terms import counted, joined
 from gcore.selectors.registry import SELECTORS
 from gcore.store.networks import stored_keys
 from gcore.store.nodes import SourceStates

@@ -7,8 +7,8 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.recordings.labels import contact, named_reference
-from gcore.report.implant_places import contact_places, label_places
-from gcore.report.implants import Implant, Span, find_implant
+from gcore.report.layout.implant_places import contact_places, label_places
+from gcore.report.layout.implants import Implant, Span, find_implant
 
 NOSE = ((-0.1, 0.995), (0.0, 1.1), (0.1, 0.995))
 _SIDES = np.array([[1.0, 0], [-1, 0], [0, 1], [0, -1]])

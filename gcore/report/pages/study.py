@@ -10,25 +10,25 @@ from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, long_table, to_rows
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.strengths import out_strength
-from gcore.report.checks import show_checks
-from gcore.report.contrast_tables import contrast_tables
-from gcore.report.equipment import doubts_by_recording
-from gcore.report.event_locked import show_event_locked
 from gcore.report.figures.canvas import Scale, channel_labels
 from gcore.report.figures.episodes import Episode, draw_episode
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.figures.states import draw_states
-from gcore.report.findings import show_contrasts, show_summary
-from gcore.report.folder import Report
-from gcore.report.geometry import strongest_links
-from gcore.report.methods import show_study_methods
-from gcore.report.outflow import show_outflows
-from gcore.report.recording_links import show_recording_links
-from gcore.report.sources import show_source_flows
-from gcore.report.state_order import StateOrder
-from gcore.report.study_tables import course_table, episode_table, state_tables
-from gcore.report.verdicts import EXPLANATION, verdict_of_row
-from gcore.report.wording import counted, model_name
+from gcore.report.layout.geometry import strongest_links
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.pages.all_tests import show_contrasts, show_summary
+from gcore.report.pages.checks import show_checks
+from gcore.report.pages.equipment import doubts_by_recording
+from gcore.report.pages.event_locked import show_event_locked
+from gcore.report.pages.folder import Report
+from gcore.report.pages.methods import show_study_methods
+from gcore.report.pages.outflow import show_outflows
+from gcore.report.pages.recording_links import show_recording_links
+from gcore.report.pages.sources import show_source_flows
+from gcore.report.tables.contrasts import contrast_tables
+from gcore.report.tables.studies import course_table, episode_table, state_tables
+from gcore.report.words.terms import counted, model_name
+from gcore.report.words.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.recording import RecordingResult
 from gcore.store.schema import row_blocks
 from gcore.store.study import StudyResult

@@ -3,7 +3,14 @@
 import numpy as np
 
 from gcore.base.controls import BEYOND_BACKGROUND
-from gcore.report.wording import capitalised, caution_of, design_of, joined, measure_name, method_of
+from gcore.report.words.terms import (
+    capitalised,
+    caution_of,
+    design_of,
+    joined,
+    measure_name,
+    method_of,
+)
 from gcore.store.contrast import Contrast, Level
 from gcore.store.study import StudyResult
 

@@ -9,8 +9,8 @@ from gcore.base.arrays import Ints
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.registry import Nodes
 from gcore.recordings.labels import short_labels
-from gcore.report.geometry import is_undirected, not_repeated
-from gcore.report.wording import counted
+from gcore.report.layout.geometry import is_undirected, not_repeated
+from gcore.report.words.terms import counted
 from gcore.store.contrast import Contrast, Level, Tests
 
 # A level's tests by the name of their control, from the least demanding.

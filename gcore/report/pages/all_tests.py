@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.report.contrast_tables import controls_table, figure_table
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.contrasts import (
@@ -20,22 +19,11 @@ from gcore.report.figures.contrasts import (
 )
 from gcore.report.figures.controls import draw_controls
 from gcore.report.figures.networks import Network, Nodes
-from gcore.report.folder import Report
-from gcore.report.outflow import show_outflow_changes
-from gcore.report.state_order import StateOrder
-from gcore.report.verdicts import (
-    EXPLANATION,
-    TEST_TITLES,
-    doubt_sentence,
-    findings,
-    leading_first,
-    place_name,
-    ranked,
-    standing,
-    tally,
-    verdict_at,
-)
-from gcore.report.wording import (
+from gcore.report.layout.state_order import StateOrder
+from gcore.report.pages.folder import Report
+from gcore.report.pages.outflow import show_outflow_changes
+from gcore.report.tables.contrasts import controls_table, figure_table
+from gcore.report.words.terms import (
     COARSE,
     capitalised,
     caution_of,
@@ -46,6 +34,18 @@ from gcore.report.wording import (
     measure_title,
     method_of,
     model_name,
+)
+from gcore.report.words.verdicts import (
+    EXPLANATION,
+    TEST_TITLES,
+    doubt_sentence,
+    findings,
+    leading_first,
+    place_name,
+    ranked,
+    standing,
+    tally,
+    verdict_at,
 )
 from gcore.store.contrast import Contrast, Level
 from gcore.store.study import StudyResult

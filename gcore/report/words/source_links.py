@@ -3,7 +3,7 @@
 from gcore.base.arrays import Bools, Floats
 from gcore.base.brain import Brain
 from gcore.report import markup
-from gcore.report.geometry import strongest_links
+from gcore.report.layout.geometry import strongest_links
 
 _NAMED_LINKS = 4
 _HEADER = ["driver's lobe", "response's lobe", "driver", "response", "flow"]

@@ -1,0 +1,1 @@
+"""Where things are drawn, and in which colour. The viewer shares these."""

@@ -1,0 +1,1 @@
+"""A report's page, section by section."""

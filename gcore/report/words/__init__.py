@@ -1,0 +1,1 @@
+"""The sentences that the report, the terminal and the viewer share."""
