@@ -1,11 +1,11 @@
-"""The list of results: by study, recording, and then selector, pmax and N."""
+"""The list of results: by study, group, subject, recording, and then selector, pmax and N."""
 
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from viewer.model.catalog import Entry
+from viewer.model.catalog import Entry, places_in_list
 from viewer.text import as_tooltip
 
 _PATH, _KEY = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
@@ -31,16 +31,19 @@ class Sidebar(QTreeWidget):
         self.blockSignals(True)
         self.clear()
         self._items, self._parts = {}, {}
-        groups: dict[str, QTreeWidgetItem] = {}
+        groups: dict[tuple[str, ...], QTreeWidgetItem] = {(): self.invisibleRootItem()}
+        places = places_in_list(entries)
         for entry in entries:
             other = "Simulations" if entry.path.parent.name == "simulations" else "Files"
             title = f"Study: {entry.study}" if entry.study else other
-            if title not in groups:
-                groups[title] = _item(self.invisibleRootItem(), title)
-                groups[title].setFlags(Qt.ItemFlag.ItemIsEnabled)
-                groups[title].setExpanded(True)
-            name = "Whole study" if entry.is_summary else entry.path.stem
-            self._items[entry.path] = _item(groups[title], name, entry.path)
+            own = "Whole study" if entry.is_summary else entry.path.stem
+            *headings, name = title, *places.get(entry.path, [own])
+            for depth in range(1, len(headings) + 1):
+                if (place := tuple(headings[:depth])) not in groups:
+                    groups[place] = _item(groups[place[:-1]], place[-1])
+                    groups[place].setFlags(Qt.ItemFlag.ItemIsEnabled)
+                    groups[place].setExpanded(True)
+            self._items[entry.path] = _item(groups[tuple(headings)], name, entry.path)
         self.blockSignals(False)
 
     def show_parts(self, path: Path, parts: dict[str, str]) -> None:

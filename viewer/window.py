@@ -104,7 +104,7 @@ class MainWindow(QMainWindow):
         self._entries = scan(self.root)
         self.sidebar.list_entries(self._entries)
         self.reload_button.hide()
-        paths = [entry.path for entry in sorted(self._entries, key=lambda e: e.is_summary)]
+        paths = [entry.path for entry in self._entries]  # a study's answer comes first
         if not paths:
             self._show_message(f"There are no results in '{self.root}'. `cgci run` makes them.")
         elif self.path in paths:

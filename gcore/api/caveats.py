@@ -73,7 +73,7 @@ def notes_of_fits(
     """Add to any note on whiteness whether a higher order would pass that test."""
     pvalues = np.array(whiteness, dtype=float, ndmin=1)
     remedy = whiteness_remedy(notes, pvalues, lambda rows: [inputs[i] for i in rows], options)
-    return with_remedy(notes, remedy, options.selector)
+    return with_remedy(notes, remedy.text if remedy else None, options.selector)
 
 
 def shared_causes(series: Series, selector: str) -> list[Caveat]:

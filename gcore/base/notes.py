@@ -28,6 +28,7 @@ class Kind(StrEnum):
     UNKNOWN_DELAY = "unknown_delay"  # of a channel beside aligned ones
     HUM = "hum"
     EQUIPMENT_DIFFERS = "equipment_differs"  # between the sides of a contrast
+    ARTEFACTS_DIFFER = "artefacts_differ"  # likewise
     WANDERING = "wandering"
     OVERSAMPLED = "oversampled"
     CYCLE = "cycle"
@@ -44,6 +45,7 @@ class Kind(StrEnum):
     BLURRED_BANDS = "blurred_bands"
     # Of contrasts.
     NO_TEST = "no_test"
+    NO_CONTROL = "no_control"  # the measure has none
     TOO_FEW_UNITS = "too_few_units"  # for any p-value to reach alpha
     OF_CONTRAST = "of_contrast"  # a study's copy of a note that stands with its contrast
 
@@ -56,6 +58,9 @@ FOR_INFORMATION = (
     Kind.CHANNELS_DIFFER,
     Kind.SIDES_EVENED,
     Kind.NOT_CORRECTED,
+    Kind.NO_CONTROL,
+    Kind.MIXED,  # the test that decides allows for it
+    Kind.NEARLY_DEPENDENT,
 )
 # A study checks these once for all its recordings, so their own notes need no repeating.
 OF_EQUIPMENT = (Kind.HUM, Kind.SKEWED)
@@ -119,18 +124,22 @@ def group_notes(notes: Iterable[tuple[str, str]]) -> list[tuple[list[str], Note]
     """Turn (result, note) pairs into one note of each kind, with the results that it concerns."""
     alike: dict[str, list[tuple[str, str]]] = {}
     for result, note in notes:
-        alike.setdefault(_likeness(note), []).append((result, note))
+        alike.setdefault(_group_of(note), []).append((result, note))
     grouped = []
     for pairs in alike.values():
         results = list(dict.fromkeys(result for result, _ in pairs))
         first, *others = dict.fromkeys(note for _, note in pairs)
-        text = f"The first of {1 + len(others)} similar notes: {first}" if others else first
+        text = f"{first} The other notes are similar." if others else first
         grouped.append((results, reworded(first, text)))
     return grouped
 
 
-def _likeness(note: str) -> str:
+def _group_of(note: str) -> str:
     """Return what notes must share to be grouped. Without a kind, that is all their words."""
-    if (kind := kind_of(note)) in _VARIED:
-        return kind + re.sub(r"'[^']*'|\d+", "", note)
-    return kind or note
+    kind = kind_of(note)
+    return likeness(note) if kind in _VARIED else kind or note
+
+
+def likeness(note: str) -> str:
+    """Return what is left of a note without its names and numbers."""
+    return kind_of(note) + re.sub(r"'[^']*'(, '[^']*')*( and \d+ more)?|\d[\d.,]*", "", note)

@@ -95,6 +95,17 @@ def natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
+def file_stems(names: list[str]) -> dict[str, str]:
+    """Give each recording's result a safe and distinct file name, its own if that is safe."""
+    stems = {name: re.sub(r"[^\w +.-]", "_", name).strip(". ") or "_" for name in names}
+    taken = set()
+    for name in sorted(names, key=lambda name: stems[name] != name):
+        while stems[name].casefold() in taken:
+            stems[name] += "_"
+        taken.add(stems[name].casefold())
+    return stems
+
+
 def plain_number(value: float, digits: int = 3) -> str:
     """Round to that many digits, but write thousands and millions out: '4000', not '4e+03'."""
     text = f"{value:.{digits}g}"

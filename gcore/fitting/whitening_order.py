@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,12 +34,17 @@ _UNAFFECTED = (
 )
 
 
+class Remedy(NamedTuple):
+    text: str
+    order: int | None = None  # at which the fits passed
+
+
 def whiteness_remedy(
     notes: Counter[str],
     pvalues: Floats,
     inputs_at: Callable[[list[int]], Sequence[Series]],
     options: Options,
-) -> str | None:
+) -> Remedy | None:
     """Say what to do about the fits that failed the whiteness test; None if no fit warns of it.
 
     The remedy follows different notes, so its words must stand by themselves.
@@ -48,15 +54,15 @@ def whiteness_remedy(
     if not (warned := sum(notes[note] for note in of_kind(notes, Kind.NOT_WHITE))):
         return None
     if options.selector == "robust":
-        return _UNAFFECTED
+        return Remedy(_UNAFFECTED)
     if warned <= NOTABLE_SHARE * np.isfinite(pvalues).sum():
-        return "Try a higher pmax."  # so few may be chance, and are not worth a search
+        return Remedy("Try a higher pmax.")  # so few may be chance, and are not worth a search
     failed = np.flatnonzero(pvalues < WHITENESS_LEVEL)
     picked = failed[evenly_picked(len(failed), _SAMPLED_INPUTS)].tolist()
     return _searched(inputs_at(picked), options)
 
 
-def _searched(sample: Sequence[Series], options: Options) -> str:
+def _searched(sample: Sequence[Series], options: Options) -> Remedy:
     """Name the lowest order tried at which the sample passes, or say that none does."""
     if SELECTORS[options.selector].work == "search":
         quick = replace(options, health=False, time_reversal=False)
@@ -70,7 +76,7 @@ def _searched(sample: Sequence[Series], options: Options) -> str:
             break  # there is too little data for this order, and so for all higher ones
         if passed:
             where = " in a sample of those fits" if len(sample) > 1 else ""
-            return f"Set pmax to {order}, at which '{quick.selector}' passed{where}."
+            return Remedy(f"Set pmax to {order}, at which '{quick.selector}' passed{where}.", order)
         tried = order
     if not tried:
         outcome = "No higher pmax could be tested on data of this size."
@@ -81,7 +87,7 @@ def _searched(sample: Sequence[Series], options: Options) -> str:
         )
     else:
         outcome = f"A higher pmax does not help: none that was tried, up to {tried}, passed."
-    return f"{outcome} {_OTHERWISE}"
+    return Remedy(f"{outcome} {_OTHERWISE}")
 
 
 def with_remedy(notes: Counter[str], remedy: str | None, selector: str) -> Counter[str]:

@@ -50,7 +50,7 @@ class FittedEffect:
     def _relabelled_freedom(self, uneven: Unevenness) -> Floats:
         # Relabelling mixes wide and narrow units, which shortens the tail of its own t. This
         # allowance for that was found by simulation.
-        return np.maximum(self.even_freedom * uneven.ratio, uneven.freedom)
+        return np.maximum(self.even_freedom * uneven.ratio**uneven.share, uneven.freedom)
 
     def t_test(self) -> Floats:
         size = np.abs(self.t)

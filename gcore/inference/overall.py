@@ -49,6 +49,6 @@ def overall_pvalue(fits: FittedDesign, draws: int, rng: np.random.Generator) -> 
     hits = made = 0
     while made < draws and hits < _ENOUGH_HITS:
         count = min(_ROUND, draws - made)
-        hits += sum(np.count_nonzero(block >= bar) for block in shuffles.random(count, rng))
+        hits += sum(int(np.sum(block >= bar)) for block in shuffles.random(count, rng))
         made += count
     return float(drawn_pvalue(np.array(hits), made))

@@ -19,7 +19,7 @@ def replication(effects: list[Effect], rng: np.random.Generator) -> float:
     """
     halves = np.array([_random_half(effects[0].groups, rng) for _ in range(_SPLITS)])
     at_once = max(_VALUES_AT_ONCE // effects[0].values.size, 1)
-    correlations = []
+    correlations: list[float] = []
     for start in range(0, _SPLITS, at_once):
         members = halves[start : start + at_once]
         first = np.hstack([_t_within(effect, members) for effect in effects])

@@ -19,6 +19,9 @@ _EVIDENCE_LEVEL, _LEAST_RATIO = 0.1, 1.3
 # false evidence far more often than that, which costs power.
 _FAMILIES_LEVEL = 0.002
 _ROUNDS = 6
+# The full allowance leaves about half the nominal rate of false findings, as a margin for what few
+# units cannot show. In groups larger than this, it fades towards the least share that holds it.
+_FEW_UNITS, _LEAST_SHARE = 20, 0.5
 
 
 class Unevenness(NamedTuple):
@@ -29,11 +32,12 @@ class Unevenness(NamedTuple):
     skewness: Floats  # of the estimate
     freedom: Floats
     ratio: float  # of the largest spread to the smallest
+    share: float  # how much of the allowance for the tail of t is made
 
     def tamed(self, t: Floats) -> Floats:
         """Return t with the right error, and without the tail that skewness lengthens."""
         # The logarithm agrees with Johnson's (1978) correction to second order, and is monotone.
-        t, bend = t / self.inflation, np.maximum(2 / 3 * np.abs(self.skewness), 1e-9)
+        t, bend = t / self.inflation, np.maximum(2 / 3 * self.share * np.abs(self.skewness), 1e-9)
         return np.where(t * self.skewness < 0, np.sign(t) * np.log1p(bend * np.abs(t)) / bend, t)
 
 
@@ -86,7 +90,9 @@ def _unevenness(
     moments = np.zeros((2, len(regression.groups)))
     moments[:, units] = variances if unequal else np.ones(len(design)), _fitted(third, design)
     consequences = _consequences(regression, moments[0], moments[1])
-    return Unevenness(tests, *consequences, float(np.sqrt(ratio)) if unequal else 1.0)
+    fewest = np.unique(regression.groups[units], return_counts=True)[1].min()
+    share = float(np.clip(np.sqrt(_FEW_UNITS / fewest), _LEAST_SHARE, 1))
+    return Unevenness(tests, *consequences, float(np.sqrt(ratio)) if unequal else 1.0, share)
 
 
 def _consequences(

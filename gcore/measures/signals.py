@@ -14,24 +14,37 @@ _SPECTRUM_SAMPLES = 128
 _MOST_SPECTRA = 64
 _DWARFS = 3
 # Real scalp montages have 0.6 to 0.95, and unrelated channels 0.1 at most.
-_MIXED_SHARE = 0.4
+_MIXED_SHARE, _UNMIXED_SHARE = 0.4, 0.15
 
 
-def oversampling_note(inputs: Sequence[Series]) -> str:
-    """Advise resampling if most channels leave the upper half of the spectrum empty.
+def _highest_content(inputs: Sequence[Series]) -> float:
+    """Return the frequency above which most channels are empty, in cycles per sample; or 0.
 
     It is judged on first differences, or the slow waves of any EEG would outweigh the rest.
     """
     if (spectra := _step_spectra(inputs)) is None:
-        return ""
+        return 0
     below = np.cumsum(np.median(np.abs(spectra) ** 2, axis=0), axis=0)
-    # In cycles per sample.
-    edge = float(np.median((below < 0.99 * below[-1]).sum(axis=0))) / _SPECTRUM_SAMPLES
-    if not 0 < edge < 0.25:
+    return float(np.median((below < 0.99 * below[-1]).sum(axis=0))) / _SPECTRUM_SAMPLES
+
+
+def useful_rate(inputs: Sequence[Series]) -> float | None:
+    """Return the round rate in Hz that would keep all that the series hold, if that is known."""
+    edge = _highest_content(inputs)
+    return _rate_for(edge * inputs[0].sfreq) if edge and inputs[0].sfreq else None
+
+
+def _rate_for(highest_frequency: float) -> float:
+    return float(f"{2.5 * highest_frequency:.2g}")
+
+
+def oversampling_note(inputs: Sequence[Series]) -> str:
+    """Advise resampling if most channels leave the upper half of the spectrum empty."""
+    if not 0 < (edge := _highest_content(inputs)) < 0.25:
         return ""
     sfreq = inputs[0].sfreq
     limit, rate = (
-        (f"{edge * sfreq:.0f} Hz", f"{float(f'{2.5 * edge * sfreq:.2g}'):g} Hz")
+        (f"{edge * sfreq:.0f} Hz", f"{_rate_for(edge * sfreq):g} Hz")
         if sfreq
         else (f"{edge:.2g} cycles per sample", f"{2.5 * edge:.2g} of its rate")
     )
@@ -73,6 +86,13 @@ def mixing_note(instantaneous: Floats, cgci: Floats, rows: int) -> str:
         " directions from net flow, and claim only differences that are beyond mixing.",
         Kind.MIXED,
     )
+
+
+def is_clearly_unmixed(instantaneous: Floats, rows: int) -> bool:
+    """Say whether any number of fits show that the channels share next to nothing at lag 0."""
+    if not np.isfinite(instantaneous).any() or rows < 2 * instantaneous.shape[-1]:
+        return False
+    return _shared_variance(instantaneous, rows) < _UNMIXED_SHARE
 
 
 def _dwarfs(instantaneous: Floats, cgci: Floats, rows: int) -> bool:

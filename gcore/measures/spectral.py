@@ -107,8 +107,8 @@ def band_power(series: Series, bands: Bands, sfreq: float) -> Floats:
     return np.array([density[bins].mean(axis=0) for bins in places]) * widths
 
 
-def resolution_note(bands: Bands, pmax: int, sfreq: float, may_resample: bool = True) -> str:
-    """A model whose lags span T seconds blurs frequencies that are under 1 / (2 T) apart."""
+def _finest_gap(bands: Bands) -> tuple[float, str]:
+    """Return the least distance in Hz that a model must resolve, and what lies so close."""
     centres = {name: (low + high) / 2 for name, (low, high) in bands.items()}
     gaps = [
         (abs(centres[a] - centres[b]), f"the bands '{a}' and '{b}' apart")
@@ -118,13 +118,29 @@ def resolution_note(bands: Bands, pmax: int, sfreq: float, may_resample: bool = 
         (2 * (high - low), f"{low:g}–{high:g} Hz from the frequencies beside it")
         for low, high in bands.values()
     ]
-    gap, what = min([pair for pair in gaps if pair[0]] or alone)
-    if pmax >= (needed := math.ceil(sfreq / 2 / gap)):
+    return min([pair for pair in gaps if pair[0]] or alone)
+
+
+def order_for_bands(bands: Bands, sfreq: float) -> int:
+    """Return the lowest order that tells the bands apart.
+
+    A model whose lags span T seconds blurs frequencies that are under 1 / (2 T) apart.
+    """
+    return math.ceil(sfreq / 2 / _finest_gap(bands)[0])
+
+
+def rate_for_bands(bands: Bands) -> int:
+    """Return a low, round sampling rate that leaves room above the highest band."""
+    return 10 * math.ceil(max(high for _, high in bands.values()) / 4)
+
+
+def resolution_note(bands: Bands, pmax: int, sfreq: float, may_resample: bool = True) -> str:
+    """Warn if a model of this order cannot tell the bands apart."""
+    if pmax >= (needed := order_for_bands(bands, sfreq)):
         return ""
-    rate = 10 * math.ceil(max(high for _, high in bands.values()) / 4)
-    lower = ""
+    rate, what, lower = rate_for_bands(bands), _finest_gap(bands)[1], ""
     if may_resample and rate < sfreq:
-        lower = f", or resample to {rate} Hz and use {math.ceil(rate / 2 / gap)}"
+        lower = f", or resample to {rate} Hz and use {order_for_bands(bands, rate)}"
     return Note(
         f"At pmax {pmax} and {sfreq:g} Hz, the model blurs frequencies that are under"
         f" {sfreq / 2 / pmax:.3g} Hz apart, so it cannot tell {what}."

@@ -8,6 +8,7 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.base.controls import CONTROLS
+from gcore.base.notes import is_mixed
 from gcore.measures.registry import MEASURES, Measure, key_of
 from gcore.store.nodes import StoredBrain
 from gcore.store.schema import Lazy, array, as_json, as_notes, children, nested
@@ -91,6 +92,7 @@ class Contrast:
     scores: Floats | None = array("unit", optional=True)
     sides: list[str] | None = array("side", optional=True)
     unit_sides: Ints | None = array("unit", optional=True)
+    mixed: bool | None = None  # whether its nodes are taken to be mixed
     overall: str | None = None  # the name of the overall test, of which this is one pair
     change: str | None = None  # what each unit's value is, such as 'post − pre'
     covariates: list[str] | None = as_json(optional=True)
@@ -113,12 +115,26 @@ class Contrast:
     @property
     def comparison(self) -> str:
         """What is tested, in a few words."""
+        if self.is_shared:
+            return "the mean against zero"
         words = f"{self.second} − {self.first}"
         if self.sides:
             words = f"differences among {', '.join(self.sides)}"
         elif not self.first:
             words = f"slope on {self.by}"
         return f"{words}, in the change {self.change}" if self.change else words
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether it has one side, and asks which flows its units share."""
+        return not self.by
+
+    @property
+    def is_mixed(self) -> bool:
+        """Files of earlier releases say this only in their notes."""
+        if self.mixed is None:
+            return is_mixed(self.notes) or self.tested_measure.has_own_model
+        return self.mixed
 
     @property
     def doubt(self) -> str:
@@ -131,6 +147,8 @@ class Contrast:
     def by_side(self, tests: Tests, at: tuple[Any, ...]) -> list[Side]:
         """The units' values at a place. Those of a score are split at its median."""
         first, second = (side[(slice(None), *at)] for side in (tests.first, tests.second))
+        if self.is_shared:
+            return [Side("all", self.second_units, second)]
         if self.first:
             return [
                 Side(self.first, self.first_units, first),

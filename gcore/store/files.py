@@ -13,7 +13,7 @@ import h5py
 
 from gcore.base.atomic import staged
 from gcore.errors import InputError
-from gcore.store.schema import Record, read_record, stored_notes, write_record
+from gcore.store.schema import Record, Table, read_record, stored_notes, stored_table, write_record
 
 FORMAT = "cgci"
 FORMAT_VERSION = 1
@@ -98,6 +98,12 @@ def open_file(path: Path) -> h5py.File:
 def read_notes(path: Path) -> list[str]:
     with open_file(path) as file:
         return stored_notes(file)
+
+
+def read_table(path: Path, name: str) -> Table:
+    """Read one table of a result without the rest. It is empty if the result has none."""
+    with open_file(path) as file:
+        return stored_table(file[name]) if name in file else {}
 
 
 def save(path: Path, record: Any) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from gcore.base.arrays import Bools, Floats, Ints
+from gcore.base.notes import is_mixed
 from gcore.recordings.intervals import AFTER, DURING
 from gcore.store.nodes import NodeNetworks, SourceStates
 from gcore.store.parts import PAIR, Estimates, JointModels, MeasureRows
@@ -25,6 +26,7 @@ class Networks(Estimates, JointModels, MeasureRows):
     reversal_suspect: Lazy = array("*", *PAIR, lazy=True, optional=True)
     nodes: list[NodeNetworks] = children(NodeNetworks, optional=True)
     whiteness_remedy: str | None = None  # if any fit warned of that test
+    whitening_order: int | None = None  # the order that it names, if any
     provenance: dict[str, Any] = as_json()
 
 
@@ -143,6 +145,8 @@ class RecordingResult:
     pooled: list[PooledAnalysis] = children(PooledAnalysis)
     event_locked: list[TrialAnalysis] = children(TrialAnalysis, optional=True)
     flows: list[StateFlows] = children(StateFlows, optional=True)
+    mixed: bool | None = None  # whether its channels are taken to be mixed
+    useful_rate: float | None = None  # the sampling rate that would keep all that it holds
     trials_lead: bool | None = None  # whether nothing was asked of the single windows
     sources: SourceStates | None = nested(SourceStates)
     spoilt: Table | None = table(optional=True)  # start, end, kind, left_out
@@ -153,6 +157,11 @@ class RecordingResult:
     steps: list[str] = as_json()
     notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()
+
+    @property
+    def is_mixed(self) -> bool:
+        """Files of earlier releases say this only in their notes."""
+        return is_mixed(self.notes) if self.mixed is None else self.mixed
 
     @property
     def has_windows(self) -> bool:

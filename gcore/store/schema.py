@@ -84,6 +84,10 @@ def stored_notes(group: h5py.Group) -> list[str]:
     return with_kinds(json.loads(group.attrs["notes"]), kinds)
 
 
+def stored_table(group: h5py.Group) -> Table:
+    return {key: _load(column) for key, column in group.items()}
+
+
 def children(record_type: type, optional: bool = False) -> Any:
     """A group of records, each in a subgroup named by its ``key``."""
     metadata = {"as": "children", "type": record_type}
@@ -167,7 +171,7 @@ def read_record(group: h5py.Group, record_type: type[Record]) -> Record:
         elif form == "notes":
             values[name] = stored_notes(group)
         elif form == "table":
-            values[name] = {key: _load(column) for key, column in group[name].items()}
+            values[name] = stored_table(group[name])
         elif form == "children":
             values[name] = [read_record(g, spec.metadata["type"]) for g in group[name].values()]
         elif form == "nested":

@@ -7,6 +7,7 @@ from urllib.parse import quote
 import numpy as np
 
 from gcore.base.arrays import Floats, Ints
+from gcore.base.notes import Kind
 from gcore.store.contrast import Contrast
 from gcore.store.equipment import StudyEquipment
 from gcore.store.parts import PAIR
@@ -67,6 +68,16 @@ class StudyResult:
     artefacts: Table | None = table(optional=True)  # a row for each recording, state and condition
     equipment: StudyEquipment | None = nested(StudyEquipment)
     recording_notes: Table | None = table(optional=True)
+    mixed: bool | None = None  # whether its channels are taken to be mixed
+    advice: Table | None = table(optional=True)  # kind, note, recordings, needs_action
+    config_lines: list[str] | None = as_json(optional=True)  # that follow the advice
     order_curve: Floats | None = array("order", optional=True)
     notes: list[str] = as_notes()
     provenance: dict[str, Any] = as_json()
+
+    @property
+    def is_mixed(self) -> bool:
+        """Files of earlier releases say this only in their notes, if at all."""
+        if self.mixed is None:
+            return Kind.MIXED in list((self.recording_notes or {}).get("kind", ()))
+        return self.mixed

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, from_rows, to_rows
+from gcore.base.notes import Kind, Note
 from gcore.recordings.intervals import Interval
 from gcore.recordings.recording import Event
 from gcore.recordings.spoilt import KINDS, Stretch, seconds_within
@@ -85,8 +86,8 @@ def unequal_shares_note(shares: dict[str, float]) -> str:
     if not shares or max(shares.values()) < _RATIO * min(shares.values()) + _MARGIN:
         return ""
     each = ", ".join(f"{share:.0%} of '{side}'" for side, share in shares.items())
-    return (
+    text = (
         f"The sides differ in their artefacts, which take {each}. What is left of them can fake a"
-        " difference. Check that it holds with and without 'reject: auto' under 'preprocessing'."
-        " That check does not suit seizures, which are large themselves."
+        " difference."
     )
+    return Note(f"{text} Compare the answers with and without 'reject'.", Kind.ARTEFACTS_DIFFER)

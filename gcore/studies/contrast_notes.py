@@ -5,7 +5,7 @@ from scipy.special import stdtr
 
 from gcore.base.arrays import Floats, Ints
 from gcore.base.columns import to_rows
-from gcore.base.notes import Kind, Note
+from gcore.base.notes import NOTABLE_SHARE, Kind, Note
 from gcore.errors import suggest
 from gcore.measures.registry import MEASURES, Control, Nodes
 from gcore.measures.spectral import resolution_note
@@ -29,6 +29,7 @@ class ContrastNotes:
         self._sizes: set[int] = set()
         self._troubles = Troubles()
         self._recording_notes: list[list[str]] = []
+        self._mixed = 0
         self._of_nodes: list[str] = []
         self._artefacts: list[dict[str, float]] = []  # by recording and label
         self._blur, self._without_spectrum, self._damped = "", 0, 0
@@ -46,9 +47,15 @@ class ContrastNotes:
         recording = seen.recording
         self._sizes.add(len(recording.names))
         self._recording_notes.append(recording.notes)
+        self._mixed += recording.is_mixed
         if seen.bands or self._question.band:
             edges = {row["band"]: (row["low"], row["high"]) for row in to_rows(recording.bands)}
             self._blur = resolution_note(edges, seen.stored.pmax, recording.sfreq or 1)
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether more than a few of the contrast's recordings have mixed channels."""
+        return self._mixed > NOTABLE_SHARE * len(self._recording_notes)
 
     def add_without_spectrum(
         self, fitted: list[list[Piece]], with_spectrum: list[list[Piece]]
@@ -120,10 +127,11 @@ class ContrastNotes:
             )
         notes += self._of_nodes
         if self._measure.control is Control.NONE:
-            notes.append(
+            text = (
                 f"The {self._measure.name} has no control, so a changed background or mixing may"
                 " explain any difference in it."
             )
+            notes.append(Note(text, Kind.NO_CONTROL))
         if len(self._sizes) > 1 and self._measure.nodes is not Nodes.CORTEX:
             notes.append(
                 Note(
@@ -156,8 +164,8 @@ def held_back_note(levels: list[Level], alpha: float) -> str:
             if (is_clear & (tests.pvalue > alpha)).any():
                 return (
                     "A large difference is not significant, because the test allows for units that"
-                    " spread unequally or are skewed. With few units, even sides that do not"
-                    " overlap can fail it. Look at the units' values, and add units if you can."
+                    " spread unequally or are skewed. Even sides that do not overlap can fail it."
+                    " Look at the units' values."
                 )
     return ""
 

@@ -79,6 +79,8 @@ class Answer:
             design = lay_design(
                 cells, question.unit, bool(question.change), question.is_of_recordings
             )
+            design.paired |= question.is_shared  # each unit's value is tested against zero
+            found.mixed = self._notes.is_mixed or self._measure.has_own_model
             if design.unit == "trial" and self._packed:
                 design.unit = "pack of trials"
             found.notes += self._notes.on_labels(cells) + design.notes
@@ -102,6 +104,7 @@ class Answer:
             name = f"{second} − {first} of {question.name}"
             asked = replace(question, name=name, first=[first], second=[second], levels=[])
             answers.append(self._described(asked, title))
+            answers[-1].mixed = found.mixed
             answers[-1].overall, answers[-1].notes = question.name, list(found.notes)
             self._name_units(answers[-1], design.of_sides(pair))
             of_pair = [[sides[side] for side in pair] for sides in (links, power)]
@@ -183,6 +186,8 @@ class Answer:
         for pieces, wanted in zip(cells, question.cells, strict=True):
             if not pieces:
                 what = " with ".join(map(listing, wanted.values())) or f"'{question.by}'"
+                if question.is_shared:
+                    what = "any recording"
                 absent = f"Nothing was fitted for {what}. Check 'where', and the notes."
                 raise InputError(self._notes.on_nothing_fitted() or absent)
         return cells
@@ -214,10 +219,10 @@ class Answer:
             if self._measure.basis is Basis.STATES:
                 name = self._measure.name.capitalize()
                 why = f"{name} has one value for each state of a recording: add recordings."
-            raise InputError(
-                f"The unit is the {design.unit}, of which the sides have {counts}, and each"
-                f" needs 2. {why}"
-            )
+            have = f"the sides have {counts}, and each needs 2"
+            if len(design.sides) == 1:
+                have = f"there is {counts}, and a test needs 2"
+            raise InputError(f"The unit is the {design.unit}, of which {have}. {why}")
 
     def _means(self, design: Design) -> tuple[list[Floats], list[Floats]]:
         """Return each side's links (units, readings, ..., K, K) and power (units, ..., K)."""

@@ -59,7 +59,8 @@ class LevelTests:
                 summaries[level] = partial(known_mean, axis=axes)
         if self.regions:
             summaries["region_links"] = partial(between_regions, members=self.regions)
-        found, lopsided = {}, len(sides) == 1 or _lack_different_links(sides)
+        is_score = self.predictors.score is not None
+        found, lopsided = {}, is_score or _lack_different_links(sides)
         for level, summarise in summaries.items():
             local = None
             if power and self.adjusts_for_power:
@@ -68,7 +69,8 @@ class LevelTests:
                 summarise = partial(_over_the_same_links, summarise)
             test = partial(self._test, level, local)
             found[level] = with_controls(test, sides, summarise, whole=level == "mean_strength")
-        if power:
+        is_against_zero = len(sides) == 1 and not is_score  # which means nothing for power
+        if power and not is_against_zero:
             found["power"] = Controlled(self._test("power", None, power), {})
         return {level: found[level] for level in PLACES if level in found}
 

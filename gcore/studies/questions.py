@@ -55,6 +55,8 @@ class Question:
     def is_of_recordings(self) -> bool:
         """Whether what is tested belongs to whole recordings, and not to their states or events."""
         factors = [self.by, *([self.change["by"]] if self.change else [])]
+        if self.is_shared:
+            return False
         return not self.has_labels or any(factor != LABEL for factor in factors)
 
     @property
@@ -70,13 +72,20 @@ class Question:
 
     @property
     def is_score(self) -> bool:
-        return not (self.first or self.levels)
+        return bool(self.by) and not (self.first or self.levels)
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether it asks which flows the units share, and so goes by nothing."""
+        return not self.by
 
     @property
     def sides(self) -> list[Wanted]:
-        """The attributes that each side asks for. A score has one side, which takes all units."""
+        """The attributes that each side asks for. Without sides, one takes all units."""
         values = [[level] for level in self.levels] or [self.first, self.second]
-        return [{}] if self.is_score else [{self.by: of_side} for of_side in values]
+        return (
+            [{}] if self.is_score or self.is_shared else [{self.by: of_side} for of_side in values]
+        )
 
     @property
     def cells(self) -> list[Wanted]:
@@ -90,7 +99,7 @@ class Question:
     def columns_needed(self) -> list[str]:
         """The attributes without which a recording is left out."""
         keys = [self.by, *self.cells[0], *self.where, *self.covariates]
-        return [key for key in dict.fromkeys(keys) if key != LABEL]
+        return [key for key in dict.fromkeys(keys) if key and key != LABEL]
 
     @property
     def labels(self) -> list[str]:

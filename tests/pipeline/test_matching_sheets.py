@@ -2,11 +2,12 @@
 
 import pytest
 
+from gcore.base.text import file_stems
 from gcore.errors import InputError
 from gcore.formats.tables.event_sheet import read_sheet
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.events import events_by_recording
-from gcore.pipeline.planning.recording_files import file_stems, match_recording
+from gcore.pipeline.planning.recording_files import match_recording
 
 
 def write(path, text=""):

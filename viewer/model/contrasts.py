@@ -11,18 +11,12 @@ from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
 from gcore.measures.registry import MEASURES, SPECTRAL_GRANGER
-from gcore.report.layout.geometry import is_undirected
+from gcore.report.conclusions.cells import is_undirected
+from gcore.report.conclusions.contrasts import Conclusion, deciding_control, findings_of
 from gcore.report.layout.state_order import StateOrder
+from gcore.report.tables.answers import findings_table
 from gcore.report.words.terms import capitalised, design_of, measure_name, method_of
-from gcore.report.words.verdicts import (
-    LEVEL_TITLES,
-    TEST_TITLES,
-    doubt_sentence,
-    findings,
-    standing,
-    tally,
-    verdict_at,
-)
+from gcore.report.words.verdicts import LEVEL_TITLES, TEST_TITLES, p_text, tally, verdict
 from gcore.store.contrast import Contrast, Side, Tests
 from gcore.store.study import StateComparison, StudyResult
 from viewer.model.grid import Grid, plain
@@ -30,7 +24,7 @@ from viewer.model.naming import spelt
 
 _LESS = {"": "", BEYOND_BACKGROUND: " less shifted", BEYOND_MIXING: " less reversed"}
 _BY_BAND = f" {MEASURES[SPECTRAL_GRANGER].repeats_as}"
-_MOST_FINDINGS = 200  # of each contrast and level
+_MOST_FINDINGS = 1000  # of each contrast
 
 
 def contrast_names(study: StudyResult) -> list[str]:
@@ -57,18 +51,14 @@ def _likeness(like: StateComparison, contrast: Contrast) -> tuple[bool, ...]:
     )
 
 
-def findings_grid(study: StudyResult, like: StateComparison) -> Grid:
-    """The findings of all contrasts, under the analysis on view."""
-    contrasts = [
-        max((c for c in study.contrasts if c.name == name), key=partial(_likeness, like))
-        for name in dict.fromkeys(contrast.name for contrast in study.contrasts)
-    ]
+def findings_grid(conclusions: list[Conclusion]) -> Grid:
+    """List the findings that the answers claim, as the report does."""
     rows = [
-        [c.name, c.comparison, found.name, found.change, found.verdict]
-        for c in contrasts
-        for found in findings(c, _MOST_FINDINGS)
+        [conclusion.contrast.name + (", in doubt" if conclusion.is_in_doubt else ""), *row]
+        for conclusion in conclusions
+        for row in findings_table(conclusion, conclusion.findings[:_MOST_FINDINGS]).rows
     ]
-    header = ["Contrast", "Comparison", "Finding", "It is", "Verdict"]
+    header = ["Contrast", "Finding", "It is", "Size", "Interval from", "to", "Corrected p"]
     return Grid(header, [list(map(plain, row)) for row in rows])
 
 
@@ -131,28 +121,35 @@ class ContrastView:
     band: str | None = None  # as asked for; a contrast by band falls back on its first
     time: int = 0
     control: str = ""
+    alpha: float = 0.05
 
     def level(self, name: str) -> Tests | None:
         """Return a level's tests under the control on view. Power has no controls."""
         level = self.contrast.level(name)
         return level.tests.get(self.control, level) if level else None
 
-    def survival(self, place: Place) -> str:
-        """What this place's change survives, whichever control is on view."""
-        level = self.contrast.level(place.tests.level)
-        assert level
-        at = self.cell(place)
-        if level.level == "power":
-            return "significant" if level.significant[at] else "not significant"
-        return verdict_at(level, at)
+    def outcome(self, place: Place) -> str:
+        """Word the verdict of the test on view at this place. Power has no controls."""
+        pvalue = np.asarray(place.tests.corrected)[self.cell(place)]
+        if place.tests.level == "power":
+            return "significant" if pvalue <= self.alpha else "not significant"
+        if self.control == deciding_control(self.contrast):
+            return verdict(self.control, pvalue, self.alpha, place.tests.doubt)
+        words = "significant" if pvalue <= self.alpha else "not significant"
+        return f"{words} in this test, which does not decide"
 
     def summary(self) -> str:
-        tallies = " ".join(
-            f"{title}: {tally(self.contrast, control)}." for control, title in TEST_TITLES.items()
-        )
-        if self.contrast.doubt and findings(self.contrast, most=1):
-            return f"{doubt_sentence(self.contrast.doubt)}\n{tallies}"
-        return tallies
+        """Say what the test on view shows under this setting, and whether it is the one to read."""
+        contrast, deciding = self.contrast, deciding_control(self.contrast)
+        words, count = tally(contrast, findings_of(contrast, self.control))
+        summary = f"{TEST_TITLES[self.control]}: {words if count else 'nothing'}."
+        if count and contrast.doubt:
+            summary += f" That is in doubt, since {contrast.doubt}."
+        if self.control != deciding:
+            summary += (
+                f" Claim none of it: the test that decides is {TEST_TITLES[deciding].lower()}."
+            )
+        return summary
 
     @property
     def _band(self) -> tuple[int, ...]:
@@ -178,8 +175,9 @@ class ContrastView:
         """The time with the most significant links, or else with the largest t."""
         if self.contrast.times is None:
             return 0
-        links = self.contrast.levels[0]
-        counts = self.at_all_times(standing(links)).sum(axis=(1, 2))
+        links = self.level("links")
+        assert links
+        counts = self.at_all_times(links.significant).sum(axis=(1, 2))
         sizes = np.nan_to_num(np.abs(self.at_all_times(links.t))).max(axis=(1, 2))
         return int(np.lexsort((sizes, counts))[-1])
 
@@ -217,7 +215,9 @@ class ContrastView:
         p, corrected = (self.now(values)[place.at] for values in (tests.pvalue, tests.corrected))
         if np.isnan(p):
             return "not tested"
-        return f"p = {p:.2g}" + (f", corrected {corrected:.2g}" if corrected != p else "")
+        return f"p = {p_text(p, self.alpha)}" + (
+            f", corrected {p_text(corrected, self.alpha)}" if corrected != p else ""
+        )
 
     def describe(self, place: Place) -> str:
         tests = place.tests
@@ -230,9 +230,9 @@ class ContrastView:
         lines = [place.title, f"{self.change}: {difference:.3g}"]
         if not self.contrast.sides:
             lines[-1] += f" (interval {low:.3g} to {high:.3g})\nEffect size {size:.2g}"
-        return "\n".join([*lines, self.verdict(place), capitalised(self.survival(place))])
+        return "\n".join([*lines, self.verdict(place), capitalised(self.outcome(place))])
 
-    def design(self, alpha: float) -> str:
+    def design(self) -> str:
         contrast = self.contrast
         text = f"{self.change}: {self.measure} ({contrast.selector}, pmax {contrast.pmax})."
         if self.band and not self.measure.endswith(f", {self.band}"):
@@ -241,4 +241,4 @@ class ContrastView:
             return text
         tests = contrast.levels[0]
         method = capitalised(method_of(contrast, tests))
-        return f"{text} {design_of(contrast, tests)}. {method}; α = {alpha:g}."
+        return f"{text} {design_of(contrast, tests)}. {method}; α = {self.alpha:g}."

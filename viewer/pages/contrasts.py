@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gcore.base.means import known_mean
 from gcore.measures.registry import Nodes
+from gcore.report.conclusions.contrasts import deciding_control
 from gcore.report.layout.colours import top_of_links
 from gcore.report.words.terms import capitalised, effect_name
 from gcore.report.words.verdicts import EXPLANATION, TEST_TITLES
@@ -100,8 +102,9 @@ class ContrastPanel(QWidget):
 
     def _choose_contrast(self) -> None:
         contrast = find_contrast(self._study, self.name.currentText(), self._like)
-        self.view = ContrastView(contrast, self._like.band)
-        self.design.setText(self.view.design(self._study.alpha))
+        deciding = deciding_control(contrast)
+        self.view = ContrastView(contrast, self._like.band, 0, deciding, self._study.alpha)
+        self.design.setText(self.view.design())
         self.notes.setPlainText("\n".join(f"• {note}" for note in contrast.notes))
         lines = min(sum(1 + len(note) // _NOTE_LETTERS for note in contrast.notes), _NOTE_LINES)
         self.notes.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 14)
@@ -116,8 +119,9 @@ class ContrastPanel(QWidget):
             refill(box, [title for title, level in levels.items() if contrast.level(level)])
             box.setVisible(box.count() > 1)
         refill(self.control, [TEST_TITLES[control] for control in contrast.levels[0].tests])
+        with QSignalBlocker(self.control):
+            self.control.setCurrentText(TEST_TITLES[deciding])
         self.control.setVisible(self.control.count() > 1)
-        self.design.setText(f"{self.design.text()}\n{self.view.summary()}")
         times = np.empty(0) if contrast.times is None else contrast.times
         refill(self.time, [f"at {round(time, 6) + 0:g} s" for time in times], self.view.peak())
         for timed in (self.time, self.course):
@@ -131,6 +135,7 @@ class ContrastPanel(QWidget):
 
     def _set_nodes(self) -> None:
         self.view = replace(self.view, control=list(TEST_TITLES)[self.control.currentIndex()])
+        self.design.setText(f"{self.view.design()}\n{self.view.summary()}")
         self._links = self._level(self._nodes[self.nodes.currentText()])
         names = spelt(self._links.names)
         self.head.set_nodes(names, self._links.positions)

@@ -1,5 +1,6 @@
 """Who is in each group, and the groups' mean networks."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -50,15 +51,15 @@ class GroupPanel(QWidget):
 
     def _draw(self) -> None:
         contrast = find_contrast(self._study, self.name.currentText(), self._like)
-        view = self._view = ContrastView(contrast, self._like.band)
+        view = self._view = ContrastView(contrast, self._like.band, alpha=self._study.alpha)
         counts = count_groups(self._recordings, contrast.by)
-        lines = [f"{counts}.", view.design(self._study.alpha)]
+        lines = [f"{counts}.", view.design()]
         self.counts.setText("\n".join(lines + ([] if contrast.levels else contrast.notes)))
         for plot in (*self.heads, self.units):
             plot.setVisible(bool(contrast.levels))
         if not contrast.levels:
             return
-        view = self._view = ContrastView(contrast, self._like.band, view.peak())
+        view = self._view = replace(view, time=view.peak())
         links, self._means = contrast.levels[0], view.mean_networks()
         when = "" if contrast.times is None else f" at {plain_number(contrast.times[view.time])} s"
         for head, side, mean in zip(

@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-from gcore.base.notes import OF_EQUIPMENT, is_mixed, of_kind
+from gcore.base.notes import OF_EQUIPMENT, of_kind
 from gcore.measures.registry import NET_FLOW, label_of
 from gcore.report.words.directions import MIXING, directions_by_state
 from gcore.report.words.terms import measure_name, measure_title
@@ -228,7 +228,7 @@ class RecordingPage(Page):
 
     def _describe_directions(self) -> None:
         recording = self.selection.recording
-        if not is_mixed(recording.notes):
+        if not recording.is_mixed:
             self.directions.hide()
             return
         states = directions_by_state(recording, self.selection.analysis.stored)
@@ -243,7 +243,7 @@ class RecordingPage(Page):
             self.tabs.setCurrentWidget(leading)
             return
         flows = networks_of(recording, self.part, NET_FLOW)
-        if self.flows and flows and is_mixed(recording.notes) and flows.significant.any():
+        if self.flows and flows and recording.is_mixed and flows.significant.any():
             self.tabs.setCurrentWidget(self.flows)
 
     def _show_course(self) -> None:

@@ -1,27 +1,27 @@
-"""A study: its contrasts, its groups, and the states compared across episodes."""
+"""A study: its answers, its contrasts, its groups, and the states compared across episodes."""
 
 from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from gcore.base.columns import Columns, to_rows
-from gcore.base.notes import Kind, kind_of
+from gcore.base.columns import Columns, from_rows, to_rows
+from gcore.report.conclusions.states import outcome_of
 from gcore.report.layout.state_order import StateOrder
-from gcore.report.words.verdicts import EXPLANATION, verdict_of_row
+from gcore.report.words.verdicts import verdict
 from gcore.store.study import StateComparison, StudyResult
 from viewer.layout import chooser, row, split, stack
-from viewer.model.contrasts import between_groups, findings_grid
+from viewer.model.contrasts import between_groups
 from viewer.model.grid import Grid, grid_of, plain
 from viewer.model.naming import spelt
 from viewer.model.states import StateNetwork
+from viewer.pages.answer import AnswerPanel
 from viewer.pages.contrasts import ContrastPanel
 from viewer.pages.groups import GroupPanel
 from viewer.pages.page import Page
 from viewer.pages.states import StateNetworks
 from viewer.plots.boxes import Box, BoxPlot
 from viewer.table import Table
-from viewer.text import plain_label
 
 _PAIR = {"first": "First state", "second": "Second state"}
 _TEST = {
@@ -30,9 +30,10 @@ _TEST = {
     "mean_second": "Mean, second",
     "t": "t",
 }
-_TEST |= {"p_t": "t-test p", "p_wilcoxon": "Wilcoxon p"}
+_TEST |= {"p_t": "Index: t-test p", "p_wilcoxon": "Wilcoxon p"}
 _ADJUSTED = {"q_t": "t-test q (FDR)", "q_wilcoxon": "Wilcoxon q (FDR)"}
-_VERDICT = {"verdict": "Verdict"}
+# The test that decides comes first, and the other columns are of the index itself.
+_VERDICT = {"verdict": "Verdict", "its_difference": "Its difference", "its_p": "Its p"}
 _NEUTRAL = 6  # the grey among the series' colours
 
 
@@ -42,15 +43,13 @@ class StudyPage(Page):
         self.study = study
         bands = dict.fromkeys(part.band for part in study.band_analyses if part.band)
         self.band = chooser(["Broadband", *bands])
+        self.answer = AnswerPanel(study)
+        self.tabs.addTab(self.answer, "Answer")
         self.contrasts = ContrastPanel(study) if study.contrasts else None
         self.groups = GroupPanel(study) if between_groups(study) else None
         for panel, title in ((self.contrasts, "Contrasts"), (self.groups, "Groups")):
             if panel:
                 self.tabs.addTab(panel, title)
-        self.findings = Table()
-        if study.contrasts:
-            parts = (plain_label(EXPLANATION, wrap=True), row(self.findings.filter, None))
-            self.tabs.addTab(stack(QWidget(), *parts, self.findings), "Findings")
         self.networks: StateNetworks | None = None
         self._has_states = bool(study.states) or not study.contrasts
         if self._has_states:
@@ -59,12 +58,9 @@ class StudyPage(Page):
             table = Table()
             table.show_grid(grid_of(study.recordings, {key: key for key in study.recordings}))
             self.tabs.addTab(stack(QWidget(), row(table.filter, None), table), "Recordings")
-        # A contrast's notes stand beside that contrast.
-        general = [note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST]
-        notes = [plain_label(" ".join(general), wrap=True)] if general else []
         controls: list[QWidget] = [self.part_chooser, self.band] if bands else [self.part_chooser]
         origin = "Synthetic data." if study.synthetic else ""
-        stack(self, row(*controls, None, origin), *notes, self.tabs)
+        stack(self, row(*controls, None, origin), self.tabs)
         for signal in (self.part_changed, self.band.currentIndexChanged):
             signal.connect(self._show)
         self._show()
@@ -107,7 +103,6 @@ class StudyPage(Page):
         for panel in (self.contrasts, self.groups):
             if panel:
                 panel.show_analysis(part)
-        self.findings.show_grid(findings_grid(self.study, part))
         if self._has_states:
             self._show_states(part)
 
@@ -132,15 +127,15 @@ class StudyPage(Page):
             )
             for test in to_rows(tests)
         ]
-        title = f"Change within each episode (shaded box: t-test p ≤ {study.alpha:g})"
+        title = f"The index's change in each episode (shaded box: t-test p ≤ {study.alpha:g})"
         self.changes.show_boxes(changes, title, f"Difference in mean {measure}")
-        whole = _with_verdicts(tests, "p_t", study.alpha)
-        self.tests.show_grid(grid_of(whole, _PAIR | _TEST | _VERDICT | {"remark": "Remark"}))
-        by_channel = _with_verdicts(channel_tests, "q_t", study.alpha) | {
+        whole = _with_verdicts(tests, study)
+        self.tests.show_grid(grid_of(whole, _PAIR | _VERDICT | _TEST | {"remark": "Remark"}))
+        by_channel = _with_verdicts(channel_tests, study) | {
             "channel": np.array(spelt(part.channel_tests["channel"]))
         }
         self.channels.show_grid(
-            grid_of(by_channel, _PAIR | {"channel": "Channel"} | _TEST | _ADJUSTED | _VERDICT)
+            grid_of(by_channel, _PAIR | {"channel": "Channel"} | _VERDICT | _TEST | _ADJUSTED)
         )
         by_episode = zip(study.episodes, part.mean_strength.tolist(), strict=True)
         rows = [[plain(episode), *map(plain, means)] for episode, means in by_episode]
@@ -150,9 +145,9 @@ class StudyPage(Page):
             self.networks.show_networks(networks, f"mean {measure}", order=order)
 
 
-def _with_verdicts(tests: Columns, pvalue: str, alpha: float) -> Columns:
-    verdicts = [
-        verdict_of_row(test, test[pvalue] <= alpha) if np.isfinite(test[pvalue]) else ""
-        for test in to_rows(tests)
-    ]
-    return tests | {"verdict": np.array(verdicts)}
+def _with_verdicts(tests: Columns, study: StudyResult) -> Columns:
+    rows = []
+    for test in to_rows(tests):
+        control, difference, pvalue = outcome_of(test, study.is_mixed)
+        rows.append([verdict(control, pvalue, study.alpha, test.get("doubt")), difference, pvalue])
+    return tests | from_rows(list(_VERDICT), rows)

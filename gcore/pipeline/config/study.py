@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from gcore.errors import suggest
+from gcore.errors import listing, suggest
 from gcore.measures.registry import INDEX, MEASURES, SPECTRAL_GRANGER, Measure
 from gcore.pipeline.config.sections import (
     AS_SET,
@@ -227,11 +227,12 @@ class Contrast(Section):
     """An entry under `contrasts:` in a study. It tests second minus first, or several `levels`.
 
     Without `first`, `second` or `levels`, the slope on the numeric column `by` is tested.
+    Without `by` too, it finds the net flows or source flows that the subjects share.
     """
 
     HOME = "an entry of 'contrasts'"
 
-    by: str
+    by: str = ""
     """`state`, `event`, `task`, `session`, `run`, or a column of the participants or recordings."""
     first: Words = []
     """The value, or values, of the first side."""
@@ -266,6 +267,14 @@ class Contrast(Section):
         _require_apart(self.first, self.second)
         if bool(self.first) != bool(self.second) or (self.first and self.levels):
             raise ValueError("Give 'first' and 'second', or 'levels', or for a score neither.")
+        if not self.by and (self.first or self.levels or self.change):
+            raise ValueError("Give 'by', the column or the kind of label that the sides differ in.")
+        if not self.by and not MEASURES[self.measure].is_antisymmetric:
+            flows = [key for key, measure in MEASURES.items() if measure.is_antisymmetric]
+            raise ValueError(
+                "Without 'by', a contrast finds the flows that the subjects share, so its 'measure'"
+                f" must be one of {listing(flows)}. Set that, or give 'by'."
+            )
         distinct = len(set(self.levels))
         if self.levels and not 3 <= distinct == len(self.levels) <= _MOST_LEVELS:
             raise ValueError(

@@ -5,9 +5,10 @@ from itertools import chain
 from typing import Any
 
 from gcore.base.columns import from_rows, to_rows
-from gcore.base.notes import Kind, Note, group_notes, kind_of
+from gcore.base.notes import NOTABLE_SHARE, Kind, Note, group_notes, kind_of
 from gcore.errors import listing
 from gcore.measures.registry import INDEX, MEASURES, SPECTRAL_GRANGER, label_of
+from gcore.pipeline.jobs.adviser import Adviser
 from gcore.pipeline.jobs.kept_open import recording_at
 from gcore.pipeline.jobs.orders import chosen_order, recorded_options
 from gcore.pipeline.jobs.task import Task
@@ -33,9 +34,12 @@ def run(task: Task, work: Compare) -> None:
         of_equipment = to_rows(equipment.recordings)
     episodes, artefacts = Episodes(), []
     synthetic, sources, checks, recording_notes = False, {}, [], []
+    adviser, mixed = Adviser(work), 0
     for path, described, row in zip(work.recordings, attributes, of_equipment, strict=True):
         with recording_at(path) as recording:
             episodes.add(recording, described.get("subject", ""), row)
+            adviser.add(recording)
+            mixed += recording.is_mixed
             checks += check_rows(recording)
             artefacts += artefact_rows(recording)
             recording_notes += [(recording.name, note) for note in recording.notes]
@@ -91,6 +95,7 @@ def run(task: Task, work: Compare) -> None:
             "note": text(str(note) for _, note in recording_notes),
             "kind": text(kind_of(note) for _, note in recording_notes),
         },
+        mixed=mixed > NOTABLE_SHARE * len(work.recordings),
         order_curve=order.curve if order else None,
         notes=list(dict.fromkeys(notes)),
         provenance=task.provenance(settings, fits={"analyses": analyses}, recordings=sources),
@@ -98,6 +103,7 @@ def run(task: Task, work: Compare) -> None:
     with ExitStack() as files:
         loaded = [files.enter_context(load(path, Contrasts)) for path in work.contrasts]
         result.contrasts = [contrast for part in loaded for contrast in part.contrasts]
+        adviser.fill_in(result)
         doubts = group_notes((c.name, str(note)) for c in result.contrasts for note in c.notes)
         result.notes += [
             Note(f"Contrast {listing(names)}: {note}", Kind.OF_CONTRAST) for names, note in doubts

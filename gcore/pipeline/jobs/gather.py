@@ -11,6 +11,7 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.errors import InputError
 from gcore.inference.decisions import rule_notes
+from gcore.measures.signals import useful_rate
 from gcore.measures.spectral import resolution_note
 from gcore.pipeline.jobs.gathering.networks import Gathering
 from gcore.pipeline.jobs.gathering.notes import signal_notes, window_notes
@@ -18,10 +19,11 @@ from gcore.pipeline.jobs.gathering.states import gather_flows, gather_pooled, ga
 from gcore.pipeline.jobs.gathering.trials import gather_trials
 from gcore.pipeline.jobs.gathering.unwanted import blank_windows
 from gcore.pipeline.jobs.gathering.windows import gather_windows
-from gcore.pipeline.jobs.mixing import mixing_note_of
+from gcore.pipeline.jobs.mixing import mixing_note_of, shows_no_mixing
 from gcore.pipeline.jobs.task import Task
 from gcore.pipeline.steps.gathering import FitFiles, Gather
 from gcore.recordings.intervals import Interval
+from gcore.recordings.labels import looks_like_eeg
 from gcore.store.files import load, save
 from gcore.store.parts import Fits, PreparedSeries
 from gcore.store.recording import Networks, RecordingResult, TrialAnalysis, WindowAnalysis
@@ -30,6 +32,9 @@ from gcore.studies.artefacts import share_table, spoilt_table
 from gcore.studies.labelling import label_series, state_names
 from gcore.studies.layouts import recorded_layout, trials_of
 from gcore.studies.states import episode_onsets
+from gcore.studies.stretches import sample_windows
+
+_SAMPLED_WINDOWS = 20
 
 
 def run(task: Task, work: Gather) -> None:
@@ -50,7 +55,8 @@ def run(task: Task, work: Gather) -> None:
         layout = work.windows[0].layout
         if mixing := mixed_windows or mixed_trials:
             notes.append(mixing)
-        notes += signal_notes(series, layout.window, layout.detrend)
+        sample = sample_windows(series, layout.window, layout.detrend, _SAMPLED_WINDOWS)
+        notes += signal_notes(series, sample)
         result = RecordingResult(
             **_about_series(series),
             **_about_states(intervals, work),
@@ -62,6 +68,8 @@ def run(task: Task, work: Gather) -> None:
             analyses=windows,
             pooled=pooled,
             event_locked=trials,
+            mixed=bool(mixing) or _is_likely_mixed(series, work, windows, trials),
+            useful_rate=useful_rate(sample),
             trials_lead=work.trials_lead or None,
             flows=flows,
             sources=sources,
@@ -115,6 +123,24 @@ def _trials(
         samples = analysis.window_samples * (fitted.layout.rule.per_fit or 1)
         mixing = mixing or mixing_note_of(fits, samples)
     return analyses, spans, mixing
+
+
+def _is_likely_mixed(
+    series: PreparedSeries, work: Gather, windows: list[WindowAnalysis], trials: list[TrialAnalysis]
+) -> bool:
+    """Take scalp EEG to be mixed unless its fits show otherwise. Noise can hide that from them."""
+    if not looks_like_eeg(series.names):
+        return False
+    samples = [
+        (fitted.files, analysis.window_samples)
+        for fitted, analysis in zip(work.windows, windows, strict=True)
+    ]
+    for of_trials, locked in zip(work.trials, trials, strict=True):
+        per_fit = of_trials.layout.rule.per_fit or 1
+        samples.append((of_trials.files, locked.window_samples * per_fit))
+    return not any(
+        shows_no_mixing(Fits(files.fits), count) for files, count in samples if files.fits
+    )
 
 
 def _require_a_fit(analyses: Sequence[Networks], sfreq: float | None) -> None:

@@ -68,7 +68,7 @@ def catalogue_of(study: Study, folder: Path, notes: list[str]) -> Catalogue:
 def _clear_declared_codes(recordings: list[Attributes], study: Study) -> None:
     """Empty the cells of scores and covariates that hold one of the study's codes for missing."""
     for contrast in study.contrasts.values() if study.missing else ():
-        scores = [] if contrast.first or contrast.levels else [contrast.by]
+        scores = [] if contrast.first or contrast.levels or not contrast.by else [contrast.by]
         for key in map(str.casefold, [*scores, *contrast.covariates]):
             having = [about for about in recordings if key in about]
             values = without_declared_codes(key, [about[key] for about in having], study.missing)

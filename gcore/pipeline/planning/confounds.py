@@ -40,6 +40,7 @@ def model_notes(question: Question, recordings: list[Attributes]) -> list[str]:
     asked = replace(question, unit=None)
     design = likely_design(asked, by_name, one_episode_each) if is_known else None
     if design and min(map(len, design.sides)) >= 2:
+        design.paired |= question.is_shared
         predictors, _ = predictors_of(question, design, recordings)
         blank = [np.empty((len(side), 0)) for side in design.sides]
         effects = effects_of(blank, design.paired, predictors)

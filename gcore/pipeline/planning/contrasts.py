@@ -203,7 +203,7 @@ def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue)
                 f"The contrast '{name}' has the covariate '{key}', which no recording has. {hint}"
             )
     settings = contrast.model_dump() | {
-        "by": settle(by, contrast.first + contrast.second + contrast.levels),
+        "by": settle(by, contrast.first + contrast.second + contrast.levels) if by else "",
         "where": {settle(key, values): values for key, values in where.items()},
         "covariates": [key for key in dict.fromkeys(covariates) if key in columns],
     }

@@ -24,7 +24,7 @@ def design_notes(question: Question, recordings: dict[str, Attributes], listed: 
             "The sheet has no column 'subject', so each recording counts as independent of the"
             " others. If one person has several, give their column that heading."
         )
-    if question.by == LABEL or question.is_score:
+    if question.by == LABEL or question.is_score or question.is_shared:
         return notes
     by, both = question.by, question.first + question.second + question.levels
     if others := {

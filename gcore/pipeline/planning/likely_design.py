@@ -52,7 +52,7 @@ def describe_design(question: Question, study: Study, inventory: Inventory) -> s
         return f"{opening} no recording has the data for one of its sides."
     counts = [counted(len(side), design.unit) for side in design.sides]
     sides = counts[0]
-    if not question.is_score:
+    if not (question.is_score or question.is_shared):
         named = zip(counts, question.side_names, strict=True)
         each = [f"{count} for '{name}'" for count, name in named]
         sides = f"{joined(each)}, {'paired' if design.paired else 'unpaired'}"

@@ -53,17 +53,6 @@ def name_recordings(paths: set[Path]) -> dict[str, Path]:
     }
 
 
-def file_stems(names: list[str]) -> dict[str, str]:
-    """Give each recording's result a safe and distinct file name, its own if that is safe."""
-    stems = {name: re.sub(r"[^\w +.-]", "_", name).strip(". ") or "_" for name in names}
-    taken = set()
-    for name in sorted(names, key=lambda name: stems[name] != name):
-        while stems[name].casefold() in taken:
-            stems[name] += "_"
-        taken.add(stems[name].casefold())
-    return stems
-
-
 def match_recording(mention: str, recordings: dict[str, Path], folder: Path) -> str | None:
     """Find the recording that is meant by a path, a file name or a name without its ending."""
     written = _as_path(mention)

@@ -76,7 +76,7 @@ def plan_filters(
 
 def _compares_subjects(question: Question, recordings: dict[str, Attributes]) -> bool:
     """Whether the contrast compares different people, among the recordings that it uses."""
-    if question.by == LABEL and question.has_labels:
+    if question.is_shared or (question.by == LABEL and question.has_labels):
         return False
     used = [about for about in recordings.values() if question.uses(about)]
     values = {(about.get("subject"), about[question.by]) for about in used}

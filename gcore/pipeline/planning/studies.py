@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gcore.base.text import file_stems
 from gcore.errors import InputError
 from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
@@ -24,7 +25,6 @@ from gcore.pipeline.planning.implants import (
 from gcore.pipeline.planning.inventory import Inventory
 from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
-from gcore.pipeline.planning.recording_files import file_stems
 from gcore.pipeline.planning.recording_fits import PlannedRecording, RecordingFits, StudyFits
 from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
 from gcore.pipeline.planning.series import plan_equipment_check, plan_files, plan_synthetic
@@ -114,6 +114,8 @@ def plan_study(
         order=order.path if order else None,
         alpha=study.alpha,
         notes=of_the_study,
+        preprocessing=study.preprocessing.model_dump(exclude_defaults=True),
+        bands=study.bands,
     )
     _plan_summary(plan, study, comparing)
 

@@ -6,91 +6,90 @@ import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gcore.base.notes import FOR_INFORMATION, OF_EQUIPMENT, Kind, group_notes, kind_of, of_kind
+from gcore.base.columns import to_rows
+from gcore.base.notes import FOR_INFORMATION, group_notes, kind_of
 from gcore.errors import listing
 from gcore.pipeline.planning.plan import RESULTS, Plan
-from gcore.report.words.headlines import simulation_headlines, study_headlines
+from gcore.report.words.headlines import PASTE, simulation_headlines, study_headlines
 from gcore.store.files import load, read_notes
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
 
 _MOST_FINDINGS, _MOST_NOTES = 8, 20
 _WIDEST = 100
-# A recording's notes are the most exact of their kind, so they come first.
-_FOLDERS = ("recordings", "studies", "simulations")
 
 
 @dataclass
-class _Gathered:
-    findings: dict[str, list[str]] = field(default_factory=dict)  # by study or simulation
-    untested: list[str] = field(default_factory=list)
-    notes: list[tuple[str, str]] = field(default_factory=list)  # each after what it concerns
-    # Recordings' notes without a kind are seldom grouped, and must not crowd out the others.
-    last_notes: list[tuple[str, str]] = field(default_factory=list)
+class _Closing:
+    """What is said of one study or simulation."""
 
-    def add_recording(self, name: str, notes: list[str]) -> None:
-        for note in notes:
-            if kind_of(note) not in OF_EQUIPMENT:
-                (self.notes if kind_of(note) else self.last_notes).append((name, note))
+    findings: list[str] = field(default_factory=list)
+    information: list[str] = field(default_factory=list)
+    actions: list[str] = field(default_factory=list)
+    config_lines: list[str] = field(default_factory=list)
 
-    def add_study(self, study: StudyResult) -> None:
-        self.findings[study.name] = study_headlines(study)
-        # These can void every finding, so they come first.
-        self.notes[:0] = [(study.name, note) for note in of_kind(study.notes, *OF_EQUIPMENT)]
-        said_elsewhere = (Kind.OF_CONTRAST, *OF_EQUIPMENT)
-        self.notes += [(study.name, n) for n in study.notes if kind_of(n) not in said_elsewhere]
-        if not study.contrasts:  # the tests between states are then the findings
-            of_recordings = [n for name, n in self.notes if name.startswith(f"{study.name}/")]
-            # The recordings' notes on whiteness name the same remedy, and are more exact.
-            repeated = Kind.NOT_WHITE if of_kind(of_recordings, Kind.NOT_WHITE) else None
-            caveats = (note for analysis in study.analyses for note in analysis.notes or [])
-            self.notes += [(study.name, note) for note in caveats if kind_of(note) != repeated]
-        for contrast in study.contrasts:
-            for why in of_kind(contrast.notes, Kind.NO_TEST):
-                self.untested.append(
-                    f"NOT TESTED: the contrast '{contrast.name}' of '{study.name}'. {why}"
-                )
-            self.notes += [
-                (f"{study.name}/{contrast.name}", note)
-                for note in contrast.notes
-                if kind_of(note) != Kind.NO_TEST
-            ]
-
-    def add_simulation(self, simulation: SimulationResult) -> None:
-        self.findings[simulation.name] = simulation_headlines(simulation)
-        self.notes += [(simulation.name, note) for note in simulation.notes]
+    def add(self, note: str, needs_action: bool) -> None:
+        (self.actions if needs_action else self.information).append(note)
 
 
 def closing_words(plan: Plan, is_finished: bool) -> list[str]:
     """Describe those of the plan's results that exist."""
-    gathered = _gather(plan)
-    information: list[str] = []
-    actions = list(dict.fromkeys(gathered.untested))  # a missing test looks like a null result
-    for results, note in group_notes(gathered.notes + gathered.last_notes):
-        line = f"Note for {listing(results, most=2)}: {note}"
-        (information if kind_of(note) in FOR_INFORMATION else actions).append(line)
-    lines = _section("For your information", information, _MOST_NOTES)
-    for name, findings in gathered.findings.items():
-        lines += _section(f"Findings of '{name}'", findings, _MOST_FINDINGS)
-    if is_finished and not actions:
-        return [*lines, "", "Nothing needs action."]
-    return lines + _section("What needs action", actions, _MOST_NOTES)
+    closings, lines = _closings(plan), []
+    for name, closing in closings.items():
+        lines += _section(f"For your information on '{name}'", closing.information, _MOST_NOTES)
+    for name, closing in closings.items():
+        lines += _section(f"Findings of '{name}'", closing.findings, _MOST_FINDINGS)
+    for name, closing in closings.items():
+        lines += _section(f"What needs action in '{name}'", closing.actions, _MOST_NOTES)
+        if closing.config_lines:
+            lines += [f"  {PASTE}", *(f"    {line}" for line in closing.config_lines)]
+    if is_finished and not any(closing.actions for closing in closings.values()):
+        lines += ["", "Nothing needs action."]
+    return lines
 
 
-def _gather(plan: Plan) -> _Gathered:
-    gathered = _Gathered()
-    names = [name for name in plan.published if name.endswith(".h5") and (RESULTS / name).exists()]
-    for name in sorted(names, key=lambda name: _FOLDERS.index(name.partition("/")[0])):
-        folder, _, rest = Path(name).with_suffix("").as_posix().partition("/")
-        if folder == "studies":
-            with load(RESULTS / name, StudyResult) as study:
-                gathered.add_study(study)
-        elif folder == "simulations":
-            with load(RESULTS / name, SimulationResult) as simulation:
-                gathered.add_simulation(simulation)
+def _closings(plan: Plan) -> dict[str, _Closing]:
+    closings: dict[str, _Closing] = {}
+    recordings: dict[str, list[Path]] = {}
+    for name in plan.published:
+        path = RESULTS / name
+        if path.suffix != ".h5" or not path.exists():
+            continue
+        if name.startswith("studies/"):
+            closings[path.stem] = _of_study(path)
+        elif name.startswith("simulations/"):
+            closings[path.stem] = _of_simulation(path)
         else:
-            gathered.add_recording(rest, read_notes(RESULTS / name))
-    return gathered
+            recordings.setdefault(path.parent.name, []).append(path)
+    for study, paths in recordings.items():
+        if study not in closings:
+            closings[study] = _of_unfinished_study(paths)
+    return closings
+
+
+def _of_study(path: Path) -> _Closing:
+    with load(path, StudyResult) as study:
+        closing = _Closing(study_headlines(study), config_lines=study.config_lines or [])
+        for advice in to_rows(study.advice or {}):
+            closing.add(advice["note"], advice["needs_action"])
+    return closing
+
+
+def _of_simulation(path: Path) -> _Closing:
+    with load(path, SimulationResult) as simulation:
+        closing = _Closing(simulation_headlines(simulation))
+        for _, note in group_notes((simulation.name, note) for note in simulation.notes):
+            closing.add(note, kind_of(note) not in FOR_INFORMATION)
+    return closing
+
+
+def _of_unfinished_study(recordings: list[Path]) -> _Closing:
+    """Quote the recordings' own notes, since the job that sums them up has not run."""
+    closing = _Closing()
+    notes = [(path.stem, note) for path in recordings for note in read_notes(path)]
+    for names, note in group_notes(notes):
+        closing.add(f"In {listing(names, most=2)}: {note}", kind_of(note) not in FOR_INFORMATION)
+    return closing
 
 
 def _section(title: str, items: list[str], most: int) -> list[str]:

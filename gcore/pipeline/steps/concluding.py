@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from gcore.pipeline.steps.fitting import Bands
 from gcore.pipeline.steps.model import Model
 from gcore.pipeline.steps.work import Work
 from gcore.studies.questions import Question
@@ -44,6 +46,9 @@ class Compare(Work):
     order: Path | None  # for pmax 'auto'
     alpha: float
     notes: list[str]
+    # The advice builds on these settings.
+    preprocessing: dict[str, Any]
+    bands: Bands
 
 
 @dataclass(frozen=True, kw_only=True)

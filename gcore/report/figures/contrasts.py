@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from gcore.base.arrays import Floats
+from gcore.base.arrays import Bools, Floats
 from gcore.base.means import known_mean
+from gcore.report.conclusions.cells import ranked, standing
 from gcore.report.figures.canvas import PAGE, SMALL, Canvas, Scale, shortened
 from gcore.report.figures.networks import (
     PAIR_HEIGHT,
@@ -20,7 +21,7 @@ from gcore.report.layout.colours import series_colour
 from gcore.report.layout.geometry import slope_line
 from gcore.report.layout.state_order import StateOrder
 from gcore.report.words.terms import effect_name
-from gcore.report.words.verdicts import LEVEL_TITLES, TEST_TITLES, place_name, ranked, standing
+from gcore.report.words.verdicts import LEVEL_TITLES, TEST_TITLES, place_name
 from gcore.store.contrast import Contrast, Level, Side, Tests
 
 LINKS_WITH_UNITS, LINKS_OVER_TIME = 5, 20
@@ -56,7 +57,7 @@ def draw_contrast(
     maps = [level for level in levels if level]
     below = PAIR_HEIGHT + _MAPS_HEIGHT * bool(maps)
     canvas = Canvas(PAGE, below + _UNITS_HEIGHT + 3)
-    title = shortened(contrast.comparison, 50)
+    title = shortened(f"The index: {contrast.comparison}", 50)
     nodes.pair(canvas, Network(title, tests.difference, tests.significant), scale)
     if maps:
         _draw_maps(canvas, nodes, maps, scale.label, effect_name(contrast, "power (dB)"))
@@ -66,17 +67,19 @@ def draw_contrast(
 
 
 def _draw_maps(canvas: Canvas, nodes: Nodes, maps: list[Level], label: str, of_power: str) -> None:
-    *strengths, power = maps
+    strengths = [level for level in maps if level.level != "power"]
     top = PAIR_HEIGHT + 3
     shared = Scale.over(label, (level.difference for level in strengths), signed=True)
-    decibels = Scale.over(of_power, [power.difference], signed=True)
     places = [(48.0 * index, level, shared) for index, level in enumerate(strengths)]
-    for left, level, scale in [*places, (116.0, power, decibels)]:
+    canvas.colour_bar(48 * len(strengths), top + 8, 34, shared)
+    for power in maps[len(strengths) :]:
+        decibels = Scale.over(of_power, [power.difference], signed=True)
+        places.append((116.0, power, decibels))
+        canvas.colour_bar(163, top + 8, 34, decibels)
+    for left, level, scale in places:
         canvas.panel(left, top, LEVEL_TITLES[level.level])
         network = Network("", level.difference, level.significant)
         nodes.channel_map(canvas, left, top + 2, 46, network, scale)
-    canvas.colour_bar(48 * len(strengths), top + 8, 34, shared)
-    canvas.colour_bar(163, top + 8, 34, decibels)
 
 
 def _draw_clearest(
@@ -171,7 +174,7 @@ def draw_courses(
         top = height + 12 + 32 * index
         canvas.panel(0, top, title)
         axes = canvas.axes(left, top + 3, width, 23)
-        _draw_course(axes, contrast, course_tests, place, order)
+        draw_course(axes, contrast, course_tests, place, order, course_tests.significant)
         axes.set(xlim=(times[0] - half, times[-1] + half), ylabel=shortened(measure, 22))
         if index + 1 == len(courses):
             axes.set_xlabel("Time from the event to the window's centre (s)")
@@ -179,9 +182,15 @@ def draw_courses(
     return canvas
 
 
-def _draw_course(
-    axes: Axes, contrast: Contrast, tests: Tests, place: tuple[int, ...], order: StateOrder
+def draw_course(
+    axes: Axes,
+    contrast: Contrast,
+    tests: Tests,
+    place: tuple[int, ...],
+    order: StateOrder,
+    significant: Bools,
 ) -> None:
+    """Draw each side's mean over time at one place, and mark the times that are significant."""
     times = np.asarray(contrast.times)
     at: Any = (slice(None), *place)
     sides = contrast.by_side(tests, at)
@@ -191,6 +200,6 @@ def _draw_course(
         axes.fill_between(times, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
         # A leading space keeps a name that starts with _ in the legend.
         axes.plot(times, mean, color=colour, label=f" {shortened(name, 10)}")
-    marked = times[tests.significant[at]]
+    marked = times[significant[at]]
     axes.plot(marked, np.full(len(marked), 0.03), "ks", ms=2, transform=axes.get_xaxis_transform())
     axes.axvline(0, color="0.4", linewidth=0.5, linestyle="--")

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 
-from gcore.base.arrays import Bools, Floats
+from gcore.base.arrays import Bools, Floats, Ints
+from gcore.report.conclusions.cells import is_undirected, without_repeats
 from gcore.report.figures.canvas import (
     PAGE,
     POINT,
@@ -24,9 +25,7 @@ from gcore.report.layout.geometry import (
     NOSE,
     Layout,
     arrow_outlines,
-    is_undirected,
     line_outlines,
-    not_repeated,
     strongest_links,
 )
 from gcore.report.layout.implant_places import span_labels
@@ -46,6 +45,14 @@ class Network:
     title: str
     values: Floats
     significant: Bools | None = None  # None where nothing was tested
+    is_distinct: bool = False  # whether the links that repeat their reverse are unmarked already
+
+    def drawn_links(self) -> Ints:
+        """List the links that get a line, the weakest first."""
+        allowed = np.isfinite(self.values) if self.significant is None else self.significant
+        if not self.is_distinct:
+            allowed = without_repeats(self.values, allowed)
+        return strongest_links(self.values, allowed)
 
 
 class Nodes:
@@ -118,10 +125,9 @@ class Nodes:
     ) -> str:
         """Returns what was drawn, in words."""
         tested = network.significant is not None
-        allowed = (
-            np.isfinite(network.values) if network.significant is None else network.significant
-        )
-        found = strongest_links(network.values, allowed & not_repeated(network.values))
+        found = network.drawn_links()
+        if tested and not len(found):  # an empty head would say no more
+            return "No significant link"
         links = found[-_MOST_ARROWS:]
         if not tested:  # the faintest would only hide the others
             links = links[np.abs(network.values[tuple(links.T)]) >= _FAINT * scale.top]

@@ -162,24 +162,6 @@ def _spacing(nodes: Floats) -> float:
     return float(np.median(gaps.min(axis=0)))
 
 
-def is_undirected(values: Floats) -> bool:
-    """Say whether each link of these networks, which are not all zero, equals its reverse."""
-    values = np.nan_to_num(values)
-    return bool(values.any()) and np.allclose(values, values.mT, rtol=1e-6, atol=0)
-
-
-def not_repeated(values: Floats) -> Bools:
-    """Mark the links that say something of their own.
-
-    Where each link is minus its reverse, that is the one that gains. Where they are equal, it is
-    the first.
-    """
-    if is_undirected(values):
-        return np.triu(np.ones(values.shape, dtype=bool))
-    values = np.nan_to_num(values)
-    return (values >= 0) | (not np.allclose(values, -values.mT, rtol=1e-6, atol=1e-12))
-
-
 def strongest_links(values: Floats, allowed: Bools, channel: int | None = None) -> Ints:
     """(driver, response) rows, weakest first so that the strongest is drawn on top."""
     size = np.where(allowed, np.nan_to_num(np.abs(values)), 0)

@@ -1,4 +1,4 @@
-"""The contrasts on a study's page."""
+"""Every test of each contrast under each setting, also those that do not decide."""
 
 from itertools import groupby
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from gcore.base.arrays import Floats
+from gcore.base.notes import Kind, of_kind
+from gcore.report.conclusions.cells import Cell, by_clarity, distinct, leading_first, ranked
+from gcore.report.conclusions.contrasts import deciding_control, findings_of
 from gcore.report.figures.brain import draw_brain
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.contrasts import (
@@ -29,85 +32,63 @@ from gcore.report.words.terms import (
     caution_of,
     design_of,
     effect_name,
-    joined,
     measure_name,
     measure_title,
     method_of,
     model_name,
 )
-from gcore.report.words.verdicts import (
-    EXPLANATION,
-    TEST_TITLES,
-    doubt_sentence,
-    findings,
-    leading_first,
-    place_name,
-    ranked,
-    standing,
-    tally,
-    verdict_at,
-)
-from gcore.store.contrast import Contrast, Level
+from gcore.report.words.verdicts import EXPLANATION, TEST_TITLES, place_name, tally
+from gcore.store.contrast import Contrast, Level, Tests
 from gcore.store.study import StudyResult
 
-_SUMMARY_ROWS, _FEWEST_ROWS, _MOST_ROWS = 3, 5, 30
+_FEWEST_ROWS, _MOST_ROWS = 5, 30
 _MASK = "Dots mark what is significant, and the rest is faded; grey was not tested."
 _LEVELS = {"links": "", "region_links": "regions"}
 
 
-def show_contrasts(report: Report, study: StudyResult) -> None:
+def show_all_tests(report: Report, study: StudyResult) -> None:
+    report.text(f"The answers above rest on one test each. These are all of them. {EXPLANATION}")
+    _show_overview(report, study)
     order = StateOrder.of(study)
     for name, group in groupby(study.contrasts, lambda contrast: contrast.name):
         peers = list(group)
-        report.heading(name if peers[0].overall else f"{name}: {peers[0].comparison}")
-        for index, contrast in enumerate(peers):
-            if len(peers) == 1:
-                _show(report, contrast, peers, order)
-                continue
-            with report.folded(model_name(contrast, peers), opened=not index):
-                _show(report, contrast, peers, order)
+        for contrast in peers:
+            title = name if contrast.overall else f"{name}: {contrast.comparison}"
+            if len(peers) > 1:
+                title += f". {model_name(contrast, peers)}"
+            with report.folded(title):
+                _show(report, contrast, peers, order, study.alpha)
 
 
-def show_summary(report: Report, study: StudyResult) -> None:
-    in_doubt = [c for c in study.contrasts if c.doubt and findings(c, most=1)]
-    report.caveats(
-        f"{joined([c.name for c in in_doubt if c.doubt == doubt])}: {doubt_sentence(doubt)}"
-        for doubt in dict.fromkeys(contrast.doubt for contrast in in_doubt)
-    )
-    report.text(EXPLANATION)
-    overview, rows = [], []
+def _show_overview(report: Report, study: StudyResult) -> None:
+    rows = []
     for contrast in study.contrasts:
         model = model_name(contrast, study.contrasts, briefly=True)
-        units = design_of(contrast, contrast.levels[0]) if contrast.levels else ""
-        tallies = [tally(contrast, control) for control in TEST_TITLES]
-        overview.append(
-            [contrast.name, contrast.comparison, model, units, *tallies, len(contrast.notes)]
-        )
-        rows += [
-            [contrast.name, model, found.name, found.change, found.verdict]
-            for found in findings(contrast, _SUMMARY_ROWS, briefly=True)
-        ]
-    report.table(
-        ["Contrast", "Comparison", "Model", "Units", *TEST_TITLES.values(), "Caveats"],
-        overview,
-        caption=f"What is significant at the level {study.alpha:g}. Each contrast is corrected by"
-        " itself.",
-    )
-    if rows:
-        report.table(
-            ["Contrast", "Model", "Finding", "It is", "Verdict"],
-            rows,
-            caption=f"Up to {_SUMMARY_ROWS} findings of each kind. The CSV files have all.",
-        )
+        tallies = [_tally(contrast, control) for control in TEST_TITLES]
+        rows.append([contrast.name, model, *tallies])
+    caption = f"What is significant at the level {study.alpha:g}, in each test by itself."
+    report.table(["Contrast", "Model", *TEST_TITLES.values()], rows, caption=caption)
 
 
-def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: StateOrder) -> None:
+def _tally(contrast: Contrast, control: str) -> str:
+    if not contrast.levels:
+        return "no test"
+    if control not in contrast.levels[0].tests:
+        return "not run"
+    words, count = tally(contrast, findings_of(contrast, control))
+    if not count:
+        return "nothing"
+    return f"{words} (in doubt)" if contrast.doubt else words
+
+
+def _show(
+    report: Report, contrast: Contrast, peers: list[Contrast], order: StateOrder, alpha: float
+) -> None:
     if links := contrast.level("links"):
         measure = measure_title(contrast.measure)
         report.text(f"{measure}; {design_of(contrast, links)}; {method_of(contrast, links)}.")
-    if contrast.doubt and findings(contrast, most=1):
-        report.caveats([doubt_sentence(contrast.doubt)])
-    report.caveats(contrast.notes)
+    else:
+        report.caveats(of_kind(contrast.notes, Kind.NO_TEST))
     if links and links.spread_ratio:
         report.text(capitalised(caution_of(links)))
     if contrast.anatomy:
@@ -125,10 +106,11 @@ def _show(report: Report, contrast: Contrast, peers: list[Contrast], order: Stat
             _show_figures(report, name, contrast, tests, scale, order)
             _show_controls(report, name, contrast, tests, order)
             if level == "links":
-                show_outflow_changes(report, name, contrast)
-            _show_links(report, contrast, tests)
-    if links:
-        _show_strengths(report, contrast)
+                show_outflow_changes(report, name, contrast, alpha)
+    for control in links.tests if links else ():
+        role = "decides" if control == deciding_control(contrast) else "does not decide"
+        with report.folded(f"{TEST_TITLES[control]}, which {role}: the clearest numbers"):
+            _show_numbers(report, contrast, control)
 
 
 def _drawn(tests: Level) -> Floats:
@@ -144,9 +126,9 @@ def _show_figures(
     report: Report, name: str, contrast: Contrast, tests: Level, scale: Scale, order: StateOrder
 ) -> None:
     measure = measure_title(contrast.measure)
-    between = ""
+    between = "The index, without its controls. "
     if tests.level != "links":
-        between = "Between lobes. " if contrast.anatomy else "Between regions. "
+        between += "Between lobes. " if contrast.anatomy else "Between regions. "
     if contrast.times is not None:
         caption = f"{_MASK} Lines are means ± their standard error; squares mark significant times."
         for index, band in enumerate(contrast.bands or [""]):
@@ -170,7 +152,7 @@ def _show_figures(
     else:
         caption = (
             f"{between}{_MASK} Arrows go from driver to response."
-            + ("" if between else " Ringed channels are significant.")
+            + (" Ringed channels are significant." if tests.level == "links" else "")
             + (" Bars are means." if contrast.scores is None else " Lines have the model's slope.")
         )
         numbers = figure_table(contrast, tests, None, clearest_links(tests, LINKS_WITH_UNITS))
@@ -203,37 +185,51 @@ def _show_controls(
     report.figure(f"{name} controls", canvas, caption, controls_table(contrast, places))
 
 
-def _show_links(report: Report, contrast: Contrast, tests: Level) -> None:
-    found = int(np.count_nonzero(standing(tests)))
-    power = contrast.level("power") if tests.level == "links" else None
+def _show_numbers(report: Report, contrast: Contrast, control: str) -> None:
+    """List the clearest links and strengths of one test, each with that test's own numbers."""
+    for level in leading_first(contrast):
+        if "driver" in level.axes:
+            _show_links(report, contrast, level, level.tests[control])
+    rows, is_significant = [], []
+    for level in filter(None, map(contrast.level, (*CHANNEL_LEVELS, "mean_strength"))):
+        if tests := level.tests.get(control):
+            is_mean = level.level == "mean_strength"
+            marked = np.isfinite(tests.pvalue) if is_mean else np.asarray(tests.significant)
+            for at in by_clarity(tests, marked)[: _MOST_ROWS // 3]:
+                unit = " (dB)" if level.level == "power" else ""
+                rows.append([place_name(tests, at) + unit, *_numbers(contrast, tests, at)])
+                is_significant.append(bool(np.asarray(tests.significant)[at]))
+    if rows:
+        caption = (
+            "The clearest significant changes of single channels, and the mean over all links, in"
+            " bold if significant. Flows largely cancel in the mean, so it is seldom beyond mixing."
+        )
+        ordered = [
+            row for _, row in sorted(zip(is_significant, rows, strict=True), key=lambda p: not p[0])
+        ]
+        report.table(
+            ["Quantity", *_header(contrast)], ordered, marked=sum(is_significant), caption=caption
+        )
+
+
+def _show_links(report: Report, contrast: Contrast, level: Level, tests: Tests) -> None:
+    found = by_clarity(tests, distinct(level, tests, tests.significant))
+    others = by_clarity(
+        tests, distinct(level, tests, np.isfinite(tests.pvalue) & ~tests.significant)
+    )
+    power = contrast.level("power") if level.level == "links" else None
     rows = []
-    for at in map(tuple, ranked(tests)[: np.clip(found, _FEWEST_ROWS, _MOST_ROWS)].tolist()):
+    for at in (found + others[:_FEWEST_ROWS])[: np.clip(len(found), _FEWEST_ROWS, _MOST_ROWS)]:
         changes = [float(power.difference[(*at[:-2], k)]) for k in at[-2:]] if power else []
         rows.append([place_name(tests, at), *_numbers(contrast, tests, at), *changes])
     of_power = ["Driver's power (dB)", "Response's power (dB)"] if power else []
     report.table(
         ["Link", *_header(contrast), *of_power],
         rows,
-        marked=found,
-        caption=f"The clearest links, in bold if significant in any test ({found} in all). The"
-        " numbers are the index's, and intervals are not corrected. The CSV files have every link.",
+        marked=len(found),
+        caption=f"The clearest links, in bold if significant in this test ({len(found)} in all)."
+        " Intervals are not corrected. The CSV files have every link.",
     )
-
-
-def _show_strengths(report: Report, contrast: Contrast) -> None:
-    rows = []
-    for tests in filter(None, map(contrast.level, (*CHANNEL_LEVELS, "mean_strength"))):
-        found = min(int(np.count_nonzero(standing(tests))), _MOST_ROWS // 3)
-        always = 1 if tests.level == "mean_strength" else 0
-        for at in map(tuple, ranked(tests)[: max(found, always)].tolist()):
-            unit = " (dB)" if tests.level == "power" else ""
-            rows.append([place_name(tests, at) + unit, *_numbers(contrast, tests, at)])
-    if rows:
-        caption = (
-            "The clearest significant changes of single channels, and the mean over all links."
-            " Flows largely cancel in the mean, so it is seldom beyond mixing."
-        )
-        report.table(["Quantity", *_header(contrast)], rows, caption=caption)
 
 
 def _leading_titles(contrast: Contrast) -> list[str]:
@@ -257,13 +253,12 @@ def _header(contrast: Contrast) -> list[str]:
         "Corrected p",
         "Units",
     ]
-    return [*_leading_titles(contrast), "Verdict", *numbers]
+    return [*_leading_titles(contrast), *numbers]
 
 
-def _numbers(contrast: Contrast, tests: Level, at: tuple[int, ...]) -> list[Any]:
+def _numbers(contrast: Contrast, tests: Tests, at: Cell) -> list[Any]:
     names = ("difference", "ci_low", "ci_high", "effect_size", "pvalue", "corrected")
     units = [int(np.asarray(side)[at]) for side in (tests.units_first, tests.units_second)]
     numbers = [float(np.asarray(getattr(tests, name))[at]) for name in names]
     counts = f"{units[0]}, {units[1]}" if contrast.first and not tests.paired else str(units[1])
-    verdict = "significant" if tests.level == "power" else verdict_at(tests, at, briefly=True)
-    return [*_leading(contrast, at), verdict, *numbers, counts]
+    return [*_leading(contrast, at), *numbers, counts]

@@ -3,8 +3,6 @@
 import numpy as np
 
 from gcore.base.columns import to_rows
-from gcore.base.notes import OF_EQUIPMENT, Kind, Note, group_notes, kind_of
-from gcore.errors import listing
 from gcore.measures.signals import duration_text
 from gcore.report.pages.artefacts import show_artefacts
 from gcore.report.pages.equipment import show_equipment
@@ -16,12 +14,15 @@ _MOST_ROWS = 40
 
 
 def show_checks(report: Report, study: StudyResult) -> None:
-    report.section("Checks")
     fits, notes = study.checks or {}, study.recording_notes or {}
     report.save_table("checks.csv", fits)
     report.save_table("notes.csv", notes)
     rows = to_rows(fits)
 
+    if remarks := [row["note"] for row in to_rows(study.advice or {}) if not row["needs_action"]]:
+        report.heading("For your information")
+        report.items(remarks)
+        report.text("notes.csv has every note of every recording.")
     report.heading("What was left out")
     lost = [
         (row["recording"], row["left_out"], f"{row['skipped']} of {row['windows']}")
@@ -61,16 +62,6 @@ def show_checks(report: Report, study: StudyResult) -> None:
     )
 
     _show_power(report, study)
-    kinds = group_notes(
-        (row["recording"], Note(row["note"], row["kind"]))
-        for row in to_rows(notes)
-        if row["kind"] not in OF_EQUIPMENT
-    )
-    if kinds or study.notes:
-        report.heading("Notes")
-        report.caveats(note for note in study.notes if kind_of(note) != Kind.OF_CONTRAST)
-        report.caveats(f"{listing(names, most=3)}: {note}" for names, note in kinds[:_MOST_ROWS])
-        report.text("notes.csv has every note of every recording.")
 
 
 def _show_power(report: Report, study: StudyResult) -> None:

@@ -31,14 +31,33 @@ class Report:
     def __init__(self, folder: Path, title: str) -> None:
         self._folder, self._title = folder, title
         self._parts: list[str] = []
-        self._sections: list[str] = []
         self._stems: set[str] = set()
         self._stand_ins = StandIns()
         (folder / "figures").mkdir()
 
-    def section(self, title: str) -> None:
-        self._sections.append(title)
-        self._parts.append(markup.element("h2", title, id=title.lower()))
+    @contextmanager
+    def section(self, title: str, opened: bool = False) -> Iterator[None]:
+        """Make a part of the page that the reader can fold. One that stays empty is left out."""
+        start = len(self._parts)
+        yield
+        if len(self._parts) > start:
+            opening = "<details class=section open>" if opened else "<details class=section>"
+            self._parts.insert(start, f"{opening}<summary>{markup.element('h2', title)}</summary>")
+            self._parts.append("</details>")
+
+    def answer(self, question: str, sentence: str) -> None:
+        opening = markup.element("b", f"{question}:") + " " if question else ""
+        self._parts.append(f"<p class=answer>{opening}{escape(sentence)}</p>")
+
+    def aside(self, text: str) -> None:
+        self._parts.append(markup.element("p", text, class_="aside"))
+
+    def items(self, texts: Sequence[str]) -> None:
+        if texts:
+            self._parts.append(f"<ul>{''.join(markup.element('li', t) for t in texts)}</ul>")
+
+    def code(self, lines: Sequence[str]) -> None:
+        self._parts.append(markup.element("pre", "\n".join(lines)))
 
     def heading(self, title: str) -> None:
         self._parts.append(markup.element("h3", title))
@@ -109,12 +128,11 @@ class Report:
 
     def save_page(self) -> None:
         of_fonts = _caveats([self._stand_ins.note("run 'cgci run --forcerun report'")])
-        links = "".join(markup.element("a", s, href=f"#{s.lower()}") for s in self._sections)
         lines = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"{markup.element('title', self._title)}<style>{markup.STYLE}</style></head><body>",
-            f"{markup.element('h1', self._title)}<nav>{links}</nav>",
+            markup.element("h1", self._title),
             *of_fonts,
             *self._parts,
             "</body></html>",

@@ -115,12 +115,12 @@ def show_simulation_methods(report: Report, result: SimulationResult) -> None:
 def _show(report: Report, sentences: list[str], provenance: dict[str, Any]) -> None:
     version = provenance["software"]["cgci"]
     paragraph = " ".join([*filter(None, sentences), f"All was computed with cgci {version}."])
-    report.section("Methods")
-    report.text(paragraph)
-    report.heading("References")
-    for citation, reference in _REFERENCES.items():
-        if citation in paragraph:
-            report.text(reference)
+    with report.section("Methods"):
+        report.text(paragraph)
+        report.heading("References")
+        for citation, reference in _REFERENCES.items():
+            if citation in paragraph:
+                report.text(reference)
 
 
 def _span(values: Any) -> str:

@@ -6,6 +6,8 @@ import numpy as np
 
 from gcore.base.arrays import Floats
 from gcore.base.columns import Columns, stacked
+from gcore.report.conclusions.cells import standing
+from gcore.report.conclusions.contrasts import deciding_control
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.figures.ranking import draw_ranked_change, draw_rankings, highest_first
@@ -13,7 +15,7 @@ from gcore.report.layout.colours import MANY_CHANNELS
 from gcore.report.pages.folder import Report
 from gcore.report.tables.contrasts import level_table
 from gcore.report.words.terms import effect_name
-from gcore.report.words.verdicts import TEST_TITLES, standing, verdict_at
+from gcore.report.words.verdicts import TEST_TITLES, verdict
 from gcore.store.contrast import Contrast
 
 _OUT_STRENGTH = "Out-strength is the mean of a contact's links to all others."
@@ -36,7 +38,7 @@ def show_outflows(
     report.figure("outflow", draw_rankings(nodes, outflows, scale), caption, stacked(tables))
 
 
-def show_outflow_changes(report: Report, name: str, contrast: Contrast) -> None:
+def show_outflow_changes(report: Report, name: str, contrast: Contrast, alpha: float) -> None:
     """Rank the contacts by their change, in each band. A course over time has no one ranking."""
     level = contrast.level("out_strength")
     if not level or contrast.times is not None or contrast.anatomy:
@@ -44,6 +46,7 @@ def show_outflow_changes(report: Report, name: str, contrast: Contrast) -> None:
     if not _has_contacts(nodes := Nodes(level.names, level.positions)):
         return
     scale = Scale.over(effect_name(contrast, "out-strength"), [level.difference], signed=True)
+    control = deciding_control(contrast)
     table, count = level_table(contrast, level), len(level.names)
     for index, band in enumerate(contrast.bands or [""]):
         lead: Any = (index,) if band else ()
@@ -53,7 +56,8 @@ def show_outflow_changes(report: Report, name: str, contrast: Contrast) -> None:
         change = Network(title, values, marked)
         rows = {key: column[index * count : (index + 1) * count] for key, column in table.items()}
         doubt = rows.pop("doubt")  # a later column than the verdict, which keeps its place
-        rows["verdict"] = np.array([verdict_at(level, (*lead, at)) for at in range(count)])
+        pvalues = level.tests[control].corrected[lead]
+        rows["verdict"] = np.array([verdict(control, p, alpha, level.doubt) for p in pvalues])
         rows["doubt"] = doubt
         caption = (
             f"Contacts ranked by their change of outflow. {_OUT_STRENGTH} A filled dot marks a test"

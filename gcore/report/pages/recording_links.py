@@ -7,7 +7,6 @@ from itertools import islice
 import numpy as np
 
 from gcore.base.columns import Columns, long_table, stacked
-from gcore.base.notes import is_mixed
 from gcore.report.figures.canvas import Scale
 from gcore.report.figures.networks import Network, Nodes
 from gcore.report.pages.folder import Report
@@ -76,7 +75,7 @@ def show_recording_links(
         f"These tests speak for one recording each. recording_links.csv has every link of {listed}"
     )
     report.caveats(dict.fromkeys(doubts[recording.name] for recording in recordings))
-    _show_directions(report, [recording for recording in recordings if is_mixed(recording.notes)])
+    _show_directions(report, [recording for recording in recordings if recording.is_mixed])
     drawn = list(dict.fromkeys(model.recording.name for model in tested))[:_MOST_DRAWN]
     for name in drawn:
         broadband = [m for m in tested if m.recording.name == name and not m.networks.band]

@@ -17,7 +17,15 @@ def report_simulation(result: SimulationResult, folder: Path) -> None:
     report.save_table("cells.csv", cell_table(result))
     report.save_table("terms.csv", term_table(result))
     report.save_table("pairs.csv", pair_table(result))
-    report.section("Findings")
+    with report.section("Findings", opened=True):
+        _show_scores(report, result)
+    with report.section("Checks", opened=True):
+        _show_checks(report, result)
+    show_simulation_methods(report, result)
+    report.save_page()
+
+
+def _show_scores(report: Report, result: SimulationResult) -> None:
     fitted = [cell for cell in result.cells if cell.rules]
     if fitted:
         scores = mcc_table(result, fitted)
@@ -34,11 +42,11 @@ def report_simulation(result: SimulationResult, folder: Path) -> None:
         )
         name = f"pairs_K{channels}_N{samples}"
         report.figure(name, draw_boxes(boxes), caption, boxes, preview=True)
-    report.section("Checks")
+
+
+def _show_checks(report: Report, result: SimulationResult) -> None:
     report.order(result.order_curve)
     notes = [f"{c.title}: {c.not_applicable}" for c in result.cells if c.not_applicable]
     report.caveats(notes + result.notes)
     if not notes + result.notes:
         report.text("Every cell was fitted, with nothing to note.")
-    show_simulation_methods(report, result)
-    report.save_page()

@@ -1,4 +1,4 @@
-"""A study's report: the findings, then the checks, then the methods."""
+"""A study's report: its answers in view, and all else folded away below them."""
 
 from dataclasses import replace
 from itertools import islice
@@ -7,16 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from gcore.base.arrays import Floats
-from gcore.base.columns import Columns, long_table, to_rows
-from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
+from gcore.base.columns import long_table
 from gcore.measures.strengths import out_strength
+from gcore.report.conclusions.contrasts import conclusions_of
 from gcore.report.figures.canvas import Scale, channel_labels
 from gcore.report.figures.episodes import Episode, draw_episode
 from gcore.report.figures.networks import Network, Nodes
-from gcore.report.figures.states import draw_states
 from gcore.report.layout.geometry import strongest_links
-from gcore.report.layout.state_order import StateOrder
-from gcore.report.pages.all_tests import show_contrasts, show_summary
+from gcore.report.pages.all_tests import show_all_tests
+from gcore.report.pages.answers import show_actions, show_answers, show_evidence
 from gcore.report.pages.checks import show_checks
 from gcore.report.pages.equipment import doubts_by_recording
 from gcore.report.pages.event_locked import show_event_locked
@@ -25,10 +24,10 @@ from gcore.report.pages.methods import show_study_methods
 from gcore.report.pages.outflow import show_outflows
 from gcore.report.pages.recording_links import show_recording_links
 from gcore.report.pages.sources import show_source_flows
+from gcore.report.pages.states import show_states
 from gcore.report.tables.contrasts import contrast_tables
 from gcore.report.tables.studies import course_table, episode_table, state_tables
 from gcore.report.words.terms import counted, model_name
-from gcore.report.words.verdicts import EXPLANATION, verdict_of_row
 from gcore.store.recording import RecordingResult
 from gcore.store.schema import row_blocks
 from gcore.store.study import StudyResult
@@ -46,26 +45,38 @@ def report_study(study: StudyResult, recordings: list[RecordingResult], folder: 
     tables = state_tables(study)
     for name, table in (contrast_tables(study.contrasts) | tables).items():
         report.save_table(name, table)
-    report.section("Findings")
+    conclusions = conclusions_of(study)
+    show_answers(report, study, conclusions)
+    show_actions(report, study)
+    show_evidence(report, study, conclusions)
     total = len((study.recordings or {}).get("recording", ()))
-    if study.contrasts:
-        show_summary(report, study)
-        show_event_locked(report, study, recordings, total)
-        show_contrasts(report, study)
     strengths, trials_lead = tables["episode_strengths.csv"], recordings[0].trials_lead
+    has_state_tests = any(
+        np.isfinite(each.tests["p_t"].astype(float)).any() for each in study.analyses
+    )
+    # Where nothing was tested, what can be shown of the recordings is the result.
+    only_describes = not (conclusions or has_state_tests)
     if not trials_lead:
-        _show_states(report, study, strengths)
-    doubts = doubts_by_recording(study)
-    show_source_flows(report, recordings, total, doubts)
-    show_recording_links(report, recordings, total, doubts)
-    if not trials_lead:
-        _show_windows(report, study, recordings)
-    show_checks(report, study)
-    if trials_lead and recordings[0].has_windows:
-        with report.folded("Single windows, which are no findings of this study"):
-            report.text(_OF_SINGLE_WINDOWS)
-            _show_states(report, study, strengths)
+        with report.section("States", opened=not conclusions):
+            show_states(report, study, strengths)
+    with report.section("Around each event"):
+        show_event_locked(report, study, recordings, total)
+    if conclusions:
+        with report.section("All tests of each contrast"):
+            show_all_tests(report, study)
+    with report.section("Single recordings", opened=only_describes):
+        doubts = doubts_by_recording(study)
+        show_source_flows(report, recordings, total, doubts)
+        show_recording_links(report, recordings, total, doubts)
+        if not trials_lead:
             _show_windows(report, study, recordings)
+    if trials_lead and recordings[0].has_windows:
+        with report.section("Single windows, which are no findings of this study"):
+            report.text(_OF_SINGLE_WINDOWS)
+            show_states(report, study, strengths)
+            _show_windows(report, study, recordings)
+    with report.section("Checks"):
+        show_checks(report, study)
     show_study_methods(report, study, recordings)
     report.save_page()
 
@@ -79,70 +90,6 @@ def _show_windows(report: Report, study: StudyResult, recordings: list[Recording
     if study.states or not asked:
         _show_networks(report, study, recordings[0])
         _show_episodes(report, study, episodes)
-
-
-def _show_states(report: Report, study: StudyResult, strengths: Columns) -> None:
-    if not any(analysis.tests["episodes"].any() for analysis in study.analyses):
-        return
-    report.heading("Mean strength by state")
-    if not study.contrasts:
-        report.text(EXPLANATION)
-    caption = "The mean over all links. Each line is one episode."
-    report.figure("state_differences", draw_states(study), caption, strengths, preview=True)
-    order = StateOrder.of(study)
-    rows = [
-        [
-            model_name(analysis, study.analyses, briefly=True)
-            + (f", {analysis.band}" if analysis.band else ""),
-            f"{test['second']} − {test['first']}",
-            test["episodes"],
-            test["mean_second"] - test["mean_first"],
-            test["p_t"],
-            test["p_wilcoxon"],
-            verdict_of_row(test, test["p_t"] <= study.alpha) if np.isfinite(test["p_t"]) else "",
-            f"{test['remark']} {test['caveat']}",
-        ]
-        for analysis in [*study.analyses, *study.band_analyses]
-        for test in to_rows(order.as_contrasted(analysis.tests))[:_MOST_ROWS]
-        if test["episodes"]
-    ]
-    header = ["Model", "States", "Episodes", "Difference", "p (t)", "p (Wilcoxon)"]
-    header += ["Verdict", "Caveats"]
-    caption = "Of all windows, and not corrected for the number of rows. Verdicts are the t-test's."
-    if study.contrasts:
-        caption += (
-            " Where a contrast asks the same, report that. This table subtracts as the contrast"
-            " does; state_tests.csv always takes the later state minus the earlier."
-        )
-    report.table(header, rows, caption=caption)
-    if not study.contrasts:
-        _show_channels(report, study)
-
-
-def _show_channels(report: Report, study: StudyResult) -> None:
-    rows, labels = [], dict(zip(study.names, channel_labels(study.names), strict=True))
-    for analysis in study.analyses:
-        tests = [
-            test
-            for test in to_rows(analysis.channel_tests)
-            if test["q_t"] <= study.alpha or test[BEYOND_BACKGROUND]
-        ]
-        tests.sort(key=lambda t: (not t[BEYOND_MIXING], not t[BEYOND_BACKGROUND], t["q_t"]))
-        rows += [
-            [
-                model_name(analysis, study.analyses, briefly=True),
-                f"{test['second']} − {test['first']}",
-                labels[test["channel"]],
-                test["mean_second"] - test["mean_first"],
-                test["q_t"],
-                verdict_of_row(test, test["q_t"] <= study.alpha),
-            ]
-            for test in tests[:_MOST_ROWS]
-        ]
-    if rows:
-        header = ["Model", "States", "Channel", "Difference", "q (t)", "Verdict"]
-        caption = "The clearest significant changes of out-strength; channel_tests.csv has all."
-        report.table(header, rows, caption=caption)
 
 
 def _show_networks(report: Report, study: StudyResult, first: RecordingResult) -> None:

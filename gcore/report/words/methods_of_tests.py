@@ -3,6 +3,7 @@
 import numpy as np
 
 from gcore.base.controls import BEYOND_BACKGROUND
+from gcore.report.conclusions.contrasts import conclusions_of
 from gcore.report.words.terms import (
     capitalised,
     caution_of,
@@ -11,6 +12,7 @@ from gcore.report.words.terms import (
     measure_name,
     method_of,
 )
+from gcore.report.words.verdicts import beyond
 from gcore.store.contrast import Contrast, Level
 from gcore.store.study import StudyResult
 
@@ -20,6 +22,29 @@ _CORRECTED_AFTER = {
     "cluster": "Maris & Oostenveld, 2007",
     "nbs": "Zalesky et al., 2010",
 }
+_AS_A_WHOLE = (
+    "All links were also tested together, by relabelling, with the sum of their squared effects"
+    " over the sum of their variances. Replication was the mean correlation of the links' t between"
+    " 20 pairs of random halves of the units. The change that would probably have been found was"
+    " that with 80% power in the median link, after Bonferroni's correction."
+)
+_OF_SETTINGS = (
+    "A finding was claimed only if it was significant, with one sign, under more than half of the"
+    " settings. Their overall p-values were joined by Rüger's rule for that majority."
+)
+
+
+def _deciding(study: StudyResult) -> list[str]:
+    """Say which test decided each contrast, and how several settings were joined."""
+    conclusions = conclusions_of(study)
+    sentences = []
+    for control in dict.fromkeys(conclusion.control for conclusion in conclusions):
+        names = [f"'{each.contrast.name}'" for each in conclusions if each.control == control]
+        if control:
+            sentences.append(f"For {joined(names)}, only the test{beyond(control)} decided.")
+    if any(len(conclusion.settings) > 1 for conclusion in conclusions):
+        sentences.append(_OF_SETTINGS)
+    return sentences
 
 
 def describe_tests(study: StudyResult, of_trials: bool, of_states: bool) -> list[str]:
@@ -36,6 +61,7 @@ def describe_tests(study: StudyResult, of_trials: bool, of_states: bool) -> list
         sentences.append(
             "Strengths and power were tested in the same way, each kind corrected by itself."
         )
+        sentences += [_AS_A_WHOLE, *_deciding(study)]
     if any(c.covariates and c.levels[0].test != "t" for c in tested):
         sentences.append(
             "Covariates were columns of a linear model, whose residuals without the tested effect"
@@ -59,6 +85,8 @@ def _contrast(contrast: Contrast, links: Level) -> str:
         subject = f"the change in {subject} ({contrast.change})"
     if contrast.sides:
         words = [f"was compared among {joined(contrast.sides)}"]
+    elif contrast.is_shared:
+        words = ["was tested against zero"]
     elif contrast.first:
         words = [f"was compared between {contrast.second} and {contrast.first}"]
     else:

@@ -62,14 +62,20 @@ def joined(words: Sequence[Any], last: str = "and") -> str:
     )
 
 
-def counted(count: int, noun: str) -> str:
+def plural(noun: str) -> str:
+    """Return 'subjects', or 'packs of trials'."""
     head, of, rest = noun.partition(" of ")
-    ending = "" if count == 1 else "s"
-    return f"{count:,} {head}{ending}{of}{rest}"
+    return f"{head}s{of}{rest}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def effect_name(contrast: Any, measure: str) -> str:
     """Return the name of what a contrast's ``difference`` holds."""
+    if contrast.is_shared:
+        return f"Mean {measure}"
     if contrast.sides:
         return f"Largest difference in {measure}"
     return f"Difference in {measure}" if contrast.first else f"Slope of {measure}"
@@ -80,7 +86,9 @@ def design_of(contrast: Any, tests: Any) -> str:
     if contrast.sides:
         sizes = [int((contrast.unit_sides == side).sum()) for side in range(len(contrast.sides))]
     words = counted(sizes[-1], contrast.unit)
-    if tests.paired:
+    if contrast.is_shared:
+        words += ", against zero"
+    elif tests.paired:
         words += ", paired"
     elif contrast.scores is None:
         words = f"{', '.join(map(str, sizes[:-1]))} and {words}, unpaired"
@@ -91,6 +99,8 @@ def method_of(contrast: Any, tests: Any) -> str:
     statistic = "paired t" if tests.paired else "Welch's t"
     if contrast.scores is not None:
         statistic = "the slope's t"
+    elif contrast.is_shared:
+        statistic = "one-sample t"
     if tests.test == "t":
         test = f"{statistic}-test" if contrast.scores is None else "t-test of the slope"
         if contrast.sides:

@@ -21,13 +21,10 @@ from gcore.selectors.options import Options
 from gcore.store.parts import Fits, PreparedSeries
 from gcore.store.recording import Networks, WindowAnalysis
 from gcore.studies.equipment import ALIGN, setting
-from gcore.studies.stretches import sample_windows
-
-_SAMPLED_WINDOWS = 20
 
 
-def signal_notes(series: PreparedSeries, window: float, detrend: bool) -> list[str]:
-    sample = sample_windows(series, window, detrend, _SAMPLED_WINDOWS)
+def signal_notes(series: PreparedSeries, sample: list[Series]) -> list[str]:
+    """Return the notes on a recording's signals, given a sample of its windows."""
     of_equipment = _equipment_notes(series)
     notes = [oversampling_note(sample), *of_equipment]
     if wandering := wandering_note(sample):
@@ -75,7 +72,8 @@ def seek_whiteness_remedy(
 
     pvalues = np.concatenate([b["whiteness_pvalue"] for b in fits.blocks("whiteness_pvalue")])
     options = Options(**settings["options"])
-    analysis.whiteness_remedy = whiteness_remedy(fits.notes, pvalues, inputs_at, options)
+    if remedy := whiteness_remedy(fits.notes, pvalues, inputs_at, options):
+        analysis.whiteness_remedy, analysis.whitening_order = remedy
 
 
 def fit_notes(analysis: Networks, fits: Fits, unit: str, title: str = "") -> list[str]:
