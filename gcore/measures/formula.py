@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from importlib import import_module
+from typing import Any
+
+import numpy as np
 
 from gcore.base.arrays import Floats
 
@@ -38,9 +41,14 @@ class Formula:
     function: str = ""
 
     def load(self) -> Callable[..., Floats]:
-        """Import the function that computes it."""
-        function: Callable[..., Floats] = getattr(import_module(self.module), self.function)
-        return function
+        """Import its function. A node's own past is no link, so the diagonal becomes NaN."""
+        function = getattr(import_module(self.module), self.function)
+
+        def without_diagonal(*given: Any) -> Floats:
+            values = function(*given)
+            return np.where(np.eye(values.shape[-1], dtype=bool), np.nan, values)
+
+        return without_diagonal
 
 
 def based_on(basis: Basis, formulas: Iterable[Formula]) -> list[Formula]:

@@ -54,6 +54,12 @@ class Measure:
     # Each contrast of the index is repeated for this measure, with these words after its name.
     repeats_as: str = ""
 
+    def __post_init__(self) -> None:
+        if bool(self.function) != (self.basis in (Basis.FIT, Basis.JOINT_MODEL)):
+            raise ValueError("Only a measure of a fit or a joint model has a function, and must.")
+        if self.basis is Basis.JOINT_MODEL and self.needs != "bands":
+            raise ValueError("A measure of the joint model needs 'bands'.")
+
     @property
     def has_bands(self) -> bool:
         """Whether a contrast may name one band of it."""
@@ -83,6 +89,7 @@ class Measure:
 
 
 INDEX, SPECTRAL_GRANGER, NET_FLOW = "cgci", "spectral_granger", "net_flow"
+MULTIVARIATE, SOURCE_FLOW = "multivariate", "source_flow"
 
 MEASURES = {
     # Files and pages call the index what its selector does, and its methods are the selector's.
@@ -143,7 +150,7 @@ MEASURES = {
         symmetry=Symmetry.ANTISYMMETRIC,
         has_own_model=True,
     ),
-    "multivariate": Measure(
+    MULTIVARIATE: Measure(
         name="multivariate index",
         methods="Between regions, the multivariate index (Geweke, 1984) was the log ratio of the"
         " determinants of the response region's residual covariances without and with the driving"
@@ -155,7 +162,7 @@ MEASURES = {
         nodes=Nodes.REGIONS,
         repeats_as="between regions",
     ),
-    "source_flow": Measure(
+    SOURCE_FLOW: Measure(
         name="source flow",
         methods="Source flow was the time-reversal contrast (Winkler et al., 2016) of the"
         " multivariate Granger causality between each two cortical regions; that between lobes was"
@@ -170,6 +177,12 @@ MEASURES = {
         repeats_as="in sources",
     ),
 }
+
+
+def require_own_step(key: str, *computed: str) -> None:
+    """Refuse a measure that would otherwise get the numbers of one of those that are computed."""
+    if key not in computed:
+        raise NotImplementedError(f"No step computes the measure '{key}'. Give it one of its own.")
 
 
 def label_of(key: str, selector: str, band: str | None = None) -> str:

@@ -50,6 +50,7 @@ class Tests:
     overall_pvalue: float | None = None
     replication: float | None = None
     detectable: float | None = None
+    undirected: bool | None = None  # whether each link's test is that of its reverse too
     doubt: str | None = None  # hum or delays that could explain any finding, with the remedy
     notes: list[str] = as_notes()
 

@@ -12,7 +12,14 @@ import numpy as np
 
 from gcore.base.arrays import Bools, Floats, Ints
 from gcore.measures.formula import Basis
-from gcore.measures.registry import INDEX, MEASURES, NET_FLOW, Measure, Nodes
+from gcore.measures.registry import (
+    INDEX,
+    MEASURES,
+    NET_FLOW,
+    SOURCE_FLOW,
+    Measure,
+    require_own_step,
+)
 from gcore.store.nodes import SOURCE_MODEL, StoredBrain
 from gcore.store.parts import control_name
 from gcore.store.recording import (
@@ -112,6 +119,7 @@ def networks_of(
     """Return the networks of a measure that go with these fits, or None if none were stored."""
     basis = MEASURES[key].basis
     if basis is Basis.STATES:
+        require_own_step(key, NET_FLOW)
         alike = (f for f in recording.flows if (f.pmax, f.band) == (fits.pmax, band))
         return next((_of_flows(recording, flows) for flows in alike), None)
     if basis is Basis.NODES:
@@ -140,10 +148,9 @@ def source_states(recording: RecordingResult) -> Measured | None:
     """Return the tested flow between cortical regions in each state."""
     if not (stored := recording.sources):
         return None
-    key = next(key for key, measure in MEASURES.items() if measure.nodes is Nodes.CORTEX)
     lobes = Measured(
-        key=key,
-        label=key,
+        key=SOURCE_FLOW,
+        label=SOURCE_FLOW,
         selector=SOURCE_MODEL,
         pmax=stored.pmax,
         names=stored.lobes,

@@ -248,6 +248,12 @@ class Answer:
             _changes([cell.mean()[:, time] for cell in power], design),
         )
 
+    def _is_undirected(self, design: Design) -> bool:
+        """An overall test of several sides has no sign, so it loses that of a flow."""
+        if self._measure.is_antisymmetric:
+            return len(design.sides) > 2
+        return not self._measure.is_directed
+
     def _regions(self) -> dict[str, list[str]]:
         """The groups whose mean links are tested too. Cortical regions are grouped into lobes."""
         if not self._anatomy:
@@ -296,6 +302,8 @@ class Answer:
         for name, (plain, controls) in levels.items():
             about: dict[str, Any] = {"level": name, "axes": leading + PLACES[name]}
             about |= {"names": self._channels.names, "positions": self._channels.positions}
+            if "driver" in about["axes"] and self._is_undirected(design):
+                about["undirected"] = True
             if self._doubt and name != "power":
                 about["doubt"] = self._doubt
             if name == "region_links":

@@ -10,8 +10,7 @@ def gain(coefficients, covariance, frequencies, sfreq):
     """Return the size of each link's filter, as (frequencies, K, K)."""
     lags = np.arange(1, coefficients.shape[-1] + 1)
     turns = np.exp(-2j * np.pi * np.outer(np.ravel(frequencies), lags) / sfreq)
-    sizes = np.abs(np.einsum("drl,fl->fdr", coefficients, turns))
-    return np.where(np.eye(len(covariance)), np.nan, sizes)
+    return np.abs(np.einsum("drl,fl->fdr", coefficients, turns))
 
 
 GAIN = Measure(

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gcore
+from gcore.measures.formula import Basis
 from gcore.measures.registry import MEASURES, Control, Measure
 from gcore.measures.spectral import band_frequencies
 from gcore.pipeline.planning.build import plan_module
@@ -54,6 +55,7 @@ def test_a_new_measure_is_stored_and_controlled(folder):
         fits = result.analyses["mbts_p2_w200"]
         model = fits.joint_coefficients[0].values, fits.noise_covariance[0].values
         expected = gain(*model, band_frequencies(10, 20, 100), 100).mean(axis=0)
+        np.fill_diagonal(expected, np.nan)  # the function need not
         assert_allclose(fits["gain"].sel(band="mid")[0], expected)
         assert_allclose(fits.cgci[0], gcore.granger(x, 2).cgci)
         link = {"driver": "A", "response": "B", "band": "mid"}
@@ -83,7 +85,7 @@ def test_it_is_viewed(folder, qtbot):
 
 def test_the_manual_shows_the_measure_that_is_tested():
     code = (CHECKOUT / "tests/measures/toy.py").read_text()
-    entry = code.partition("GAIN = ")[2].replace("tests.measures.toy", "gcore.measures.spectral")
+    entry = code.partition("GAIN = ")[2].replace("tests.measures.toy", "gcore.measures.gain")
     assert f'"gain": {entry.strip()}' in (CHECKOUT / "docs/development.md").read_text()
 
 
@@ -98,6 +100,20 @@ def test_a_measure_without_its_surrogates_is_not_its_own_control(folder):
 def test_a_measure_must_say_how_it_is_controlled():
     with pytest.raises(TypeError, match="control"):
         Measure(name="x", methods="", basis=GAIN.basis)
+
+
+@pytest.mark.parametrize("change", [{"function": ""}, {"needs": None}, {"basis": Basis.STATES}])
+def test_an_entry_that_contradicts_its_basis_is_refused(change):
+    with pytest.raises(ValueError, match="measure of"):
+        replace(GAIN, **change)
+
+
+@pytest.mark.parametrize("like", ["net_flow", "multivariate"])
+def test_a_measure_without_a_step_does_not_get_another_s_numbers(like, tmp_path, monkeypatch):
+    monkeypatch.setitem(MEASURES, "other", MEASURES[like])
+    study = {"synthetic_episodes": 1, "net_flow": True, "regions": {"l": "F3", "r": "F4"}}
+    with pytest.raises(NotImplementedError, match="'other'"):
+        run_here(tmp_path, {"studies": {"s": study | {"step": 10, "controls": False}}}, figures="")
 
 
 def test_the_instantaneous_correlation_is_contrasted_without_a_direction_or_a_control(folder):

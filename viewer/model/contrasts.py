@@ -11,7 +11,6 @@ from gcore.base.columns import Columns
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.base.means import known_mean
 from gcore.measures.registry import MEASURES, SPECTRAL_GRANGER
-from gcore.report.conclusions.cells import is_undirected
 from gcore.report.conclusions.contrasts import Conclusion, deciding_control, findings_of
 from gcore.report.layout.state_order import StateOrder
 from gcore.report.tables.answers import findings_table
@@ -109,7 +108,7 @@ class Place:
     def title(self) -> str:
         names = spelt(self.tests.names)
         if len(self.at) == 2:
-            between = " – " if is_undirected(self.tests.difference) else " → "
+            between = " – " if self.tests.undirected else " → "
             return between.join(names[index] for index in self.at)
         level = LEVEL_TITLES[self.tests.level]
         return f"{level} of {names[self.at[0]]}" if self.at else level

@@ -215,7 +215,7 @@ class ContrastPanel(QWidget):
         self.head.drawing.link = link
         # A net flow is minus its reverse, so one arrow, along the gain, says it all.
         arrows = np.where(shown > 0, shown, 0) if view.antisymmetric else shown
-        is_directed = view.contrast.tested_measure.is_directed
+        is_directed = not self._links.undirected
         self.head.show_links(arrows, None, self.limit.value(), channel, is_directed)
         fit_colours([self.head], self.matrix.scale)
         self.head.set_title(self.head.count_text("significant change" if only else "change"))

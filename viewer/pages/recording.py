@@ -14,6 +14,7 @@ from gcore.base.notes import OF_EQUIPMENT, of_kind
 from gcore.measures.registry import NET_FLOW, label_of
 from gcore.report.words.directions import MIXING, directions_by_state
 from gcore.report.words.terms import measure_name, measure_title
+from gcore.store.networks import net_flows as stored_flows
 from gcore.store.networks import networks_of, source_states
 from gcore.store.recording import RecordingResult
 from viewer.layout import chooser, refill, row, split, stack
@@ -104,7 +105,7 @@ class RecordingPage(Page):
             self.tabs.addTab(self.event_locked, "Event-locked")
         self.states = self._add_states(recording.states, "States", _MEANS)
         self.pooled = self._add_states(recording.pooled, "One model per state", _POOLED)
-        self.flows = self._add_states(recording.flows, measure_title(NET_FLOW), _FLOW)
+        self.flows = self._add_states(stored_flows(recording), measure_title(NET_FLOW), _FLOW)
         sources = source_states(recording)
         self.sources = SourcePanel(sources) if sources else None
         if self.sources:

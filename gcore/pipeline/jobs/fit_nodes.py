@@ -91,8 +91,16 @@ def _of_regions(series: PreparedSeries, nodes: RegionNodes) -> _Nodes:
     if not groups:  # the file needs one node all the same
         groups, names = [[0]], list(nodes.regions)[:1] or ["no region"]
     centres = np.array([known_mean(series.positions[group], 0) for group in groups])
-    model = (options.selector, options.pmax)
-    return _Nodes(series, groups, measure, names, centres, *model, "multivariate index")
+    return _Nodes(
+        series=series,
+        groups=groups,
+        measure=measure,
+        names=names,
+        positions=centres,
+        selector=options.selector,
+        pmax=options.pmax,
+        what="multivariate index",
+    )
 
 
 def _of_cortex(series: PreparedSeries, nodes: CorticalNodes) -> _Nodes:
@@ -104,6 +112,13 @@ def _of_cortex(series: PreparedSeries, nodes: CorticalNodes) -> _Nodes:
         return window_flow(replace(window, sfreq=series.sfreq), groups, pmax, cycles)
 
     places = anatomy.places[:, :2]
-    positions = (places - places.mean(axis=0)) / _HEAD_METRES
-    model = (SOURCE_MODEL, pmax)
-    return _Nodes(sources, groups, measure, anatomy.names, positions, *model, "source flow")
+    return _Nodes(
+        series=sources,
+        groups=groups,
+        measure=measure,
+        names=anatomy.names,
+        positions=(places - places.mean(axis=0)) / _HEAD_METRES,
+        selector=SOURCE_MODEL,
+        pmax=pmax,
+        what="source flow",
+    )

@@ -21,7 +21,7 @@ from gcore.pipeline.jobs.gathering.unwanted import blank_windows
 from gcore.pipeline.jobs.gathering.windows import gather_windows
 from gcore.pipeline.jobs.mixing import mixing_note_of, shows_no_mixing
 from gcore.pipeline.jobs.task import Task
-from gcore.pipeline.steps.gathering import FitFiles, Gather
+from gcore.pipeline.steps.gathering import FitFiles, Fitted, Gather
 from gcore.recordings.intervals import Interval
 from gcore.recordings.labels import looks_like_eeg
 from gcore.store.files import load, save
@@ -30,6 +30,7 @@ from gcore.store.recording import Networks, RecordingResult, TrialAnalysis, Wind
 from gcore.store.schema import Blocks, Table, row_blocks, text
 from gcore.studies.artefacts import share_table, spoilt_table
 from gcore.studies.labelling import label_series, state_names
+from gcore.studies.layout_settings import TrialLayout
 from gcore.studies.layouts import recorded_layout, trials_of
 from gcore.studies.states import episode_onsets
 from gcore.studies.stretches import sample_windows
@@ -208,5 +209,15 @@ def _recorded_settings(work: Gather) -> dict[str, Any]:
         "bands": work.bands,
         "trials_lead": work.trials_lead,
         "sources": work.sources is not None,
-        "trials": [recorded_layout(fitted.layout) for fitted in work.trials],
+        "trials": [_recorded_trials(fitted) for fitted in work.trials],
     }
+
+
+def _recorded_trials(fitted: Fitted[TrialLayout]) -> dict[str, Any]:
+    files = fitted.files
+    stored = {
+        "bands": bool(files.bands),
+        "controls": bool(files.controls),
+        "nodes": len(files.nodes),
+    }
+    return recorded_layout(fitted.layout) | stored

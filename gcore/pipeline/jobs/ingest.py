@@ -47,4 +47,5 @@ def _recorded_settings(work: Ingest) -> dict[str, Any]:
         "places": recording.places,
         "preprocessing": asdict(work.recipe),
         "give_up": work.give_up,
+        "place_in_study": work.alignment.place if work.alignment else None,
     }

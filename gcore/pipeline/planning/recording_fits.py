@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from gcore.errors import InputError
 from gcore.measures.formula import Basis, Formula, based_on
-from gcore.measures.registry import MEASURES, Measure, Nodes, formula_of
+from gcore.measures.registry import (
+    MEASURES,
+    MULTIVARIATE,
+    SOURCE_FLOW,
+    Measure,
+    formula_of,
+    require_own_step,
+)
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.costs import (
     Cost,
@@ -212,12 +219,10 @@ class RecordingFits:
         shifts: Shifts | None,
     ) -> FitFiles:
         """Add each chunk's fit, its bands, and with ``shifts`` its controls."""
-        series, channels, title = (
-            self._series,
-            self._probe.channels,
-            f"{model_title(model)}, {what}",
-        )
-        of_fit, of_bands = (self._formulas(model, b) for b in (Basis.FIT, Basis.JOINT_MODEL))
+        series, channels = self._series, self._probe.channels
+        title = f"{model_title(model)}, {what}"
+        of_fit = self._formulas(model, Basis.FIT)
+        of_bands = self._formulas(model, Basis.JOINT_MODEL)
         bands = self._study.bands if of_bands else {}
         files = FitFiles()
         for layout in chunks:
@@ -269,10 +274,11 @@ class RecordingFits:
         """Add the same fits between the study's regions, and between cortical ones."""
         outputs = []
         for key, measure in self._measures(model, Basis.NODES).items():
+            require_own_step(key, MULTIVARIATE, SOURCE_FLOW)
             is_controlled = measure.takes_surrogates(isinstance(layout, TrialLayout))
             own_shifts = shifts if is_controlled else None
             nodes: RegionNodes | CorticalNodes
-            if measure.nodes is Nodes.REGIONS:
+            if key == MULTIVARIATE:
                 selecting = model.without_checks()
                 if not SELECTORS[model.selector].has_f_test:
                     selecting = Model("mbts", model.pmax, {})

@@ -9,20 +9,14 @@ from gcore.store.contrast import Contrast, Level, Tests
 Cell = tuple[int, ...]
 
 
-def is_undirected(values: Floats) -> bool:
-    """Say whether each link of these networks, which are not all zero, equals its reverse."""
-    values = np.nan_to_num(values)
-    return bool(values.any()) and np.allclose(values, values.mT, rtol=1e-6, atol=0)
-
-
-def without_repeats(values: Floats, marked: Bools) -> Bools:
+def without_repeats(values: Floats, marked: Bools, is_undirected: bool = False) -> Bools:
     """Keep one of two marked links that say the same.
 
     Where each link is minus its reverse, that is the one that gains. Where they are equal, it is
     the first.
     """
     known = np.nan_to_num(values)
-    if is_undirected(values):
+    if is_undirected:
         is_kept = np.triu(np.ones(values.shape, dtype=bool))
     elif np.allclose(known, -known.mT, rtol=1e-6, atol=1e-12):
         is_kept = known >= 0
@@ -39,6 +33,8 @@ def distinct(level: Level, tests: Tests, marked: Bools) -> Bools:
     """
     if "driver" not in level.axes:
         return np.asarray(marked)
+    if level.undirected:
+        return without_repeats(tests.difference, marked, is_undirected=True)
     every = np.ones(marked.shape, dtype=bool)
     if without_repeats(level.difference, every).all():
         return marked

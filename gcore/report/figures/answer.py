@@ -1,6 +1,6 @@
 """The figure of an answer. It draws the test that decides, and only what that test shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,7 +23,6 @@ class DrawnNetwork:
     """One matrix of the deciding test: at one time and in one band, where it has those."""
 
     tests: Tests
-    leading: tuple[int, ...]
     network: Network
 
 
@@ -34,8 +33,9 @@ def networks_to_draw(conclusion: Conclusion) -> list[DrawnNetwork]:
         level, tests, leading = finding.claim.level, finding.tests, finding.at[:-2]
         if len(finding.claim.nodes) == 2 and (level, finding.claim.band) not in drawn:
             claimed = conclusion.claimed(level)[leading]
-            network = Network(_title(conclusion, finding), tests.difference[leading], claimed, True)
-            drawn[level, finding.claim.band] = DrawnNetwork(tests, leading, network)
+            network = Network.of(_title(conclusion, finding), tests, leading)
+            network = replace(network, significant=claimed, is_distinct=True)
+            drawn[level, finding.claim.band] = DrawnNetwork(tests, network)
     # Single cortical regions are not to be claimed, so they are drawn only if no lobes are.
     most = 1 if conclusion.contrast.anatomy else _MOST_NETWORKS
     return list(drawn.values())[:most]

@@ -58,7 +58,7 @@ def draw_contrast(
     below = PAIR_HEIGHT + _MAPS_HEIGHT * bool(maps)
     canvas = Canvas(PAGE, below + _UNITS_HEIGHT + 3)
     title = shortened(f"The index: {contrast.comparison}", 50)
-    nodes.pair(canvas, Network(title, tests.difference, tests.significant), scale)
+    nodes.pair(canvas, Network.of(title, tests), scale)
     if maps:
         _draw_maps(canvas, nodes, maps, scale.label, effect_name(contrast, "power (dB)"))
     canvas.panel(0, below + 3, f"Each {contrast.unit}, for the clearest links")

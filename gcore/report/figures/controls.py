@@ -28,7 +28,7 @@ def draw_controls(
     differences = [tests.difference[leading] for tests in level.tests.values()]
     scale = Scale.of_links(effect_name(contrast, measure), differences, signed=True)
     for column, (control, tests) in enumerate(level.tests.items()):
-        network = Network(TEST_TITLES[control], differences[column], tests.significant[leading])
+        network = Network.of(TEST_TITLES[control], tests, leading)
         nodes.column(canvas, _COLUMN * column, 0, _SIZE, network, scale)
     canvas.colour_bar(163, 8, 42, scale)
     for row, (of_place, at) in enumerate(places):

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 
 from gcore.base.arrays import Bools, Floats, Ints
-from gcore.report.conclusions.cells import is_undirected, without_repeats
+from gcore.report.conclusions.cells import without_repeats
 from gcore.report.figures.canvas import (
     PAGE,
     POINT,
@@ -30,6 +30,7 @@ from gcore.report.layout.geometry import (
 )
 from gcore.report.layout.implant_places import span_labels
 from gcore.report.words.terms import counted
+from gcore.store.contrast import Tests
 
 _MOST_ARROWS = 20
 PAIR_HEIGHT = 84.0
@@ -46,12 +47,19 @@ class Network:
     values: Floats
     significant: Bools | None = None  # None where nothing was tested
     is_distinct: bool = False  # whether the links that repeat their reverse are unmarked already
+    is_undirected: bool = False
+
+    @classmethod
+    def of(cls, title: str, tests: Tests, at: Any = ...) -> "Network":
+        """Return the differences that a test found, at one time and band if it has those."""
+        is_undirected = bool(tests.undirected)
+        return cls(title, tests.difference[at], tests.significant[at], is_undirected=is_undirected)
 
     def drawn_links(self) -> Ints:
         """List the links that get a line, the weakest first."""
         allowed = np.isfinite(self.values) if self.significant is None else self.significant
         if not self.is_distinct:
-            allowed = without_repeats(self.values, allowed)
+            allowed = without_repeats(self.values, allowed, self.is_undirected)
         return strongest_links(self.values, allowed)
 
 
@@ -137,7 +145,7 @@ class Nodes:
             values = network.values[tuple(links.T)]
             widths = (1 + 2.4 * np.minimum(np.abs(values) / scale.largest, 1)) * min(size / 76, 1)
             widths *= 0.65 if self.layout.implant else 1  # its contacts lie close
-            outlines_of = line_outlines if is_undirected(network.values) else arrow_outlines
+            outlines_of = line_outlines if network.is_undirected else arrow_outlines
             outlines = outlines_of(self.layout.arcs(links), widths, 0.22 * unit)
             style = {"edgecolors": "0.15", "linewidths": 0.2, "clip_on": False}
             axes.add_collection(

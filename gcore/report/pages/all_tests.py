@@ -145,7 +145,7 @@ def _show_figures(
         caption = f"An arrow is a gain of flow in its direction, or a loss in the other. {_MASK}"
         report.figure(name, canvas, caption, figure_table(contrast, tests, None, []))
     elif contrast.bands:
-        networks = list(map(Network, contrast.bands, tests.difference, tests.significant))
+        networks = [Network.of(band, tests, at) for at, band in enumerate(contrast.bands)]
         canvas = Nodes(tests.names, tests.positions).grid(networks, scale)
         caption = f"{between}{contrast.comparison}, in each band. {_MASK}"
         report.figure(name, canvas, caption, figure_table(contrast, tests, None, []))

@@ -7,7 +7,7 @@ import numpy as np
 from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.registry import Nodes
 from gcore.recordings.labels import short_labels
-from gcore.report.conclusions.cells import Cell, is_undirected
+from gcore.report.conclusions.cells import Cell
 from gcore.report.conclusions.contrasts import Finding
 from gcore.report.words.terms import counted, joined
 from gcore.store.contrast import Contrast, Tests
@@ -72,7 +72,7 @@ def place_name(tests: Tests, at: Cell) -> str:
     labels = short_labels(tests.names)
     if tests.level in LEVEL_TITLES:
         return f"{LEVEL_TITLES[tests.level]} of {labels[at[-1]]}"
-    between = " – " if is_undirected(tests.difference) else " → "
+    between = " – " if tests.undirected else " → "
     return between.join(labels[channel] for channel in at[-2:])
 
 

@@ -31,7 +31,7 @@ def blank_windows(
     count = len(windows_of(gathering.series, layout).starts)
     fits = _BlankFits(of_trials, count)
     settings = {"options": fits.provenance["settings"]["options"]} | recorded_layout(layout)
-    fits.provenance["settings"] = settings
+    fits.provenance["settings"] = settings | {"wanted": False}
     analysis = gather_windows(gathering, layout, fits)
     analysis.nodes = []
     for path in of_trials.nodes:
