@@ -13,6 +13,7 @@ from gcore.base.notes import (
     OF_EQUIPMENT,
     Kind,
     Note,
+    is_mixed,
     kind_of,
     likeness,
 )
@@ -62,9 +63,12 @@ class Noted:
     def of(cls, recording: RecordingResult) -> "Noted":
         whole = [row for row in artefact_rows(recording) if row["of"] == OF_RECORDING]
         remedies = (fits.whiteness_remedy for fits in recording.checked)
+        notes = list(recording.notes)
+        if recording.is_mixed and not is_mixed(notes):
+            notes.append(Note("The channels are taken to be mixed.", Kind.MIXED))
         return cls(
             recording.name,
-            recording.notes,
+            notes,
             [name for name, why in recording.left_out.items() if why != NOT_PICKED],
             recording.noisy or [],
             whole[0]["artefact"] - whole[0]["left_out"] if whole else 0,

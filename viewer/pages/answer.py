@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QLabel, QScrollArea, QWidget
 from gcore.base.columns import to_rows
 from gcore.base.notes import Kind, kind_of
 from gcore.report.conclusions.contrasts import conclusions_of
-from gcore.report.words.answers import trust
-from gcore.report.words.headlines import PASTE, study_answers
+from gcore.report.words.headlines import PASTE, study_headlines
 from gcore.report.words.verdicts import EXPLANATION
 from gcore.store.study import StudyResult
 from viewer.layout import row, split, stack
@@ -21,10 +20,9 @@ class AnswerPanel(QWidget):
         super().__init__()
         conclusions = conclusions_of(study)
         self.labels: list[QLabel] = []
-        for place, (title, sentence) in enumerate(study_answers(study, conclusions)):
-            self._add(f"{title}: {sentence}" if title else sentence, is_bold=True)
-            if conclusions:
-                self._add_items(trust(conclusions[place]))
+        for answer, *trust in study_headlines(study):
+            self._add(answer, is_bold=True)
+            self._add_items(trust)
         self._add(EXPLANATION)
         if actions := _actions(study):
             self._add("What needs action", is_bold=True)

@@ -59,7 +59,7 @@ def _unexplained_doubts(study: StudyResult) -> list[str]:
     if not study.contrasts:
         doubts += [row["doubt"] for each in study.analyses for row in to_rows(each.tests)]
     return [
-        Note(f"Any finding is in doubt, since {doubt}.", Kind.HUM)
+        Note(f"Any finding would be in doubt, since {doubt}.", Kind.HUM)
         for doubt in dict.fromkeys(filter(None, doubts))
     ]
 

@@ -16,6 +16,8 @@ from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
 
 _MOST_FINDINGS, _MOST_NOTES = 8, 20
+# Of more questions than this, only the report says how far to trust each answer.
+_MOST_IN_FULL = 4
 _WIDEST = 100
 
 
@@ -69,7 +71,11 @@ def _closings(plan: Plan) -> dict[str, _Closing]:
 
 def _of_study(path: Path) -> _Closing:
     with load(path, StudyResult) as study:
-        closing = _Closing(study_headlines(study), config_lines=study.config_lines or [])
+        closing = _Closing(config_lines=study.config_lines or [])
+        headlines = study_headlines(study)
+        for answer, *trust in headlines:
+            lines = [answer, *trust] if len(headlines) <= _MOST_IN_FULL else [answer]
+            closing.findings.append("\n".join(lines))
         for advice in to_rows(study.advice or {}):
             closing.add(advice["note"], advice["needs_action"])
     return closing
@@ -99,8 +105,14 @@ def _section(title: str, items: list[str], most: int) -> list[str]:
 
 
 def _item(text: str) -> str:
-    """In a log, an item keeps to one line, so that it can be searched for."""
+    """Make a list item, whose further lines stand indented below the first."""
+    first, *further = text.split("\n")
+    return "\n".join([_wrapped(first, "  - "), *(_wrapped(line, "      ") for line in further)])
+
+
+def _wrapped(text: str, indent: str) -> str:
+    """In a log, a sentence keeps to one line, so that it can be searched for."""
     if not sys.stderr.isatty():
-        return f"  - {text}"
+        return indent + text
     width = min(shutil.get_terminal_size().columns - 1, _WIDEST)
-    return textwrap.fill(text, width, initial_indent="  - ", subsequent_indent="    ")
+    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=" " * len(indent))

@@ -27,7 +27,7 @@ def findings_table(conclusion: Conclusion, findings: Sequence[Finding]) -> Table
     rows = [
         [
             finding_name(finding),
-            direction(contrast, finding.claim.is_higher),
+            direction(contrast, finding.claim),
             finding.number("difference"),
             *(finding.interval or (np.nan, np.nan)),
             finding.number("corrected"),
@@ -46,7 +46,7 @@ def settings_table(conclusion: Conclusion) -> Table:
     rows = [
         [
             finding_name(every[claim], with_time=False),
-            direction(conclusion.contrast, claim.is_higher),
+            direction(conclusion.contrast, claim),
             f"{counts[claim]} of {len(settings)}",
             *("●" if claim in of_setting else "" for of_setting in claims),
         ]

@@ -80,7 +80,7 @@ def _findings(conclusion: Conclusion) -> str:
     name = finding_name(clearest)
     if len(clearest.claim.nodes) < 2:
         name = f"the {name[0].lower()}{name[1:]}"
-    way = direction(contrast, clearest.claim.is_higher)
+    way = direction(contrast, clearest.claim)
     example = f"{capitalised(name) if len(clearest.claim.nodes) < 2 else name} is {way}"
     if len(conclusion.findings) > 1:
         example = f"The clearest, {name}, is {way}"

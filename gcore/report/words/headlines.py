@@ -26,14 +26,14 @@ def study_answers(study: StudyResult, conclusions: Sequence[Conclusion]) -> list
     return answers or [("", _NOTHING_ASKED)]
 
 
-def study_headlines(study: StudyResult) -> list[str]:
-    """Return a paragraph for each question: its answer, and then how far to trust it."""
+def study_headlines(study: StudyResult) -> list[list[str]]:
+    """Return for each question its answer, and then the sentences on how far to trust it."""
     conclusions = conclusions_of(study)
     answers = study_answers(study, conclusions)
-    lines = [f"{title}: {sentence}" if title else sentence for title, sentence in answers]
-    for place, conclusion in enumerate(conclusions):
-        lines[place] = " ".join([lines[place], *trust(conclusion)])
-    return lines
+    headlines = [[f"{title}: {sentence}" if title else sentence] for title, sentence in answers]
+    for headline, conclusion in zip(headlines, conclusions, strict=False):
+        headline += trust(conclusion)
+    return headlines
 
 
 def simulation_headlines(simulation: SimulationResult) -> list[str]:

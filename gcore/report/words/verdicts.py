@@ -8,7 +8,7 @@ from gcore.base.controls import BEYOND_BACKGROUND, BEYOND_MIXING
 from gcore.measures.registry import Nodes
 from gcore.recordings.labels import short_labels
 from gcore.report.conclusions.cells import Cell
-from gcore.report.conclusions.contrasts import Finding
+from gcore.report.conclusions.contrasts import Claim, Finding
 from gcore.report.words.terms import counted, joined
 from gcore.store.contrast import Contrast, Tests
 
@@ -86,13 +86,15 @@ def finding_name(finding: Finding, with_time: bool = True) -> str:
     return " ".join(words)
 
 
-def direction(contrast: Contrast, is_higher: bool) -> str:
+def direction(contrast: Contrast, claim: Claim) -> str:
     """Say which way a finding goes, to follow 'is'."""
     if contrast.is_shared:
-        return "positive" if is_higher else "negative"
+        if len(claim.nodes) == 2:
+            return "a flow in that direction"
+        return "a net outflow" if claim.is_higher else "a net inflow"
     if contrast.sides:
         return "not alike"
-    way = "higher" if is_higher else "lower"
+    way = "higher" if claim.is_higher else "lower"
     if contrast.scores is not None:
         return f"{way} with more {contrast.by}"
     return f"{way} for '{contrast.second}'"
