@@ -1,10 +1,12 @@
 """The list of results: by study, group, subject, recording, and then selector, pmax and N."""
 
+from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from gcore.base.text import natural_order
 from viewer.model.catalog import Entry, places_in_list
 from viewer.text import as_tooltip
 
@@ -33,7 +35,7 @@ class Sidebar(QTreeWidget):
         self._items, self._parts = {}, {}
         groups: dict[tuple[str, ...], QTreeWidgetItem] = {(): self.invisibleRootItem()}
         places = places_in_list(entries)
-        for entry in entries:
+        for entry in _in_order(entries, places):
             other = "Simulations" if entry.path.parent.name == "simulations" else "Files"
             title = f"Study: {entry.study}" if entry.study else other
             own = "Whole study" if entry.is_summary else entry.path.stem
@@ -71,6 +73,14 @@ class Sidebar(QTreeWidget):
     def _current_changed(self, item: QTreeWidgetItem | None) -> None:
         if item is not None and item.data(0, _PATH):
             self.chosen.emit(Path(item.data(0, _PATH)), item.data(0, _KEY))
+
+
+def _in_order(entries: list[Entry], places: dict[Path, list[str]]) -> list[Entry]:
+    """Sort each study's recordings by the headings that they stand under."""
+    ordered: list[Entry] = []
+    for _, of_study in groupby(entries, lambda entry: (entry.study, entry.is_summary)):
+        ordered += sorted(of_study, key=lambda e: list(map(natural_order, places.get(e.path, []))))
+    return ordered
 
 
 def _item(

@@ -14,7 +14,7 @@ h1{margin:0 0 .8rem}h2{display:inline;font-size:1.2rem}h3{margin:2rem 0 .3rem}
 a{color:#0b5fa5}summary{cursor:pointer;margin:.6rem 0;font-weight:600}
 .section{border-top:1px solid #ccc;margin-top:1rem}.aside{font-size:13px;color:#444;margin:.3rem 0}
 .answer{font-size:17px;background:#eef4fa;border-left:4px solid #0b5fa5;padding:.5rem .8rem;
-margin:.5rem 0}pre{background:#f4f4f4;padding:.5rem .8rem;overflow-x:auto}ul{margin:.5rem 0}
+margin:.5rem 0}pre{background:#f4f4f4;padding:.5rem .8rem;overflow-x:auto}ul{margin:.3rem 0 .8rem}
 figure{margin:1.2rem 0}img{max-width:100%}figcaption,caption{font-size:13px;color:#444}
 .scroll{overflow-x:auto}caption{caption-side:bottom;text-align:left;padding-top:.4rem}
 table{border-collapse:collapse;font-size:13px;margin:.8rem 0;font-variant-numeric:tabular-nums}

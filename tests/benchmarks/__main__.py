@@ -18,6 +18,7 @@ NAMES += [
     "exog",
     "artefacts",
     "equipment",
+    "overall",
 ]
 ONLY_IF_NAMED = ["on_slurm"]
 

@@ -32,6 +32,9 @@ DESIGNS = [
     Design((5, 5), (1, 3)),
     Design((20, 5), (1, 3)),
     Design((20, 20), (1, 3), correction="auto"),
+    *(Design(sizes, (1, 2)) for sizes in ((35, 35), (60, 61), (90, 40))),
+    Design((60, 61), (1, 2), "score"),
+    Design((60, 60), (1, 2), "paired"),
     Design((14, 6), (1, 3), "rare channels"),
     Design((14, 6), (1, 3), "one driver only"),
     Design((14, 6), (1, 2), "half each way"),
@@ -94,8 +97,12 @@ def tested(design, data, seed, shift=0.0):
     return compare(sides, method, Layout(of_links=True), predictors)
 
 
-def any_link(design, data):
-    return np.mean([tested(design, data, seed).any() for seed in range(STUDIES)])
+def false_findings(design, data):
+    """Return the shares of studies with any link, and with a significant overall test."""
+    found = (tested(design, data, seed) for seed in range(STUDIES))
+    return np.mean(
+        [(each.significant.any(), each.overall_pvalue <= 0.05) for each in found], axis=0
+    )
 
 
 def power(design, data):
@@ -103,7 +110,9 @@ def power(design, data):
     shares, cautious = [], fitted.find_unevenness
     shift = 5 * np.sqrt(sum(s**2 / n for s, n in zip(design.spreads, design.sizes, strict=True)))
     for fitted.find_unevenness in (cautious, lambda *_: []):
-        shares.append(np.mean([tested(design, data, seed, shift)[0, 1] for seed in range(300)]))
+        shares.append(
+            np.mean([tested(design, data, seed, shift).significant[0, 1] for seed in range(300)])
+        )
     fitted.find_unevenness = cautious
     return shares
 
@@ -113,10 +122,15 @@ def main():
     threadpool_limits(1)
     real_subjects()
     with Pool() as pool:
-        print(f"Null studies with a link, of {STUDIES}: {', '.join(DATA)}")
+        print(f"Null studies with a link / an overall difference, of {STUDIES}: {', '.join(DATA)}")
         for design in DESIGNS:
-            shares = pool.starmap(any_link, [(design, data) for data in DATA])
-            print(*design, *(f"{share:.1%}" for share in shares), sep="\t", flush=True)
+            shares = pool.starmap(false_findings, [(design, data) for data in DATA])
+            print(
+                *design,
+                *(f"{link:.1%} / {whole:.1%}" for link, whole in shares),
+                sep="\t",
+                flush=True,
+            )
         print("A link of five standard errors is found, with and without the caution:")
         for sizes, spreads in (
             ((8, 5), 1),
@@ -124,6 +138,7 @@ def main():
             ((20, 20), 1),
             ((14, 6), 3),
             ((20, 20), 3),
+            ((60, 61), 2),
         ):
             design = Design(sizes, (1, spreads))
             shares = pool.starmap(power, [(design, data) for data in DATA])

@@ -18,6 +18,7 @@ from gcore.store.study import StudyResult
 from tests.data import shared
 from tests.pipeline.clinical import CONTRASTS, STUDY, write_clinical
 from tests.pipeline.running import run, run_here
+from tests.report.reading import checked_page
 from tests.viewer.driving import choose
 from viewer.pages.study import StudyPage
 
@@ -78,10 +79,19 @@ def test_doubts_and_a_missing_test_are_told(clinical):
     assert "'age'" not in str(table(clinical, "adjusted").caveat.iloc[0])
     assert "lack of a value of 'score': 's0-mid'" in table(clinical, "severity").caveat.iloc[0]
     closing = clinical.output.partition("What needs action")[2]
+    assert "Contrast 'absent': No test. Nothing was fitted for 'asleep'" in closing
+
+
+def test_each_number_beside_a_verdict_agrees_with_it(clinical):
+    page, checked = checked_page(clinical.folder / "results/report/s", STUDY["alpha"])
+    answers = dict(answer.split(": ", 1) for answer in page.answers)
+    assert checked > 10
     assert (
-        "NOT TESTED: the contrast 'absent' of 's'. No test. Nothing was fitted for 'asleep'"
-        in closing
+        "beyond background. The clearest, X5 → X6, is higher with more score"
+        in (answers["severity (slope on score)"])
     )
+    assert "X7 → X8, is not alike" in answers["sessions (differences among pre, mid, post)"]
+    assert len(page.words) < 1200
 
 
 def test_the_methods_are_whole(clinical):

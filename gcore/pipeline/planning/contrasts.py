@@ -28,6 +28,7 @@ from gcore.studies.values import picked_labels
 
 _POWER = "power"
 _CORTICAL_REGIONS = 68
+_OVERALL_DRAWS = 1000  # it stops early where nothing differs
 
 
 class ContrastInputs(NamedTuple):
@@ -165,7 +166,7 @@ def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) 
         span = stored if start is None or end is None else end - start
         times = max(math.ceil(span / study.step), 1)
         tests, fits = tests * times, fits / times
-    draws = 0 if question.test == "t" else question.permutations or 10_000
+    draws = _OVERALL_DRAWS + (0 if question.test == "t" else question.permutations or 10_000)
     # The overall test fits each pair of levels, and then each pair is tested by itself.
     draws *= max(len(question.levels) * (len(question.levels) - 1), 1)
     covariates = 2 * (len(question.covariates) + question.adjusts_for_power)

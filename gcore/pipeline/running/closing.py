@@ -10,14 +10,12 @@ from gcore.base.columns import to_rows
 from gcore.base.notes import FOR_INFORMATION, group_notes, kind_of
 from gcore.errors import listing
 from gcore.pipeline.planning.plan import RESULTS, Plan
-from gcore.report.words.headlines import PASTE, simulation_headlines, study_headlines
+from gcore.report.words.headlines import MOST_IN_FULL, PASTE, simulation_headlines, study_headlines
 from gcore.store.files import load, read_notes
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
 
 _MOST_FINDINGS, _MOST_NOTES = 8, 20
-# Of more questions than this, only the report says how far to trust each answer.
-_MOST_IN_FULL = 4
 _WIDEST = 100
 
 
@@ -74,7 +72,7 @@ def _of_study(path: Path) -> _Closing:
         closing = _Closing(config_lines=study.config_lines or [])
         headlines = study_headlines(study)
         for answer, *trust in headlines:
-            lines = [answer, *trust] if len(headlines) <= _MOST_IN_FULL else [answer]
+            lines = [answer, *trust] if len(headlines) <= MOST_IN_FULL else [answer]
             closing.findings.append("\n".join(lines))
         for advice in to_rows(study.advice or {}):
             closing.add(advice["note"], advice["needs_action"])

@@ -6,6 +6,7 @@ from gcore.base.means import known_mean
 from gcore.base.notes import Kind, of_kind
 from gcore.base.text import plain_number
 from gcore.measures.formula import Basis
+from gcore.measures.registry import Nodes
 from gcore.recordings.labels import short_labels
 from gcore.report.conclusions.contrasts import Conclusion, Finding
 from gcore.report.conclusions.settings import majority
@@ -30,6 +31,9 @@ _MOST_CHANNELS_NAMED = 4
 def question(conclusion: Conclusion) -> str:
     """Name a contrast with what it compares. A pair of levels says that in its name."""
     contrast = conclusion.contrast
+    if contrast.is_shared and contrast.where:
+        picked = [f"{key} {joined(values, 'or')}" for key, values in contrast.where.items()]
+        return f"{contrast.name} ({joined(picked)})"
     if contrast.overall or contrast.is_shared:
         return contrast.name
     return f"{contrast.name} ({contrast.comparison})"
@@ -146,7 +150,7 @@ def trust(conclusion: Conclusion) -> list[str]:
     sentences.append(_replication(conclusion))
     if not conclusion.findings:
         sentences.append(_detectable(conclusion))
-    sentences.append(_settings(conclusion))
+    sentences += [_settings(conclusion), _power(conclusion)]
     return list(filter(None, sentences))
 
 
@@ -187,6 +191,19 @@ def _detectable(conclusion: Conclusion) -> str:
     if typical > 0 and contrast.scores is None and not contrast.change:
         sentence += f", which is {plain_number(tests.detectable / typical, 2)} times the mean link"
     return f"{sentence}. It says little about smaller ones."
+
+
+def _power(conclusion: Conclusion) -> str:
+    power = conclusion.contrast.level("power")
+    if not power or not power.significant.any():
+        return ""
+    changed = len(set(np.nonzero(power.significant)[-1]))
+    nodes = "channel" if conclusion.contrast.tested_measure.nodes is Nodes.CHANNELS else "region"
+    verb = "differs" if conclusion.contrast.scores is None else f"follows {conclusion.contrast.by}"
+    sentence = f"The power {verb} in {changed} of the {counted(len(power.names), nodes)}"
+    if conclusion.shows_something:
+        return f"{sentence}. That alone can change how strong a real link looks."
+    return f"{sentence}."
 
 
 def _settings(conclusion: Conclusion) -> str:

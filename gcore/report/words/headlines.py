@@ -9,6 +9,8 @@ from gcore.report.words.answers import answer, question, state_answer, trust
 from gcore.store.simulation import SimulationResult
 from gcore.store.study import StudyResult
 
+# Of more questions than this, how far to trust each is said further down, and not in the terminal.
+MOST_IN_FULL = 3
 PASTE = "To follow this advice, put these lines into the study, in place of any of the same name:"
 _NOTHING_ASKED = "Nothing was compared. To test a difference, add 'contrasts' to the config."
 
