@@ -28,7 +28,7 @@ from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
 from viewer.drawing import DRAWINGS
 from viewer.export import Exportable, ask_and_write, save_as
-from viewer.model.catalog import Entry, scan
+from viewer.model.catalog import Entry, first_to_open, scan
 from viewer.model.provenance import describe
 from viewer.pages.message import MessagePage
 from viewer.pages.page import Page
@@ -104,13 +104,13 @@ class MainWindow(QMainWindow):
         self._entries = scan(self.root)
         self.sidebar.list_entries(self._entries)
         self.reload_button.hide()
-        paths = [entry.path for entry in self._entries]  # a study's answer comes first
+        paths = [entry.path for entry in self._entries]
         if not paths:
             self._show_message(f"There are no results in '{self.root}'. `cgci run` makes them.")
         elif self.path in paths:
             self._load(self.path, self.page.view_state() if self.page else {})
         else:
-            self._load(paths[0], {})
+            self._load(first_to_open(self._entries), {})
 
     def show_result(self, path: Path, key: str) -> None:
         if path != self.path:

@@ -45,6 +45,7 @@ class Kind(StrEnum):
     BLURRED_BANDS = "blurred_bands"
     # Of contrasts.
     NO_TEST = "no_test"
+    NOTHING_COMPARED = "nothing_compared"  # a study has neither contrasts nor two states
     NO_CONTROL = "no_control"  # the measure has none
     TOO_FEW_UNITS = "too_few_units"  # for any p-value to reach alpha
     OF_CONTRAST = "of_contrast"  # a study's copy of a note that stands with its contrast
@@ -58,6 +59,7 @@ FOR_INFORMATION = (
     Kind.CHANNELS_DIFFER,
     Kind.SIDES_EVENED,
     Kind.NOT_CORRECTED,
+    Kind.NOTHING_COMPARED,
     Kind.NO_CONTROL,
     Kind.MIXED,  # the test that decides allows for it
     Kind.NEARLY_DEPENDENT,

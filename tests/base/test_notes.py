@@ -23,10 +23,10 @@ def warnings_of(fit):
 
 
 def test_notes_are_grouped_by_their_kind_or_else_by_their_words():
-    notes = [("a", Note("Fp1 hums", Kind.NOISY)), ("b", Note("O2 crackles", Kind.NOISY))]
+    notes = [("a", Note("Fp1 hums.", Kind.NOISY)), ("b", Note("O2 crackles", Kind.NOISY))]
     notes += [("a", "one"), ("b", "one"), ("b", "two")]
     assert group_notes(notes) == [
-        (["a", "b"], "The first of 2 similar notes: Fp1 hums"),
+        (["a", "b"], "Fp1 hums. The other notes are similar."),
         (["a", "b"], "one"),
         (["b"], "two"),
     ]
@@ -35,11 +35,11 @@ def test_notes_are_grouped_by_their_kind_or_else_by_their_words():
 
 def test_a_small_loss_hides_neither_a_large_one_nor_another_cause():
     losses = [("flat", 0.01), ("missing", 0.01), ("flat", 0.9), ("flat", 0.02)]
-    notes = [("r", loss_note(f"{share:.0%} are {why}", share)) for why, share in losses]
+    notes = [("r", loss_note(f"{share:.0%} are {why}.", share)) for why, share in losses]
     assert [note for _, note in group_notes(notes)] == [
-        "The first of 2 similar notes: 1% are flat",
-        "1% are missing",
-        "90% are flat",
+        "1% are flat. The other notes are similar.",
+        "1% are missing.",
+        "90% are flat.",
     ]
 
 

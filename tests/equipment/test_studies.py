@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import gcore
 from gcore.base.notes import Kind, of_kind
+from gcore.report.conclusions.contrasts import conclusions_of
 from gcore.report.words.headlines import study_headlines
 from gcore.store.files import load
 from gcore.store.study import StudyResult
@@ -49,13 +50,12 @@ def report(folder, name):
 def test_what_is_left_in_stands_in_every_verdict(tmp_path):
     run_here(tmp_path, config_of(tmp_path))
     with load(tmp_path / "results/studies/s.h5", StudyResult) as study:
-        (headline,), (contrast,) = study_headlines(study), study.contrasts
+        ((headline,),), (contrast,) = study_headlines(study), study.contrasts
         assert headline.endswith(f"mains hum or the amplifier's delays could explain it: {BOTH}.")
         assert "→" not in headline
         assert BOTH in ContrastView(contrast).summary()
-        verdicts = [row[-1].text for row in findings_grid(study, study.analyses[0]).rows]
-        assert verdicts
-        assert all(BOTH in verdict for verdict in verdicts)
+        titles = {row[0].text for row in findings_grid(conclusions_of(study)).rows}
+        assert titles == {"illness, in doubt"}
         assert len(of_kind(study.notes, Kind.HUM, Kind.SKEWED)) == 2
         assert of_kind(contrast.notes, Kind.EQUIPMENT_DIFFERS)
         gap = contrast.equipment["control"]["hum_db"] - contrast.equipment["patient"]["hum_db"]
@@ -70,7 +70,7 @@ def test_what_is_left_in_stands_in_every_verdict(tmp_path):
 def test_both_corrections_leave_the_true_link_and_come_before_the_reference(tmp_path):
     config = config_of(tmp_path, remove_hum=True, align=True, reference="average")
     output = run(tmp_path, config, figures=".svg").output
-    assert "Beyond background and mixing" in output
+    assert "beyond mixing. " in output
     assert [word for word in ("in doubt", "Mains hum", "one after another") if word in output] == []
     assert not report(tmp_path, "link_tests.csv")["doubt"].any()
 
@@ -124,7 +124,7 @@ def test_tests_between_states_carry_the_doubt(tmp_path):
     run_here(tmp_path, {"studies": {"s": study}}, figures="")
     assert report(tmp_path, "state_tests.csv")["doubt"][0].endswith(BOTH)
     with load(tmp_path / "results/studies/s.h5", StudyResult) as result:
-        assert study_headlines(result)[0].endswith(f"{BOTH}.")
+        assert study_headlines(result)[0][0].endswith(f"{BOTH}.")
 
 
 def test_faint_or_rare_hum_casts_no_doubt_unless_the_sides_differ():

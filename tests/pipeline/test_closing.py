@@ -12,14 +12,16 @@ import gcore
 from gcore.base.notes import Kind, Note, group_notes
 from gcore.pipeline.jobs.gathering.notes import _states_without_windows
 from gcore.pipeline.planning.build import plan_module
-from gcore.pipeline.running import closing
 from gcore.pipeline.running.messages import describe_end
 from gcore.recordings.intervals import Interval
 from gcore.report.words.headlines import study_headlines
 from gcore.store.files import load
 from gcore.store.study import StudyResult
+from gcore.studies.advice import advise
 from gcore.studies.caveats import Troubles
+from gcore.studies.remedies import Situation
 from tests.pipeline.running import run_here, run_jobs
+from tests.studies.test_advice import PLAIN, noted
 
 CONFIG = """
 studies:
@@ -58,10 +60,10 @@ def test_a_run_ends_with_its_findings_what_needs_action_and_where_to_look(folder
         text = "\n".join(describe_end(plan_module(yaml.safe_load(CONFIG))))
     parts = ["Left out: 'X4'", "Findings of 's'", "What needs action", "Results are in"]
     assert sorted(parts, key=text.index) == parts
-    assert "drug (dosed − sham): Beyond background and mixing: 1 link" in text
-    assert "The clearest: X1 → X2, higher" in text
+    assert "drug (dosed − sham): 1 link" in text
+    assert "differ beyond background. The clearest, X1 → X2, is higher for 'dosed'" in text
     assert text.count("are not white") == 1
-    assert "Set pmax to 6" in text
+    assert "Set 'pmax: 6'." in text
 
 
 def test_the_kinds_and_the_remedy_are_stored(folder):
@@ -86,39 +88,33 @@ def test_states_without_windows_take_one_line_for_all_recordings():
     assert (recordings, note.kind) == (["a", "b", "c"], "empty_state")
 
 
-def closing_text(monkeypatch, recordings, caveats):
-    """Return the closing words of a study 's' of states, given its recordings' notes."""
-    monkeypatch.setattr(closing, "study_headlines", lambda _: [])
-    gathered, analyses = closing._Gathered(), [SimpleNamespace(notes=caveats)]
-    for name, notes in recordings.items():
-        gathered.add_recording(name, notes)
-    gathered.add_study(SimpleNamespace(name="s", notes=[], contrasts=[], analyses=analyses))
-    monkeypatch.setattr(closing, "_gather", lambda _: gathered)
-    return "\n".join(closing.closing_words(None, is_finished=True))
+def advice_on(recordings, of_study):
+    """Return the notes that a study says, given its recordings' and its own."""
+    each = [noted(f"r{number}", *notes) for number, notes in enumerate(recordings)]
+    return [advice.note for advice in advise(each, of_study, [], Situation(**PLAIN))[0]]
 
 
-def test_many_recordings_do_not_hide_the_notes_of_their_study(monkeypatch):
-    recordings = {f"s/{n}": [f"Event {n} is late."] for n in range(30)}
-    assert "Note for 's': Too few." in closing_text(monkeypatch, recordings, ["Too few."])
+def test_many_recordings_do_not_hide_the_notes_of_their_study():
+    notes = advice_on([[f"Event {n} is late."] for n in range(30)], ["Too few."])
+    assert notes == ["In all 30 recordings, such as 'r0': Event 0 is late.", "Too few."]
 
 
-@pytest.mark.parametrize(("recording", "is_repeated"), [("s/a", True), ("other/a", False)])
-def test_a_caveat_leaves_out_only_what_its_recordings_say(monkeypatch, recording, is_repeated):
+@pytest.mark.parametrize("is_repeated", [True, False])
+def test_a_caveat_leaves_out_only_what_its_recordings_say(is_repeated):
     failed = Counter({Kind.UNSTABLE: 5, Kind.NOT_WHITE: 9})
     unstable, not_white = Troubles(10, failed, Counter(["Set pmax to 6."])).notes()
     others = ["These are dependent.", unstable, "2 of the 4 episodes are too short."]
-    caveats = [*others, not_white]
-    text = closing_text(monkeypatch, {recording: [Note("Not white.", Kind.NOT_WHITE)]}, caveats)
-    assert all(f"Note for 's': {note}" in text for note in others)
-    assert (not_white not in text) == is_repeated
+    notes = advice_on([[Note("Not white.", Kind.NOT_WHITE)] * is_repeated], [*others, not_white])
+    assert all(note in notes for note in others)
+    assert (not_white not in notes) == is_repeated
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("first: dosed, second: sham, correction: none", "(not corrected for the number of tests)"),
-        ("first: dosed, second: sham", "The clearest: X1 → X2, lower for 'sham'"),
-        ("first: sham, second: dosed, permutations: 10", "too few units for any difference"),
+        ("first: dosed, second: sham, correction: none", "not corrected for the number of tests"),
+        ("first: dosed, second: sham", "The clearest, X1 → X2, is lower for 'sham'"),
+        ("first: sham, second: dosed, permutations: 10", "too few units or permutations for any"),
     ],
 )
 def test_a_headline_says_what_its_test_is_worth(folder, options, words):
@@ -128,5 +124,5 @@ def test_a_headline_says_what_its_test_is_worth(folder, options, words):
         jobs = [job for job in plan.jobs.values() if job.step in ("contrast", "compare")]
         run_jobs(jobs)
         with load(jobs[-1].output, StudyResult) as study:
-            (line,) = study_headlines(study)
+            ((line, *_),) = study_headlines(study)
     assert words in line

@@ -65,7 +65,10 @@ def test_a_changed_contrast_refits_nothing(groups, tmp_path):
 
 def test_the_page_stands_alone_and_its_figures_are_editable(groups):
     text = page(groups, "groups")
-    assert re.findall("<h2.*?>(.*?)<", text) == ["Findings", "Checks", "Methods"]
+    assert re.findall("<h2.*?>(.*?)<", text) == [
+        *("load (count − rest)", "illness (patient − control)"),
+        *("All tests of each contrast", "Checks", "Methods"),
+    ]
     assert set(re.findall(r'src="(.*?);', text)) == {"data:image/svg+xml"}
     assert "between patient and control (8 and 8 subjects, unpaired)" in text
     figure = groups / "results/report/groups/figures/contrast_illness.svg"

@@ -13,6 +13,7 @@ import gcore
 from gcore.studies.layout_settings import Labels, Shifts, WindowLayout
 from gcore.studies.layouts import laid_out_shifted
 from tests.pipeline.running import run_here
+from tests.report.reading import checked_page
 
 STUDY = {"files": "*.npy", "sfreq": 100, "events": "events.csv", "window": 2, "step": 2}
 STUDY |= {"alpha": 0.01, "bands": {"all": [1, 49]}}
@@ -56,8 +57,9 @@ def test_only_the_planted_link_is_beyond_both_controls(results):
     assert regions[["driver", "response"]].values.tolist() == [["front", "back"]]
     assert table(results, "channel_tests.csv").query("beyond_mixing").channel.tolist() == ["X1"]
     page = (results / "report/s/index.html").read_text()
-    for words in ("beyond background and mixing", "under two controls"):
+    for words in ("differ beyond background", "under two controls"):
         assert words in page
+    assert checked_page(results / "report/s", 0.05)[1] > 3  # of links, bands and regions
 
 
 def test_the_stored_controls_give_the_tests_between_states(results):
@@ -84,7 +86,7 @@ def test_without_controls_their_columns_are_empty(results, study):
         assert rows.filter(like="beyond").isna().all(axis=None)
         assert rows.caveat.astype(str).str.contains("too short").all() == (study == "short")
     page = (results / f"report/{study}/index.html").read_text()
-    assert ("not controlled" in page, "under two controls" in page) == (True, False)
+    assert ("There is no control" in page, "under two controls" in page) == (True, False)
 
 
 def surrogates(events, part=(0, 1)):

@@ -12,6 +12,7 @@ from gcore.store.networks import source_states
 from gcore.store.recording import RecordingResult
 from gcore.store.study import StudyResult
 from tests.pipeline.running import run_here
+from tests.report.reading import checked_page
 from tests.source_studies import lobes_of, plainest_sites, subject, write_fif, write_groups
 from tests.viewer.driving import choose
 from viewer.pages.sources import SourcePanel
@@ -46,6 +47,7 @@ def test_the_planted_lobes_are_found_and_a_louder_source_is_not(results):
     assert not links.query("contrast == 'louder'").significant.any()
     page = (results / "report/s/index.html").read_text(encoding="utf-8")
     assert "All recordings of the study shared one spatial filter" in page
+    assert checked_page(results / "report/s", 0.05)[1] > 1
 
 
 def test_groups_with_different_montages_share_one_filter(results):

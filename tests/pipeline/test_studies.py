@@ -232,5 +232,5 @@ def test_notes_are_printed_although_a_recording_fails(tmp_path):
     (tmp_path / "b.edf").write_text("no recording")
     study = {"files": "*.edf", "states": {"around": "seizure"}}
     output = run(tmp_path, {"studies": {"s": study}}, succeeds=False).output
-    assert "Note for 's/a': The event of 'a' has no duration" in output
+    assert "In 'a': The event of 'a' has no duration" in output
     assert "Failed: b.edf" in output

@@ -15,6 +15,7 @@ from gcore.errors import InputError
 from tests.data import shared
 from tests.formats.files import write_edf
 from tests.pipeline.test_contrasts import WORKED
+from tests.report.reading import checked_page
 from tests.trial_studies import (
     LENGTH,
     STUDY,
@@ -69,6 +70,7 @@ def test_a_link_is_placed_in_time_and_band_and_leads_the_report(tmp_path):
     page = page_of(results)
     for words in ("80 of 'trial'", "packs of 5", "The baseline ran from -1 to -0.1 s"):
         assert words in page
+    assert checked_page(results["report/s"], 0.05)[1] > 1
 
 
 def test_an_artefact_before_the_event_makes_no_lasting_decrease(tmp_path):

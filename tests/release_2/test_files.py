@@ -56,4 +56,4 @@ def test_the_viewer_has_the_contrasts(name, tmp_path):
             stored = file[f"contrasts/{contrast.key}/levels/links/difference"][..., 0, 1]
             course = view.course(links.difference, Place(links, (0, 1)))
             assert_array_equal(course, np.ravel(stored))
-            assert contrast.second in view.design(study.alpha)
+            assert contrast.second in view.design()

@@ -32,7 +32,7 @@ def test_the_viewer_has_the_contrasts_and_their_controls(name, count, tmp_path):
         assert len(study.contrasts) == count
         for contrast, group in zip(study.contrasts, file["contrasts"].values(), strict=True):
             view, links = ContrastView(contrast), contrast.level("links")
-            assert view.design(study.alpha)
+            assert view.design()
             for control in ("", "beyond_background", "beyond_mixing"):
                 stored = group[f"levels/links/{control}/difference"][..., 0, 1]
                 course = view.course(links.tests[control].difference, Place(links, (0, 1)))

@@ -65,16 +65,20 @@ def assert_agree(way, size, low, high, pvalue, alpha):
         assert low * high > 0
 
 
+def is_of_links(table):
+    return any(word in table.name for word in ("link", "lobe", "region"))
+
+
 def checked_page(folder, alpha):
     """Return the page, and how many findings on it were checked against the tables of tests."""
     page, checked = Page(folder / "index.html"), 0
-    tests = pd.concat(map(pd.read_csv, folder.glob("*link*_tests.csv")))
+    tests = pd.concat(map(pd.read_csv, filter(is_of_links, folder.glob("*_tests.csv"))))
     deciding = pd.read_csv(folder / "answers.csv").query("shown").set_index("contrast")
 
     def assert_stored(title, place, size, pvalue):
         """The numbers are those that the deciding test has in the table of all links."""
         name = max((name for name in deciding.index if title.startswith(name)), key=len)
-        if not (link := re.match(r"(\S+) → (\S+)", place)):
+        if not (link := re.fullmatch(r"(.+) → (.+?)( in \S+)?( at \S+ s)?", place)):
             return
         shown = deciding.loc[name]
         rows = tests[(tests.contrast == name) & (tests.driver == link[1])]

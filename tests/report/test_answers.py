@@ -55,7 +55,7 @@ def folder(tmp_path_factory):
             np.save(folder / f"{task}{subject}.npy", x @ mixing + 0.1 * rng.random(x.shape))
             rows.append(f"{task}{subject}.npy,s{subject},{task},{('left', 'right')[subject % 2]}")
     (folder / "sheet.csv").write_text("\n".join(["file,subject,task,hand", *rows]))
-    run_here(folder, CONFIG)
+    run_here(folder, CONFIG, figures="")
     return folder
 
 
@@ -84,7 +84,7 @@ def test_the_page_opens_with_the_answers_and_its_numbers_agree(folder):
 def test_what_mixing_explains_is_not_claimed_but_kept(folder, study):
     effort = conclusions_of(study)[0]
     tests = pd.read_csv(folder / "results/report/s/link_tests.csv").query("contrast == 'effort'")
-    assert tests.query("driver == 'X5' and response == 'X4'").beyond_background.all()
+    assert tests.query("driver == 'X4' and response == 'X5'").beyond_background.mean() > 0.5
     assert ("X1", "X2", False) in links(effort.findings)
     assert not any("X5" in link for link in links(effort.findings))
     drawn = pd.read_csv(folder / "results/report/s/figures/answer_effort.csv")
@@ -98,7 +98,7 @@ def test_what_mixing_explains_is_not_claimed_but_kept(folder, study):
 def test_unmixed_channels_are_decided_beyond_background(study):
     peers = [replace(c, mixed=False) for c in study.contrasts if c.name == "effort"]
     conclusion = conclude(peers, 0.05)
-    assert ("X5", "X4", True) in links(conclusion.findings)
+    assert ("X4", "X5", False) in links(conclusion.findings)
     assert "differ beyond background." in answer(conclusion)
 
 

@@ -18,6 +18,8 @@ ROW = {
     "beyond_mixing": False,
     "beyond_background_difference": 0.02,
     "beyond_background_corrected": 0.4,
+    "beyond_mixing_difference": 0.01,
+    "beyond_mixing_corrected": 0.6,
 }
 
 
@@ -25,25 +27,32 @@ def table(*rows):
     return from_rows(list(rows[0]), [list(row.values()) for row in rows])
 
 
+BEYOND_BACKGROUND = {"beyond_background": True, "beyond_background_corrected": 0.003}
+NO_CONTROL = dict.fromkeys(("beyond_background_difference", "beyond_background_corrected"), np.nan)
+
+
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "is_mixed", "words"),
     [
-        ({}, "strength is lower (p = 0.001). That is not beyond background."),
-        ({"p_t": 0.97}, "strength does not differ significantly (p = 0.97)."),
+        ({}, False, "does not differ beyond background (difference 0.02, p = 0.4)."),
         (
-            {"beyond_background": True, "beyond_background_corrected": 0.003},
-            "strength less its background is higher (p = 0.003). That is beyond background, not"
-            " beyond mixing; the index itself goes the other way.",
+            BEYOND_BACKGROUND,
+            False,
+            "is higher in 'task' beyond background (difference 0.02, p = 0.003).",
         ),
-        ({"p_t": np.nan, "remark": "No test: it needs 3."}, ": No test: it needs 3."),
+        (BEYOND_BACKGROUND, True, "does not differ beyond mixing (difference 0.01, p = 0.6)."),
+        (NO_CONTROL, False, "is lower in 'task' (difference −0.1, p = 0.001). There is no control"),
+        (NO_CONTROL | {"p_t": np.nan, "remark": "No test: it needs 3."}, False, ": No test: it"),
     ],
 )
-def test_a_state_has_the_direction_of_the_test_that_decides(changes, words):
+def test_a_state_has_the_numbers_of_the_test_that_decides(changes, is_mixed, words):
     model = {"selector": "mbts", "measure": "CGCI", "pmax": 3, "window": 2.0}
-    analysis = SimpleNamespace(tests=table(ROW | changes), **model)
-    (line,) = study_headlines(SimpleNamespace(contrasts=[], analyses=[analysis], alpha=0.05))
+    analysis = SimpleNamespace(tests=table(ROW | changes), channel_tests={}, **model)
+    study = SimpleNamespace(contrasts=[], analyses=[analysis], alpha=0.05, is_mixed=is_mixed)
+    study.names, study.states = [], ["rest", "task"]
+    ((line,),) = study_headlines(study)
     assert line.startswith("task − rest")
-    assert line.endswith(words)
+    assert words in line
 
 
 def test_selectors_are_ranked_under_the_simulations_rule():

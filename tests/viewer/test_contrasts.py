@@ -9,7 +9,6 @@ from gcore.base.means import known_mean
 from gcore.inference.contrasts import compare
 from gcore.inference.method import Method
 from gcore.measures.strengths import STRENGTH_AXES, between_regions
-from gcore.report.words.verdicts import findings
 from gcore.store import contrast as stored
 from gcore.store.files import load, save
 from gcore.store.study import StudyResult
@@ -67,7 +66,9 @@ def page(open_window, one_way, tmp_path):
         recordings = {"recording": np.array(SUBJECTS), "subject": np.array(SUBJECTS)}
         recordings["group"] = np.repeat(["control", "patient"], 8)
         save(tmp_path / "s.h5", replace(study, contrasts=contrasts, recordings=recordings))
-    return open_window(tmp_path / "s.h5").page
+    page = open_window(tmp_path / "s.h5").page
+    click_tab(page.tabs, "Contrasts")
+    return page
 
 
 def test_a_contrast_shows_its_links_design_and_units(page, tmp_path):
@@ -125,7 +126,7 @@ def test_groups(page):
     assert panel.units.numbers()[-1] == ["s15", "patient", links.second[7, FZ, OZ]]
 
 
-def test_each_finding_says_what_it_survives(open_window, one_way, tmp_path):
+def test_a_contrast_opens_on_the_test_that_decides(open_window, one_way, tmp_path):
     with load(one_way / "studies/s.h5", StudyResult) as study:
         contrast = planted(study, "load", True, [])
         for level in (level for level in contrast.levels if level.level != "power"):
@@ -135,16 +136,13 @@ def test_each_finding_says_what_it_survives(open_window, one_way, tmp_path):
         contrast.levels[1].significant = contrast.levels[1].corrected < 0
         save(tmp_path / "s.h5", replace(study, contrasts=[contrast]))
     page = open_window(tmp_path / "s.h5").page
+    assert "Fz → Oz" in [row[1] for row in shown(page.answer.findings)]
+    click_tab(page.tabs, "Contrasts")
     panel, links = page.contrasts, contrast.levels[0]
-    assert panel.design.text().endswith("Beyond mixing: nothing.")
-    assert "Beyond background, not beyond mixing" in hover(panel.matrix, OZ + 0.5, FZ + 0.5)
-    choose(panel.control, "Beyond background")
+    assert panel.control.currentText() == "Beyond background"
     assert panel.matrix.image.image[FZ, OZ] == links.difference[FZ, OZ] / 2
+    assert hover(panel.matrix, OZ + 0.5, FZ + 0.5).count("Beyond background") == 1
     choose(panel.control, "Beyond mixing")
     assert np.isnan(panel.matrix.image.image).all()
-    verdicts = {row[2]: row[4] for row in shown(page.findings)}
-    assert verdicts["Fz → Oz"] == "beyond background, not beyond mixing"
-    assert verdicts["Out-strength of Fz"].endswith("seen only under the controls")
-    clauses = {found.name: found.disagreement for found in findings(contrast, 3)}
-    assert clauses["Fz → Oz"] == ""
-    assert clauses["Out-strength of Fz"] == "seen only under the controls"
+    assert "Beyond mixing: nothing." in panel.design.text()
+    assert "the test that decides is beyond background" in panel.design.text()

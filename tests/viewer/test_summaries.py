@@ -83,7 +83,7 @@ def test_states_across_episodes(window, demo):
     box = window.page.changes.boxes[0]
     assert (box.name, box.filled) == ("during − before", True)
     assert_allclose(box.values, strength[:, 1] - strength[:, 0])
-    assert shown(window.page.tests)[0][6] == f"{p:.3g}"
+    assert shown(window.page.tests)[0][9] == f"{p:.3g}"
     assert "synthetic" in window.windowTitle()
     click_tab(window.page.tabs, "Mean networks")
     difference = window.page.networks.heads[2]

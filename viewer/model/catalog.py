@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gcore.base.columns import to_rows
 from gcore.base.text import file_stems, natural_order
 from gcore.errors import InputError
-from gcore.store.files import read_table
+from gcore.store.files import open_file, read_table
 from gcore.store.published import find_results
 
 
@@ -41,6 +41,17 @@ def scan(path: Path) -> list[Entry]:
             natural_order(e.path.stem),
         ),
     )
+
+
+def first_to_open(entries: list[Entry]) -> Path:
+    """Return the first study's answer, unless it has only one recording and compares nothing."""
+    first = entries[0]
+    recordings = [each for each in entries if each.study == first.study and not each.is_summary]
+    if first.is_summary and len(recordings) == 1:
+        with suppress(InputError, OSError), open_file(first.path) as file:
+            if len(file.get("contrasts", ())) == 0:
+                return recordings[0].path
+    return first.path
 
 
 def places_in_list(entries: list[Entry]) -> dict[Path, list[str]]:

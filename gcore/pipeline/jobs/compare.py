@@ -69,7 +69,8 @@ def run(task: Task, work: Compare) -> None:
     if work.contrasts:
         remarks = []  # they concern the tables of states, where they stand, and not the contrasts
     elif len(episodes.states) < 2:
-        remarks.append("No states were compared, because the events give fewer than two.")
+        remark = "No states were compared, because the events give fewer than two."
+        remarks.append(Note(remark, Kind.NOTHING_COMPARED))
     notes = equipment.notes + work.notes + (order.notes if order else []) + remarks
     settings = {"name": work.name, "alpha": alpha}
     result = StudyResult(

@@ -46,7 +46,7 @@ class Report:
             self._parts.append("</details>")
 
     def answer(self, question: str, sentence: str) -> None:
-        opening = markup.element("b", f"{question}:") + " " if question else ""
+        opening = markup.element("strong", f"{question}:") + " " if question else ""
         self._parts.append(f"<p class=answer>{opening}{escape(sentence)}</p>")
 
     def aside(self, text: str) -> None:
