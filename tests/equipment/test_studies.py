@@ -1,5 +1,7 @@
 """Hum and delays in a study and in `cgci analyse`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ from numpy.testing import assert_allclose
 
 import gcore
 from gcore.base.notes import Kind, of_kind
-from gcore.report.conclusions.contrasts import conclusions_of
+from gcore.report.conclusions.contrasts import conclude
+from gcore.report.words.answers import answer
 from gcore.report.words.headlines import study_headlines
 from gcore.store.files import load
 from gcore.store.study import StudyResult
@@ -54,7 +57,9 @@ def test_what_is_left_in_stands_in_every_verdict(tmp_path):
         assert headline.endswith(f"mains hum or the amplifier's delays could explain it: {BOTH}.")
         assert "→" not in headline
         assert BOTH in ContrastView(contrast).summary()
-        titles = {row[0].text for row in findings_grid(conclusions_of(study)).rows}
+        with_findings = conclude([replace(contrast, mixed=False)], study.alpha)
+        assert answer(with_findings).endswith(f"could explain it: {BOTH}.")
+        titles = {row[0].text for row in findings_grid([with_findings]).rows}
         assert titles == {"illness, in doubt"}
         assert len(of_kind(study.notes, Kind.HUM, Kind.SKEWED)) == 2
         assert of_kind(contrast.notes, Kind.EQUIPMENT_DIFFERS)
@@ -63,7 +68,7 @@ def test_what_is_left_in_stands_in_every_verdict(tmp_path):
     assert report(tmp_path, "link_tests.csv")["doubt"].str.endswith(BOTH).all()
     assert report(tmp_path, "recording_links.csv")["caveat"].str.contains(BOTH).all()
     page = report(tmp_path, "index.html")
-    assert page.index("in doubt") < page.index("<table")
+    assert page.index("could explain it") < page.index("<table")
     assert_allclose(report(tmp_path, "delays.csv")["delay"], DELAYS, atol=0.03)
 
 

@@ -73,7 +73,7 @@ def test_the_page_stands_alone_and_its_figures_are_editable(groups):
     assert "between patient and control (8 and 8 subjects, unpaired)" in text
     figure = groups / "results/report/groups/figures/contrast_illness.svg"
     root = ElementTree.parse(figure).getroot()
-    assert {"T7 → F7", "patient − control"} < set(root.itertext())
+    assert {"T7 → F7", "The index: patient − control"} < set(root.itertext())
     assert float(root.get("width").removesuffix("pt")) == pytest.approx(180 / 25.4 * 72)
     assert b"FontFile2" in figure.with_suffix(".pdf").read_bytes()
     drawn = pd.read_csv(figure.with_suffix(".csv")).query("driver == 'T7' and response == 'F7'")

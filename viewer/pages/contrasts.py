@@ -184,7 +184,10 @@ class ContrastPanel(QWidget):
         strength = self.strength.currentText()
         tests = self._level(_STRENGTHS[strength])
         self.strengths.show_changes(view, tests, strength, self.ranked.isChecked())
-        self.powers.show_changes(view, self._level("power"), "Power")
+        # A contrast without 'by' compares no power.
+        if power := view.level("power"):
+            self.powers.show_changes(view, power, "Power")
+        self.powers.setVisible(power is not None)
         if view.contrast.times is not None:
             curves = [
                 Curve(name, known_mean(values, 0), colour, standard_error(values))

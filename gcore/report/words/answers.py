@@ -66,9 +66,10 @@ def _nothing_found(conclusion: Conclusion) -> str:
         what = "shared flow"
     elif contrast.scores is not None:
         what = f"relation to {contrast.by}"
-    if any(conclusion.found):
-        return f"No {what}{beyond(conclusion.control)} holds under most settings."
-    return f"No {what}{beyond(conclusion.control)} was found."
+    outcome = "holds under most settings" if any(conclusion.found) else "was found"
+    sentence = f"No {what}{beyond(conclusion.control)} {outcome}"
+    # Hum and delays hide real links too.
+    return f"{sentence}, but {contrast.doubt}." if contrast.doubt else f"{sentence}."
 
 
 def _findings(conclusion: Conclusion) -> str:
@@ -141,7 +142,7 @@ def _overall(conclusion: Conclusion) -> str:
 
 def trust(conclusion: Conclusion) -> list[str]:
     """Say how far an answer can be trusted, in a sentence for each check that could be made."""
-    if not conclusion.is_tested or conclusion.is_in_doubt:
+    if not conclusion.is_tested or conclusion.contrast.doubt:
         return []
     sentences = []
     is_in_answer = conclusion.differs_overall and not conclusion.findings
