@@ -55,8 +55,8 @@ class Progress:
             self._done += 1
             self.show(self._done, self._done / self._total)
 
-    def show(self, done: int, share: float, last: bool = False) -> None:
-        """``share`` is that of the work, which the things need not divide equally."""
+    def show(self, done: int, share: float, last: bool = False, left: float | None = None) -> None:
+        """``share`` is that of the work. Without the seconds ``left``, the pace so far decides."""
         spent, last = time.monotonic() - self._began, last or done == self._total
         if not (last or self._line.is_due()):
             return
@@ -64,7 +64,7 @@ class Progress:
         if last:
             text += f" in {duration(spent)}"
         elif share > 0.02:
-            text += f", about {duration(spent * (1 - share) / share)} left"
+            text += f", about {duration(left or spent * (1 - share) / share)} left"
         self._line.show(text, share, last)
 
 

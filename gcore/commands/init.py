@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 from gcore.base.bundle import bundled
-from gcore.commands.init_guesses import guesses_for
-from gcore.commands.init_search import search
-from gcore.commands.init_survey import Survey
-from gcore.commands.init_text import STUDY, config_text, printable
+from gcore.commands.guessing.analysis import guesses_for
+from gcore.commands.guessing.search import search
+from gcore.commands.guessing.survey import Survey
+from gcore.commands.guessing.text import STUDY, config_text, printable
 from gcore.errors import InputError
 from gcore.pipeline.planning.config_file import parse_config
 from gcore.pipeline.planning.plan import Plan
@@ -39,14 +39,20 @@ def init(folder: Path, data: Path | None = None) -> int:
         for problem in survey.problems:
             print(f"Warning: {printable(problem)}", file=sys.stderr)
         return _copy_template(folder)
-    text, summary = _accepted_config(survey, config)
+    try:
+        text, summary = _accepted_config(survey, config)
+    except InputError:
+        if survey.draft:
+            survey.draft.unlink()
+        raise
     folder.mkdir(parents=True, exist_ok=True)
     with config.open("x", encoding="utf-8") as file:
         file.write(text)
     print("\n".join(map(printable, summary)))
-    print(f"Wrote config.yaml in {folder.absolute()}")
+    written = f"config.yaml and {survey.draft.name}" if survey.draft else "config.yaml"
+    print(f"Wrote {written} in {folder.absolute()}")
     if survey.inventory.readable:
-        print("Check each guess and to-do in it, and run `cgci run` in that folder.")
+        print("Check each guess and to-do in the config, and run `cgci run` in that folder.")
     else:
         print("It cannot run yet, since no recording could be read. See its to-dos.")
     return 0

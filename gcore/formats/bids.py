@@ -8,7 +8,14 @@ from typing import Any
 
 from gcore.errors import InputError
 from gcore.formats.tables.records import read_records
-from gcore.formats.watching import consulted, first_present, is_present, matching, only_watched
+from gcore.formats.watching import (
+    consulted,
+    first_present,
+    is_present,
+    matching,
+    only_watched,
+    with_any_case,
+)
 from gcore.recordings.evidence import Declared
 from gcore.recordings.positions import axes_of
 
@@ -40,6 +47,7 @@ def sidecars(recording: Path, suffix: str) -> list[Path]:
     ``suffix`` is such as 'channels.tsv'.
     """
     recording_entities, found = entities(recording).items(), []
+    suffix = with_any_case(suffix)
     for folder in folders_of(recording):
         fitting = [
             file

@@ -13,7 +13,7 @@ from gcore.errors import InputError, suggest
 from gcore.formats.hdf5_links import report_linked_files
 from gcore.formats.trial_arrays import joined_trials
 from gcore.formats.variables import load
-from gcore.formats.watching import consulted, depend_on, first_present, is_watching
+from gcore.formats.watching import consulted, depend_on, first_present, in_any_case, is_watching
 from gcore.recordings.channels import choose_channels
 from gcore.recordings.evidence import Declared, declared_for, doubts, non_brain
 from gcore.recordings.recording import Event
@@ -33,7 +33,7 @@ def open_eeglab_trials(
         return None
     if isinstance(struct["data"], str):
         candidates = (path.with_name(Path(struct["data"]).name), path.with_suffix(".fdt"))
-        data_file = consulted(first_present(candidates) or candidates[0])
+        data_file = consulted(first_present(map(in_any_case, candidates)) or candidates[0])
         shape = tuple(int(struct[key]) for key in ("nbchan", "pnts", "trials"))
         if not data_file.is_file() or data_file.stat().st_size < 4 * np.prod(shape):
             raise InputError(
@@ -46,7 +46,7 @@ def open_eeglab_trials(
 def report_eeglab_files(path: Path, data_file: Path) -> None:
     """Report what MNE looked for on its way to the file that holds a set's samples."""
     report_linked_files(path)
-    if not is_watching() or data_file.suffix != ".fdt":
+    if not is_watching() or data_file.suffix.lower() != ".fdt":
         return
     # MNE falls back on the set's own name, but would prefer the file that the set names.
     with suppress(InputError):

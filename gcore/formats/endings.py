@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gcore.errors import InputError
-from gcore.formats.watching import is_present
+from gcore.formats.watching import in_any_case, is_present
 
 EDF, PERSYST, MATRIX, TABLE = "EDF", "Persyst", "matrix", "table"
 NWB, XDF = "NWB", "XDF"
@@ -39,7 +39,8 @@ _PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".vhdr .lay
 def format_of(path: Path) -> str:
     suffix = ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
     kind = next((kind for kind, endings in _ENDINGS.items() if suffix in endings.split()), "")
-    for main in map(path.with_suffix, _PARTS.get(suffix, "").split()):
+    for ending in _PARTS.get(suffix, "").split():
+        main = in_any_case(path.with_suffix(ending))
         if is_present(main) or not kind:
             raise InputError(
                 f"'{path.name}' is only a part of a recording. Name '{main.name}' instead."

@@ -1,6 +1,7 @@
 """The formats that MNE reads."""
 
 import re
+import tempfile
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +19,7 @@ from gcore.formats.vendors.egi import open_mff
 from gcore.formats.vendors.gdf import open_gdf
 from gcore.formats.vendors.nihon_kohden import open_nihon_kohden
 from gcore.formats.vendors.opened import Opened
-from gcore.formats.watching import consulted, is_watching
+from gcore.formats.watching import consulted, in_any_case, is_watching
 from gcore.recordings.evidence import Declared, declared_for
 from gcore.recordings.source import ReadOptions, Source
 
@@ -87,11 +88,34 @@ def _open(path: Path, kind: str, header: Header | None) -> Opened:
     if kind == "FIF" and mne.what(path) == "epochs":
         # Projectors are reported, as for a continuous file, and not applied.
         return Opened(mne.read_epochs(path, proj=False, verbose="warning"))
-    keywords = {}
+    companions: dict[str, Path | None] = {}
     if header:
-        files = {"data_fname": header.data_file, "marker_fname": header.marker_file}
-        keywords["overrides"] = {key: file.absolute() for key, file in files.items() if file}
-    return Opened(mne.io.read_raw(path, verbose="warning", **keywords))
+        companions = {"data_fname": header.data_file, "marker_fname": header.marker_file}
+    elif kind == "EEGLAB":
+        companions = {"samples": in_any_case(path.with_suffix(".fdt"))}
+    files = {key: file.absolute() for key, file in companions.items() if file}
+    if all(file.suffix.islower() for file in (path, *files.values())) or not companions:
+        return Opened(_read_raw(path, files if header else None))
+    # MNE knows these files only by endings in lower case, so it is given links that have those.
+    with tempfile.TemporaryDirectory() as folder:
+        originals = {}
+        for file in (path.absolute(), *files.values()):
+            link = Path(folder, file.stem + file.suffix.lower())
+            try:
+                link.symlink_to(file)
+            except OSError:  # Windows allows that to few users
+                raise InputError(f"Rename '{file.name}' to '{link.name}', for MNE.") from None
+            originals[link] = file
+        links = {file: link for link, file in originals.items()}
+        overrides = {key: links[file] for key, file in files.items()} if header else None
+        raw = _read_raw(links[path.absolute()], overrides)
+        raw.filenames = [originals.get(Path(name), name) for name in raw.filenames]
+    return Opened(raw)
+
+
+def _read_raw(path: Path, overrides: dict[str, Path] | None) -> Any:
+    keywords = {} if overrides is None else {"overrides": overrides}
+    return mne.io.read_raw(path, verbose="warning", **keywords)
 
 
 def _report_files(content: Any, path: Path, kind: str) -> None:

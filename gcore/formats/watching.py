@@ -5,8 +5,10 @@ one, and `matching` where it searches a folder. Only the workflow watches: for t
 calls record nothing. tests/formats/test_reported_files.py checks that no reader forgets one.
 """
 
+import glob
 import hashlib
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -98,6 +100,23 @@ def is_present(path: Path) -> bool:
 def first_present(paths: Iterable[Path]) -> Path | None:
     """Return the first file that is there. Those after it are not reported."""
     return next(filter(is_present, paths), None)
+
+
+def in_any_case(path: Path) -> Path:
+    """Return the path, or if it is absent, a file that differs only in the case of its ending."""
+    if is_present(path) or not path.suffix:
+        return path
+    others = matching(path.parent, with_any_case(glob.escape(path.name)))
+    return first_present(others) or path
+
+
+def with_any_case(pattern: str) -> str:
+    """Let the ending of a glob pattern match in any case, since recorders write .EDF too."""
+    return re.sub(
+        r"(?<=\.)[a-zA-Z0-9]+$",
+        lambda ending: "".join(f"[{letter}{letter.swapcase()}]" for letter in ending[0]),
+        pattern,
+    )
 
 
 def matching(folder: Path, pattern: str) -> list[Path]:

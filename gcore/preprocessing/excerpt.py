@@ -13,6 +13,7 @@ from gcore.preprocessing.recorded import Recorded
 from gcore.preprocessing.spatial import plan_channels
 from gcore.preprocessing.survey import survey
 from gcore.recordings.source import Source
+from gcore.recordings.times import time_of
 
 _SAMPLES = 10_000
 
@@ -27,7 +28,7 @@ def open_choice(
     """Find the dependences that leave the choice of a channel open, if there are any."""
     recorded = Recorded(source, cleaning, reopen)
     kept = [k for k in range(len(source.names)) if k not in recorded.exog + recorded.eog]
-    whole = _middle(recorded.whole)
+    whole = _as_one_stretch(middle(recorded.whole, _SAMPLES))
     before = survey(only(whole, kept))
     expendable = []
     if recorded.ica:
@@ -42,14 +43,22 @@ def open_choice(
     return plan_channels(signals, found, reference, reference_costs, expendable).open_choice
 
 
-def _middle(source: Source) -> Source:
-    samples = min(_SAMPLES, int(source.bounds[-1]))
-    start = (int(source.bounds[-1]) - samples) // 2
-    values = source.read(start, start + samples)
+def middle(source: Source, samples: int) -> Source:
+    """Return at most so many samples from the middle of a recording, held in memory."""
+    total = int(source.bounds[-1])
+    start = max(total - samples, 0) // 2
+    values = source.read(start, min(start + samples, total))
+    edges = np.unique(np.clip(source.bounds, start, start + len(values)))
     return replace(
         source,
-        read=lambda start, stop: values[start:stop],
-        bounds=np.array([0, samples]),
-        onsets=np.zeros(1),
-        events=[],
+        read=lambda first, stop: values[first:stop],
+        bounds=edges - start,
+        onsets=time_of(edges[:-1], source.bounds, source.onsets, source.sfreq),
+        subject_starts=(),
+        clock_places=None,
     )
+
+
+def _as_one_stretch(source: Source) -> Source:
+    """Dependence is a matter of single samples, so joins and events do not bear on it."""
+    return replace(source, bounds=source.bounds[[0, -1]], onsets=np.zeros(1), events=[])

@@ -19,6 +19,7 @@ NAMES += [
     "artefacts",
     "equipment",
     "overall",
+    "first_run",
 ]
 ONLY_IF_NAMED = ["on_slurm"]
 

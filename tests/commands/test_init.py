@@ -5,7 +5,7 @@ import yaml
 
 from gcore.cli import main
 from gcore.commands import init
-from gcore.commands.init_text import STUDY, Setting, config_text
+from gcore.commands.guessing.text import STUDY, Setting, config_text
 from gcore.pipeline.planning.build import plan_run
 from gcore.pipeline.planning.config_file import load_config
 from tests.formats.files import write_edf

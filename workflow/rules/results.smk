@@ -57,7 +57,7 @@ rule publish:
         TARGETS,
 
 
-watcher = Watcher(RUN.missing)
+watcher = Watcher(RUN.missing, RUN.forecast)
 
 # Snakemake calls no handler when there is nothing to do.
 if RUN.has_nothing_to_do:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gcore.errors import InputError
-from gcore.formats.watching import consulted, first_present, is_present
+from gcore.formats.watching import consulted, first_present, in_any_case, is_present
 
 
 def header_text(path: Path) -> str:
@@ -24,8 +24,8 @@ class Companions:
     def find(self, key: str, written: str, other_remedy: str = "") -> Path:
         """The file that the line ``key`` names, or else the one renamed along with the header."""
         name = re.split(r"[\\/]", written.strip())[-1]
-        named = self.header.parent / name
-        renamed = self.header.with_suffix(named.suffix)
+        named = in_any_case(self.header.parent / name)
+        renamed = in_any_case(self.header.with_suffix(named.suffix))
         found = first_present([named, renamed])
         if found is None:
             raise InputError(

@@ -7,6 +7,7 @@ from pathlib import Path
 from gcore.errors import InputError, listing
 from gcore.formats.bids import datatype_of, entities
 from gcore.formats.tables.records import read_records
+from gcore.formats.watching import in_any_case, with_any_case
 from gcore.pipeline.config.study import ENTITY_COLUMNS
 from gcore.pipeline.planning.versions import VERSION_ENTITIES
 from gcore.studies.values import Attributes, meant_by
@@ -104,7 +105,7 @@ class Dataset:
         sessions += self._table(folder / f"sub-{subject}_sessions.tsv", "session_id")
         rows = [self._participant(subject, session)]
         rows += _rows_for(session, sessions, "session_id", "session")
-        for sheet in sorted(recording.parent.parent.glob("sub-*_scans.tsv")):
+        for sheet in sorted(recording.parent.parent.glob(with_any_case("sub-*_scans.tsv"))):
             scans = self._table(sheet, "filename")
             rows += [row for row in scans if Path(row["filename"]).name == recording.name]
         columns: Attributes = {}
@@ -138,6 +139,7 @@ class Dataset:
         return first | dict.fromkeys(differing, "")
 
     def _table(self, path: Path, key: str) -> list[Attributes]:
+        path = in_any_case(path)
         if path not in self._tables:
             is_there = path.exists() and path.stat().st_size
             keys = _SESSION_HEADINGS if key == "session_id" else (key,)
@@ -154,7 +156,7 @@ class Dataset:
 
 def _participants_of(root: Path) -> Path:
     """A derivative without a table of participants has that of the dataset in which it lies."""
-    table = root / "participants.tsv"
+    table = in_any_case(root / "participants.tsv")
     for folder in root.absolute().parents[:2] if not table.exists() else ():
         if folder.name == "derivatives":
             return folder.parent / table.name

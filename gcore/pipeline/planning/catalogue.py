@@ -14,6 +14,7 @@ from gcore.simulation.synthetic_layout import synthetic_attributes
 from gcore.studies.covariates import without_declared_codes
 from gcore.studies.values import Attributes, matches, meant_by
 
+FILE_HEADINGS = ("file", "filename", "recording", "path")
 # The surest first. A 'subject_no' is none of them: it may start afresh in each group.
 SUBJECT_HEADINGS = [
     word + ending
@@ -114,7 +115,7 @@ def _from_bids(root: Path, study: Study, notes: list[str]) -> Catalogue:
 
 
 def _rows(sheet: Path, study: Study, notes: list[str]) -> list[dict[str, str]]:
-    rows = read_records(sheet, ("file", "filename", "recording", "path"), notes, study.encoding)
+    rows = read_records(sheet, FILE_HEADINGS, notes, study.encoding)
     if not all(row["file"] for row in rows):
         raise InputError(f"A row of '{sheet.name}' has no file. Name one in every row.")
     return rows
@@ -122,9 +123,12 @@ def _rows(sheet: Path, study: Study, notes: list[str]) -> list[dict[str, str]]:
 
 def _add_sheet(found: Catalogue, sheet: Path, study: Study, notes: list[str]) -> None:
     listed: dict[str, Attributes] = {}
+    # A whole path needs no search, which takes long among thousands of recordings.
+    by_path = {path: name for name, path in found.paths.items()}
     for row in _rows(sheet, study, notes):
         mention = row.pop("file")
-        if (name := match_recording(mention, found.paths, sheet.parent)) is None:
+        name = by_path.get(sheet.parent / mention) if "/" in mention else None
+        if (name := name or match_recording(mention, found.paths, sheet.parent)) is None:
             notes.append(f"'{sheet.name}' names '{mention}', which is not among the recordings.")
             continue
         if name in listed:

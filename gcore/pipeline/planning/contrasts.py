@@ -22,6 +22,7 @@ from gcore.pipeline.planning.spellings import similar_values_note, value_meant, 
 from gcore.pipeline.planning.versions import versions_problem
 from gcore.pipeline.steps.concluding import AnswerContrast, Setting
 from gcore.recordings.intervals import AFTER, BEFORE, DURING
+from gcore.selectors.options import AUTO, MIN_ROWS
 from gcore.studies.covariates import as_numbers
 from gcore.studies.questions import LABEL, Question
 from gcore.studies.values import picked_labels
@@ -129,9 +130,31 @@ def _spelling_notes(question: Question, catalogue: Catalogue) -> list[str]:
     return list(filter(None, notes))
 
 
-def questions_of(study: Study, catalogue: Catalogue) -> list[Question]:
+def questions_of(study: Study, catalogue: Catalogue, inventory: Inventory) -> list[Question]:
     """Return the contrasts that the config names."""
-    return [_question(name, each, study, catalogue) for name, each in study.contrasts.items()]
+    event = _only_choice_of_event(study, inventory)
+    questions = []
+    for name, contrast in study.contrasts.items():
+        question = _question(name, contrast, study, catalogue)
+        is_of_states = MEASURES[question.measure].basis is Basis.STATES
+        if event and not (question.labels or question.of_trials or is_of_states):
+            contrast = contrast.model_copy(update={"where": contrast.where | {"event": [event]}})
+            question = _question(name, contrast, study, catalogue)
+        questions.append(question)
+    return questions
+
+
+def _only_choice_of_event(study: Study, inventory: Inventory) -> str | None:
+    """Return the one condition of a study's trials, if no contrast could use single windows."""
+    if not (study.trials and inventory.readable):
+        return None
+    events = study.trials.events or list(inventory.conditions())
+    rate = study.preprocessing.resample or max(probe.sfreq or 1 for probe in inventory.readable)
+    lowest_order = 1 if AUTO in study.pmax else min(study.pmax)
+    are_too_short = round(max(study.window) * rate) - lowest_order < MIN_ROWS
+    if len(events) == 1 and (are_too_short or not study.trials.single_windows):
+        return events[0]
+    return None
 
 
 def trials_lead(study: Study, questions: list[Question]) -> bool:
@@ -171,7 +194,7 @@ def _cost(question: Question, study: Study, probes: list[Probe], analyses: int) 
     draws *= max(len(question.levels) * (len(question.levels) - 1), 1)
     covariates = 2 * (len(question.covariates) + question.adjusts_for_power)
     cost = contrast_cost(len(probes), fits, tests, covariates, draws, 3 if study.controls else 1)
-    return replace(cost, seconds=analyses * cost.seconds)
+    return replace(cost, seconds=analyses * cost.seconds, stored=analyses * cost.stored)
 
 
 def _question(name: str, contrast: Contrast, study: Study, catalogue: Catalogue) -> Question:

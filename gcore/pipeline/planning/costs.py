@@ -4,7 +4,7 @@ The constants are rough fits to `make bench` on one core of a 2020s server.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gcore.pipeline.steps.model import Model, Order
 from gcore.selectors.options import quadratic_candidates
@@ -14,7 +14,9 @@ _BASE_MEGABYTES = 1000  # Python, compiling, and the pieces in which data is rea
 _SECONDS_PER_THREAD = 4
 _MOST_THREADS = 8
 _OPENING_SECONDS = 0.03
-_REPORT_SECONDS, _FIGURE_SECONDS = 2, 0.4
+_BYTES_OF_ANY_FILE = 30_000
+_REPORT_SECONDS, _FIGURE_SECONDS = 4, 0.8
+_FIGURE_BYTES = 1e6
 _LIKELY_UNITS = 40
 _LIKELY_ORDER = 10  # of pmax 'auto'
 
@@ -24,6 +26,10 @@ class Cost:
     threads: int = 1
     megabytes: int = _BASE_MEGABYTES
     seconds: float = _OPENING_SECONDS  # on one thread
+    stored: float = _BYTES_OF_ANY_FILE  # on disk
+
+    def storing(self, size: float) -> "Cost":
+        return replace(self, stored=_BYTES_OF_ANY_FILE + size)
 
 
 def streaming_cost(values: float, held: float = 0) -> Cost:
@@ -31,15 +37,31 @@ def streaming_cost(values: float, held: float = 0) -> Cost:
     return Cost(1, _BASE_MEGABYTES + math.ceil(8e-6 * held), _OPENING_SECONDS + 5e-8 * values)
 
 
+def reading_cost(values: float, is_read_whole: bool, corrections: int, kept: float) -> Cost:
+    """Of checking so many values of a file, correcting its equipment, and storing those kept."""
+    passes = (3 + 4 * corrections) * values + 8 * min(values, 2e6)
+    return streaming_cost(passes, held=3 * values if is_read_whole else 0).storing(8 * kept)
+
+
 def report_cost(figures: int, values: float = 0, held: float = 0) -> Cost:
     reading = streaming_cost(values, held)
-    return Cost(1, reading.megabytes, reading.seconds + _REPORT_SECONDS + figures * _FIGURE_SECONDS)
+    seconds = reading.seconds + _REPORT_SECONDS + figures * _FIGURE_SECONDS
+    return Cost(1, reading.megabytes, seconds).storing((1 + figures) * _FIGURE_BYTES)
 
 
-def gathering_cost(windows: float, samples: int, channels: int) -> Cost:
-    """Of joining a recording's fits. Only the strengths of its windows are held in memory."""
+def gathering_cost(windows: float, samples: float, channels: int, of_fits: float) -> Cost:
+    """Of joining a recording's fits, which take ``of_fits`` bytes, with its traces.
+
+    Only the strengths of its windows are held in memory.
+    """
     strengths = windows * channels
-    return streaming_cost((samples + 2 * strengths) * channels, 4 * strengths)
+    cost = streaming_cost((samples + 2 * strengths) * channels + 1.5e6 + of_fits, 4 * strengths)
+    return cost.storing(of_fits + 3.6 * samples * channels)
+
+
+def flow_cost(samples: float, channels: int, pmax: Order) -> Cost:
+    seconds = 0.05 + samples * channels * (8e-7 + 2e-9 * channels * planned_order(pmax))
+    return replace(streaming_cost(0, held=6 * samples * channels), seconds=seconds)
 
 
 def planned_order(pmax: Order) -> int:
@@ -68,7 +90,10 @@ def fitting_cost(fits: float, samples: float, channels: int, model: Model) -> Co
         per_thread = 16e-6 * candidates * (candidates + min(samples, 2048))
     # Some selectors share one fit's channels out among the threads.
     parts = fits * (channels if selector.work in ("decoys", "neighbours") else 1)
-    return _threaded(seconds, parts, per_thread + 32e-6 * samples * channels)
+    cost = _threaded(seconds, parts, per_thread + 32e-6 * samples * channels)
+    # Unselected terms are zero, and take little room once they are compressed.
+    per_term = 8 if model.selector == "full" else 1
+    return cost.storing(fits * channels * (11 * channels + per_term * terms))
 
 
 def bands_cost(fits: float, samples: float, channels: int, pmax: Order, bands: int) -> Cost:
@@ -79,7 +104,8 @@ def bands_cost(fits: float, samples: float, channels: int, pmax: Order, bands: i
     )
     # Small models spend their time in Python, where further threads only take cores from others.
     most_threads = fits if seconds > 0.01 * fits else 1
-    return _threaded(seconds, most_threads, 24e-6 * joint**2 + 32e-6 * samples * channels)
+    cost = _threaded(seconds, most_threads, 24e-6 * joint**2 + 32e-6 * samples * channels)
+    return cost.storing(fits * channels * (10 * bands * channels + terms))
 
 
 def controls_cost(fits: float, samples: float, channels: int, model: Model, bands: int) -> Cost:
@@ -91,7 +117,7 @@ def controls_cost(fits: float, samples: float, channels: int, model: Model, band
         max(cost.threads for cost in costs),
         max(cost.megabytes for cost in costs) + donors,
         sum(cost.seconds for cost in costs),
-    )
+    ).storing(fits * channels**2 * (2 + 9 * bands))
 
 
 def contrast_cost(
@@ -105,7 +131,8 @@ def contrast_cost(
     permuting = draws * tests * (4e-8 + units * 4e-10 * (3 + covariates))
     seconds = 0.02 * recordings + readings * (4e-8 * fits * tests + permuting)
     held = units * tests * (5 * readings + 12 + 3 * covariates)
-    return Cost(1, _BASE_MEGABYTES + math.ceil(8e-6 * held), _OPENING_SECONDS + seconds)
+    cost = Cost(1, _BASE_MEGABYTES + math.ceil(8e-6 * held), _OPENING_SECONDS + seconds)
+    return cost.storing(8 * (recordings + 12) * tests * readings)
 
 
 def delays_cost(channels: list[int]) -> Cost:
@@ -122,7 +149,8 @@ def filter_cost(values: float) -> Cost:
 
 def source_cost(fits: float, samples: float) -> Cost:
     """Of the flow between all cortical regions in so many windows or blocks."""
-    return _threaded(fits * (0.05 + 2e-5 * samples), fits, 100 + 0.01 * samples)
+    cost = _threaded(fits * (0.05 + 2e-5 * samples), fits, 100 + 0.01 * samples)
+    return cost.storing(17_000 * fits)
 
 
 def _threaded(seconds: float, most_threads: float, megabytes_each: float) -> Cost:

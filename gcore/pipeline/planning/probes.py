@@ -31,6 +31,7 @@ class Probe:
     has_events: bool = False  # that could become states
     conditions: list[str] = field(default_factory=list)  # of a file of trials
     longest_trial: float = 0.0
+    before_event: float = 0.0  # the seconds that every trial has before its event
     labels: dict[str, int] = field(default_factory=dict)  # how many of its events have each
     lasting_labels: dict[str, int] = field(default_factory=dict)  # and a duration too
     durations: dict[str, float] = field(default_factory=dict)  # the median of each label
@@ -38,6 +39,10 @@ class Probe:
     @property
     def duration(self) -> float:
         return self.samples / (self.sfreq or 1)
+
+    def samples_at(self, rate: float | None) -> float:
+        """Return the number of samples after any resampling to this rate."""
+        return self.duration * rate if rate else self.samples
 
 
 class Probes:
@@ -81,6 +86,7 @@ def _examine(path: Path, read: dict[str, Any]) -> tuple[dict[str, Any], Stamps]:
         any(not BadLabels().is_mark(event.label) for event in source.events),
         list(dict.fromkeys(trial.condition for trial in source.trials)),
         max((trial.end - trial.start for trial in source.trials), default=0.0),
+        min((trial.zero - trial.start for trial in source.trials), default=0.0),
         dict(Counter(event.label for event in source.events)),
         dict(Counter(event.label for event in source.events if event.duration)),
         {label: median(seconds) for label, seconds in durations.items()},

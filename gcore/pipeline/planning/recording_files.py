@@ -9,6 +9,7 @@ from pathlib import Path
 from gcore.base.text import natural_order, tidy
 from gcore.errors import InputError, listing, suggest
 from gcore.formats.endings import FOLDER_ENDINGS
+from gcore.formats.watching import with_any_case
 
 
 def find_files(patterns: list[str], folder: Path) -> set[Path]:
@@ -27,10 +28,7 @@ def find_files(patterns: list[str], folder: Path) -> set[Path]:
 
 
 def _matches(pattern: str, folder: Path) -> list[Path]:
-    # Recorders write .EDF as often as .edf.
-    pattern = re.sub(
-        r"(?<=\.)[a-zA-Z]+$", lambda end: "".join(f"[{c}{c.swapcase()}]" for c in end[0]), pattern
-    )
+    pattern = with_any_case(pattern)
     # Unlike Path.glob, this takes absolute patterns and passes over hidden files.
     names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
     return [folder / name for name in names if _is_recording(folder / name)]

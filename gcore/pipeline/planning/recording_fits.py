@@ -23,6 +23,7 @@ from gcore.pipeline.planning.costs import (
     bands_cost,
     controls_cost,
     fitting_cost,
+    flow_cost,
     gathering_cost,
     planned_order,
     source_cost,
@@ -61,7 +62,7 @@ from gcore.studies.layout_settings import (
 
 _FEWEST_ROWS = 60
 _LARGE_PACK = 20  # trials; few studies have enough for several of these
-_FLOW_BLOCKS, _SOURCE_BLOCKS = 4, 20  # so many fits of a recording's data cost about as much
+_SOURCE_BLOCKS = 20  # so many fits of a recording's data cost about as much
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +102,8 @@ class RecordingFits:
         self._series = recording.series.path
         self._models = models_of(self._study, shared.order)
         self._rate = self._study.preprocessing.resample or self._probe.sfreq or 1
+        self._samples = self._probe.samples_at(self._study.preprocessing.resample)
+        self._stored = 0.0  # the bytes of the jobs that were added
         self.notes: list[str] = []
 
     def gathered(self) -> Job:
@@ -124,7 +127,7 @@ class RecordingFits:
             sources=self._source_states(),
         )
         count = len(cells) * self._probe.duration / study.step
-        cost = gathering_cost(count, self._probe.samples, self._probe.channels)
+        cost = gathering_cost(count, self._samples, self._probe.channels, self._stored)
         return self._plan.add(work, recording.name, recording.series.title, cost)
 
     def _windows(self, model: Model, window: float) -> Fitted[WindowLayout]:
@@ -144,7 +147,7 @@ class RecordingFits:
 
     def _states(self, model: Model) -> Fitted[StateLayout]:
         layout = StateLayout(self._recording.labels, self._study.preprocessing.detrend)
-        size = _Size(1, self._probe.samples)
+        size = _Size(1, self._samples)
         return Fitted(model, layout, self._fit(FitStates, "pooled", model, [layout], size, None))
 
     def _trials(self, model: Model, window: float) -> Fitted[TrialLayout]:
@@ -305,7 +308,7 @@ class RecordingFits:
     def _source_states(self) -> Path | None:
         if not (cortex := self._cortex()):
             return None
-        study, samples = self._study, self._probe.samples
+        study, samples = self._study, self._samples
         work = FitSources(
             series=self._series,
             nodes=cortex,
@@ -344,13 +347,13 @@ class RecordingFits:
         ]
 
     def _add_flow(self, work: FitFlow) -> Path:
-        model, channels = Model("full", work.pmax, {}), self._probe.channels
-        samples: float = self._probe.samples
+        channels, samples = self._probe.channels, self._samples
         if work.only_if_mixed is not None:
             samples = min(samples, MOST_UNASKED_VALUES / max(channels, 1))
-        cost = fitting_cost(_FLOW_BLOCKS, samples, channels, model)
+        cost = flow_cost(samples, channels, work.pmax)
         return self._add(work, "flow", f"net flow, {order_title(work.pmax)}", cost)
 
     def _add(self, work: Work, kind: str, what: str, cost: Cost) -> Path:
         series = self._recording.series
+        self._stored += cost.stored
         return self._plan.add(work, f"{series.label}_{kind}", f"{series.title}, {what}", cost).path

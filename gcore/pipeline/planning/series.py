@@ -10,7 +10,7 @@ from gcore.formats.electrodes import read_positions
 from gcore.formats.tables.event_sheet import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue
-from gcore.pipeline.planning.costs import delays_cost, streaming_cost
+from gcore.pipeline.planning.costs import delays_cost, reading_cost
 from gcore.pipeline.planning.duplicates import repeated_recordings
 from gcore.pipeline.planning.fits import highest_order
 from gcore.pipeline.planning.given_up import agreed_channels
@@ -198,7 +198,11 @@ def _add_reading(plan: Plan, work: Ingest | MeasurePhases, name: str, probe: Pro
     # These formats can only be read whole.
     whole = path.suffix.lower() in (".mat", ".npz", ".set", ".xdf", ".xdfz")
     values = probe.samples * probe.channels
-    cost = streaming_cost(2 * values + 5 * min(values, 2e6), held=3 * values if whole else 0)
+    cost = reading_cost(values, whole, corrections=0, kept=0)
+    if isinstance(work, Ingest):
+        corrections = work.recording.cleaning.remove_hum + bool(work.alignment)
+        kept = probe.samples_at(work.recipe.resample) * probe.channels
+        cost = reading_cost(values, whole, corrections, kept)
     return plan.add(work, label, path.name, cost)
 
 

@@ -47,7 +47,7 @@ def plan_simulation(plan: Plan, name: str, simulation: Simulation) -> None:
     stored = count * (sum(terms) + 2 * sum(links))
     # Each cell keeps its scores and its means by term in memory.
     held = len(cells) * (50 * count + 4 * max(terms))
-    scores = plan.add(scoring, name, name, streaming_cost(stored, held))
+    scores = plan.add(scoring, name, name, streaming_cost(stored, held).storing(4 * stored))
     plan.published[f"simulations/{name}.h5"] = scores.output
     drawing = report_cost(1 + len(simulation.samples), stored, 4 * count * max(links))
     report = plan.add(ReportSimulation(simulation=scores.path), name, name, drawing)
@@ -93,6 +93,7 @@ def _plan_series(
     size, total = simulation.chunk_realisations, simulation.realisations
     values = min(size, total) * (samples + 1000) * system.channels * (1 + system.channels / 20)
     cost = streaming_cost(values, held=4 * (system.channels * system.order) ** 2)
+    cost = cost.storing(8 * min(size, total) * samples * system.channels)
     jobs = []
     for first in range(0, total, size):
         stop = min(first + size, total)

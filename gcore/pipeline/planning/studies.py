@@ -23,7 +23,7 @@ from gcore.pipeline.planning.implants import (
     pools_kinds,
 )
 from gcore.pipeline.planning.inventory import Inventory
-from gcore.pipeline.planning.plan import Plan
+from gcore.pipeline.planning.plan import Job, Plan
 from gcore.pipeline.planning.probes import Probe, Probes
 from gcore.pipeline.planning.recording_fits import PlannedRecording, RecordingFits, StudyFits
 from gcore.pipeline.planning.regions import check_regions, few_regions_note, regions_by_recording
@@ -69,7 +69,7 @@ def plan_study(
     # An unreadable recording must not hold up the others.
     readable = [job for job, probe in series.values() if probe.channels]
     order = plan_order(plan, name, study, readable or [job for job, _ in series.values()])
-    questions = questions_of(study, catalogue)
+    questions = questions_of(study, catalogue, inventory)
     filters = plan_filters(
         plan, study, series, catalogue.attributes, questions, folder, of_the_study
     )
@@ -117,7 +117,7 @@ def plan_study(
         preprocessing=study.preprocessing.model_dump(exclude_defaults=True),
         bands=study.bands,
     )
-    _plan_summary(plan, study, comparing)
+    _plan_summary(plan, study, comparing, contrasts)
 
 
 def _labels(study: Study, sheet: list[SheetEvent] | None) -> Labels:
@@ -137,11 +137,13 @@ def _stored_attributes(study: Study, attributes: dict[str, str]) -> dict[str, st
     return {key: attributes[key] for key in used if key in attributes}
 
 
-def _plan_summary(plan: Plan, study: Study, comparing: Compare) -> None:
+def _plan_summary(plan: Plan, study: Study, comparing: Compare, contrasts: list[Job]) -> None:
     """Add the jobs that write the study's file and its report."""
     name, settings = comparing.name, len(comparing.settings)
-    cost = streaming_cost(3e5 * settings * len(comparing.recordings))
-    compared = plan.add(comparing, name, name, cost)
+    cost = streaming_cost(6e5 * settings * len(comparing.recordings))
+    # The study's file holds its contrasts.
+    of_contrasts = sum(job.cost.stored for job in contrasts)
+    compared = plan.add(comparing, name, name, cost.storing(of_contrasts))
     plan.published[f"studies/{name}.h5"] = compared.output
     drawn = comparing.recordings[:_MOST_RECORDINGS_DRAWN]
     figures = len(comparing.contrasts) * settings

@@ -19,6 +19,7 @@ from gcore.errors import InputError
 from gcore.pipeline.planning.plan import LEDGER, RESULTS, Job, Plan, last_published
 from gcore.pipeline.running import folder
 from gcore.pipeline.running.batches import lay_batches
+from gcore.pipeline.running.forecast import Forecast
 from gcore.pipeline.running.long_paths import path_problem
 from gcore.pipeline.running.messages import describe_work
 from gcore.pipeline.running.publishing import OF_RECORDINGS
@@ -37,6 +38,7 @@ _LEDGER_OF_A_DRY_RUN = Path(".snakemake", "published.json")
 @dataclass(frozen=True)
 class Run:
     schedule: Schedule
+    forecast: Forecast
     ledger: Path = LEDGER
     missing: tuple[Job, ...] = ()
     has_nothing_to_do: bool = False
@@ -50,6 +52,7 @@ class _Request:
     config_files: list[Path]
     overrides: Mapping[str, Any]
     options: Mapping[str, Any]  # of the command line, with the profile applied
+    cores: int | None  # None if the jobs run elsewhere
 
     @property
     def executes(self) -> bool:
@@ -62,7 +65,7 @@ def start(workflow: Any, config: Mapping[str, Any], demonstration: Path) -> Run:
     try:
         if (request := _request(workflow)) is None:
             # A compute node follows the saved plan, even if the config has been edited since.
-            return Run(Schedule.load())
+            return Run(Schedule.load(), Forecast({}, 0, None))
         return _start(request, config, demonstration)
     except InputError as error:
         _stop(str(error))
@@ -86,16 +89,19 @@ def _request(workflow: Any) -> _Request | None:
             return None
         # The public `config` merges the files with --config, and has lost their paths and lines.
         files = [*workflow.config_settings.configfiles, *filter(None, [os.getenv("CGCI_CONFIG")])]
-        request = _Request(
-            not workflow.modifier.is_main_snakefile(),
-            list(map(Path, files)),
-            workflow.config_settings.config,
-            _command_line() or {"dryrun": workflow.output_settings.dryrun},
-        )
         resources = workflow.resource_settings
         # Let a bare `snakemake` run, as `cgci run` does, on all cores. No directive sets that.
         if resources.cores is None and resources.nodes is None:
             resources.cores = workflow.global_resources["_cores"] = _cores()
+        options = _command_line() or {"dryrun": workflow.output_settings.dryrun}
+        is_local = options.get("executor") in (None, "local", "dryrun")
+        request = _Request(
+            not workflow.modifier.is_main_snakefile(),
+            list(map(Path, files)),
+            workflow.config_settings.config,
+            options,
+            min(resources.cores or _cores(), _cores()) if is_local else None,
+        )
     except (AttributeError, TypeError) as error:
         raise InputError(
             f"This version of Snakemake differs from those that cgci knows ({error}). Upgrade cgci,"
@@ -146,12 +152,15 @@ def _start(request: _Request, config: Mapping[str, Any], demonstration: Path) ->
             write_text(ledger := _LEDGER_OF_A_DRY_RUN, json.dumps(plan.published))
     if options.get("dryrun") and plan.found:
         print(*plan.found, sep="\n", file=sys.stderr)
+    forecast = Forecast.of(schedule, missing, request.cores)
     if missing:
-        print(describe_work(schedule, missing), file=sys.stderr)
+        lines = describe_work(schedule, missing), forecast.describe()
+        print(*filter(None, lines), sep="\n", file=sys.stderr)
     is_done = is_as_before and not missing and all((RESULTS / n).exists() for n in plan.published)
     stops_early = bool(options.get("until") or options.get("omit_from"))
     lost = _lost_recordings(schedule)
-    return Run(schedule, ledger, tuple(missing), is_done and request.executes, stops_early, lost)
+    has_nothing_to_do = is_done and request.executes
+    return Run(schedule, forecast, ledger, tuple(missing), has_nothing_to_do, stops_early, lost)
 
 
 def _lost_recordings(schedule: Schedule) -> tuple[str, ...]:

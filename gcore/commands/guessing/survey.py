@@ -1,28 +1,41 @@
 """Look at the recordings and sheets that were found, as the planner will see them."""
 
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from gcore.base.series import default_names
-from gcore.commands.init_search import Fault, Found, as_written, by_format, patterns_for
-from gcore.commands.init_text import STUDY, TO_DO, Setting
+from gcore.commands.guessing.search import (
+    Fault,
+    Found,
+    as_written,
+    by_format,
+    lists_recordings,
+    odd_tables,
+    patterns_for,
+)
+from gcore.commands.guessing.sheet import SHEET, Draft
+from gcore.commands.guessing.text import STUDY, TO_DO, Setting
 from gcore.errors import InputError, listing
 from gcore.formats.electrodes import read_positions
-from gcore.formats.endings import MATRIX, format_of
+from gcore.formats.endings import MATRIX, TABLE, format_of
 from gcore.formats.opening import open_recording
 from gcore.formats.tables.event_sheet import read_sheet
+from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
-from gcore.pipeline.planning.catalogue import catalogue_of
+from gcore.pipeline.planning.bids_dataset import named_attributes
+from gcore.pipeline.planning.catalogue import FILE_HEADINGS, catalogue_of
 from gcore.pipeline.planning.config_file import check_config
 from gcore.pipeline.planning.events import owner_by_name, study_events
 from gcore.pipeline.planning.implants import POOLED_KINDS, pools_kinds
 from gcore.pipeline.planning.inventory import Inventory
 from gcore.pipeline.planning.plan import Plan
 from gcore.pipeline.planning.probes import Probe, Probes
-from gcore.pipeline.planning.recording_files import match_recording
+from gcore.pipeline.planning.recording_files import match_recording, name_recordings
 from gcore.pipeline.planning.series import plan_files, shared_read_options
 from gcore.pipeline.planning.versions import likeliest_version
+from gcore.pipeline.steps.preparing import Ingest
 from gcore.recordings.bad_labels import BadLabels
 from gcore.recordings.positions import places_of
 from gcore.recordings.source import ReadOptions
@@ -32,11 +45,15 @@ _MOST_PROBLEMS = 5
 
 
 class Survey:
-    """``settings`` name the data, and ``inventory`` is what the planner finds with them."""
+    """``settings`` name the data, and ``inventory`` is what the planner finds with them.
+
+    Where the files say more of the recordings than a sheet does, it writes one, the ``draft``.
+    """
 
     def __init__(self, found: Found, folder: Path) -> None:
         self.folder, self.probes = folder, Probes()
         self.settings: list[Setting] = []
+        self.draft: Path | None = None
         self._notes = list(found.notes)
         self.faults = list(found.faults)
         self._unreadable: list[Path] = []
@@ -48,10 +65,17 @@ class Survey:
             probes = self.inventory.probes
             self._unreadable = [self._paths[name] for name in probes if not probes[name].channels]
         else:
-            self._take(Setting("files", patterns_for(self._choose(found.recordings), folder)))
-            self._take_one_version()
-            self._take_sheets(found)
+            self._take_files(found)
         self.problems = list(map(_why_unreadable, self._unreadable[:_MOST_PROBLEMS]))
+
+    @property
+    def has_nameless_arrays(self) -> bool:
+        return any(
+            probe.channels
+            and probe.names == default_names(len(probe.names))
+            and format_of(self._paths[name]) in (MATRIX, TABLE)
+            for name, probe in self.inventory.probes.items()
+        )
 
     def findings(self) -> list[str]:
         lines = self.inventory.describe(STUDY, self._notes, BadLabels())
@@ -63,6 +87,9 @@ class Survey:
             lines.insert(1, f"  Channels: {listing(every, 32)}")
             if partial := [name for name in every if any(name not in names for names in channels)]:
                 lines.insert(2, f"  Not used in every recording: {listing(partial)}.")
+            others = (n for probe in self.inventory.readable for n in probe.names if n not in every)
+            if left_out := dict.fromkeys(others):
+                lines.insert(2, f"  Left out by their names or types: {listing(left_out, 8)}.")
         if len(self._unreadable) > _MOST_PROBLEMS:
             lines.append(f"  {len(self._unreadable)} files cannot be read. These are the first:")
         lines += [f"{TO_DO}: {problem}" for problem in self.problems]
@@ -75,7 +102,8 @@ class Survey:
 
     def _take(self, setting: Setting) -> None:
         """Add the setting and look again. If the planner refuses it, nothing changes."""
-        options = {s.option: s.value for s in [*self.settings, setting] if s.kind != TO_DO}
+        settings = [each for each in self.settings if each.option != setting.option] + [setting]
+        options = {each.option: each.value for each in settings if each.kind != TO_DO}
         config = check_config({"studies": {STUDY: options}}, "config.yaml", {})
         study: Study = config.studies[STUDY]
         catalogue = catalogue_of(study, self.folder, [])
@@ -84,7 +112,64 @@ class Survey:
         probes = {name: probe for name, (_, probe) in series.by_recording.items()}
         self.inventory = Inventory(catalogue.attributes, probes, events)
         self._paths, self._settled = catalogue.paths, catalogue.settled
-        self.settings.append(setting)
+        jobs = [job for job, probe in series.by_recording.values() if probe.channels]
+        self.files = [job.work.recording for job in jobs if isinstance(job.work, Ingest)]
+        self.settings = settings
+
+    def _take_files(self, found: Found) -> None:
+        tables = self._tables_of_subjects(found)
+        recordings = [path for path in found.recordings if path not in tables]
+        self._take(Setting("files", patterns_for(self._choose(recordings), self.folder)))
+        self._take_one_version()
+        chosen = self._take_sheets(found)
+        used = [*chosen["recordings"], *chosen["events"], *chosen["positions"]]
+        used += self._draft_sheet(chosen, tables)
+        folders = {path.parent for path in self._paths.values()}
+        if len(folders) > 1 and not (self.draft or chosen["recordings"]):
+            self._notes.append(
+                f"They lie in {len(folders)} folders. Check that they are one study."
+            )
+        faulty = {sheet for fault in self.faults for sheet in fault.sheets}
+        sheets = dict.fromkeys([*tables, *chain(*found.sheets.values())])
+        if unused := [sheet.name for sheet in sheets if sheet not in used and sheet not in faulty]:
+            self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+
+    def _tables_of_subjects(self, found: Found) -> list[Path]:
+        """Find them first, since a table of numbers could pass for a recording."""
+        if found.is_one_file:
+            return []
+        candidates = odd_tables(found)
+        # Tables with names of their own, such as 'anna.csv', may be all the recordings there are.
+        recordings = [path for path in found.recordings if path not in candidates]
+        paths = name_recordings(set(by_format(recordings or found.recordings)[0]))
+        draft = Draft(paths, {name: named_attributes(path) for name, path in paths.items()})
+        if not draft.has_subjects:
+            draft.add_from_names()
+        tables = [path for path in candidates if draft.join(path)]
+        self.faults = [fault for fault in self.faults if not set(fault.sheets) <= set(tables)]
+        return tables
+
+    def _draft_sheet(self, chosen: dict[str, list[Path]], tables: list[Path]) -> list[Path]:
+        """Write and take a sheet if there is more to say. Return the tables that it joins."""
+        if any(fault.option == "recordings" for fault in self.faults):
+            return []
+        paths = {name: self._paths[name] for name in self.inventory.probes}
+        draft = Draft(paths, self.inventory.attributes)
+        if not draft.has_subjects:
+            draft.add_from_events(chosen["events"])
+        events = chain(*self.inventory.sheets.values())
+        has_episodes = any(event.episode for event in events)
+        if not (draft.has_subjects or has_episodes or chosen["recordings"]):
+            draft.add_from_names()
+        joined = [table for table in tables if draft.join(table)]
+        if draft.remarks:
+            self.draft = draft.write(self.folder)
+            reason = " ".join(["This sheet was written for you.", *draft.remarks])
+            try:
+                self._take(Setting("recordings", as_written(self.draft, self.folder), reason))
+            except InputError as error:
+                self.faults.append(Fault("recordings", [self.draft], str(error)))
+        return joined
 
     def _take_one_version(self) -> None:
         if version := likeliest_version(list(self.inventory.attributes.values()), self._settled):
@@ -111,15 +196,15 @@ class Survey:
                 "Passed over, as unreadable, of another format or without a rate:"
                 f" {listing((path.name for path in others), 4)}."
             )
-        if len(folders := {path.parent for path in chosen}) > 1:
-            self._notes.append(
-                f"They lie in {len(folders)} folders. Check that they are one study."
-            )
         return chosen
 
-    def _take_sheets(self, found: Found) -> None:
+    def _take_sheets(self, found: Found) -> dict[str, list[Path]]:
+        """Take the sheets that suit the recordings, and return them by their option."""
         positions = list(filter(self._places_channels, found.sheets.get("positions", [])))
         subjects = found.sheets.get("recordings", [])
+        # It may be a draft that the user has corrected, and so it comes before any other.
+        if self._lists_these_recordings(own := self.folder / SHEET):
+            subjects = [own]
         chosen = {
             "recordings": subjects if len(subjects) == 1 else [],
             "events": self._event_sheets(found),
@@ -131,15 +216,15 @@ class Survey:
                     self._take(self._sheet_setting(option, sheets))
                 except InputError as error:
                     self.faults.append(Fault(option, sheets, str(error)))
-        faulty = {sheet for fault in self.faults for sheet in fault.sheets}
-        unused = [
-            sheet.name
-            for option, sheets in found.sheets.items()
-            for sheet in sheets
-            if sheet not in chosen.get(option, []) and sheet not in faulty
-        ]
-        if unused:
-            self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+        return chosen
+
+    def _lists_these_recordings(self, sheet: Path) -> bool:
+        try:
+            files = [row["file"] for row in read_records(sheet, FILE_HEADINGS, [])]
+            is_ours = any(match_recording(file, self._paths, sheet.parent) for file in files)
+            return is_ours and lists_recordings(sheet)
+        except (InputError, OSError):
+            return False
 
     def _places_channels(self, sheet: Path) -> bool:
         """Say whether a file of positions has a recording's channels, or can name an array's."""

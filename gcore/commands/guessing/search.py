@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from gcore.formats.tables.event_sheet import column_roles, read_sheet
 from gcore.formats.tables.records import read_records
 from gcore.formats.tables.rows import read_rows
 from gcore.pipeline.planning.bids_dataset import files_of_dataset
-from gcore.pipeline.planning.catalogue import SUBJECT_HEADINGS
+from gcore.pipeline.planning.catalogue import FILE_HEADINGS, SUBJECT_HEADINGS
 from gcore.pipeline.planning.recording_files import find_files
 
 _IGNORED_FOLDERS = {"results", "derivatives", "site-packages", "node_modules", "conda-meta"}
@@ -31,9 +31,10 @@ _SHEET_NAMES = {
     "recordings": "participants|subjects|demographics|recordings",
     "": "channels|sessions|scans",
 }
+_MOST_ODD_TABLES = 50
 _HEADER_WITHIN = 5  # rows, since titles may come first
 # MNE keeps these in FIF files too.
-_NO_SIGNALS = re.compile(r"[-_](ica|fwd|inv|cov|trans|src|eve|proj|annot)\.fif(\.gz)?$")
+_NO_SIGNALS = re.compile(r"(?i)[-_](ica|fwd|inv|cov|trans|src|eve|proj|annot)\.fif(\.gz)?$")
 
 
 class Fault(NamedTuple):
@@ -74,6 +75,20 @@ def search(place: Path) -> Found:
     if others := [path.name for path in datasets[1:] + loose]:
         found.notes.append(f"Passed over, as outside this BIDS dataset: {listing(others, 4)}.")
     return found
+
+
+def odd_tables(found: Found) -> list[Path]:
+    """List the tables that may describe subjects: all but the recordings of a regular series."""
+
+    def shape(path: Path) -> str:
+        return re.sub(r"\d+", "0", path.name.casefold())
+
+    tables = [path for path in found.recordings if format_of(path) == TABLE]
+    shapes = Counter(map(shape, tables))
+    odd = [path for path in tables if shapes[shape(path)] == 1]
+    of_others = [fault.sheets[0] for fault in found.faults if fault.option != "recordings"]
+    sheets = [path for path in found.sheets.get("", []) if path not in of_others]
+    return odd[:_MOST_ODD_TABLES] + sheets[:_MOST_ODD_TABLES]
 
 
 def by_format(recordings: list[Path]) -> list[list[Path]]:
@@ -153,7 +168,7 @@ def _sheet_option(path: Path, faults: list[Fault]) -> str | None:
     """
     # A sheet of subjects could pass for events too, but their recordings would then be pooled.
     readers: dict[str, Callable[[], object]] = {
-        "recordings": lambda: _lists_recordings(path),
+        "recordings": lambda: lists_recordings(path),
         "events": lambda: read_sheet(path, None, None, []),
         "positions": lambda: read_electrodes(path, None, []),
     }
@@ -173,8 +188,8 @@ def _sheet_option(path: Path, faults: list[Fault]) -> str | None:
     return None if by_name is None else ""
 
 
-def _lists_recordings(path: Path) -> bool:
-    rows = read_records(path, ("file", "filename", "recording", "path"), [])
+def lists_recordings(path: Path) -> bool:
+    rows = read_records(path, FILE_HEADINGS, [])
     if not rows or _option_by_headings(list(rows[0])) != "recordings":
         return False
     # A repeated row is a slip that the planner will name. Signals repeat their file in every row.

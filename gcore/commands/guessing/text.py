@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import yaml
 
 STUDY = "my-study"
-GUESS, TO_DO = "GUESS", "TO DO"
+GUESS, TO_DO, OPTION = "GUESS", "TO DO", "OPTION"
 _WIDTH = 100
 
 
 class Setting(NamedTuple):
-    """One option of the study. That of a to-do is an example, and is written as a comment."""
+    """One option of the study. Only a guess is in force, and the others are written as comments."""
 
     option: str
     value: Any
@@ -24,7 +24,7 @@ class Setting(NamedTuple):
         return f"{self.option}: {_as_yaml(self.value)}"
 
     def summary(self) -> list[str]:
-        if not self.reason:
+        if not self.reason or self.kind == OPTION:
             return []
         heading = self.option if self.kind == TO_DO else self.line
         return [f"{self.kind}  {heading}", f"       {self.reason}"]
@@ -40,7 +40,7 @@ def config_text(findings: list[str], settings: list[Setting]) -> str:
     for setting in settings:
         if setting.reason:
             lines += ["", *_comment(f"{setting.kind}: {setting.reason}", "    ")]
-        lines.append(f"    # {setting.line}" if setting.kind == TO_DO else f"    {setting.line}")
+        lines.append(f"    {setting.line}" if setting.kind == GUESS else f"    # {setting.line}")
     return "\n".join(lines) + "\n"
 
 

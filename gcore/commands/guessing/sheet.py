@@ -1,0 +1,118 @@
+"""Draft the sheet of recordings from their names, their events and any tables of subjects."""
+
+import os
+from collections import defaultdict
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from gcore.base.columns import write_csv
+from gcore.commands.guessing.design import design_of
+from gcore.commands.guessing.search import as_written
+from gcore.commands.guessing.subject_tables import SubjectTable, agreed_values, joined_table
+from gcore.errors import InputError, listing
+from gcore.formats.tables.records import read_records
+from gcore.pipeline.planning.catalogue import FILE_HEADINGS, SUBJECT_HEADINGS
+from gcore.pipeline.planning.recording_files import match_recording
+
+SHEET = "recordings.csv"
+
+
+class Draft:
+    """``rows`` start as what is known of each recording. ``remarks`` say what was added."""
+
+    def __init__(self, paths: dict[str, Path], known: dict[str, dict[str, str]]) -> None:
+        self._paths = paths
+        self.rows = {name: dict(known[name]) for name in paths}
+        self.remarks: list[str] = []
+        self._known = {key for row in self.rows.values() for key in row}
+
+    @property
+    def has_subjects(self) -> bool:
+        return all(row.get("subject") for row in self.rows.values())
+
+    def add_from_events(self, sheets: list[Path]) -> None:
+        """Take each recording's subject and group from sheets of events that name them."""
+        events: dict[str | None, list[dict[str, str]]] = defaultdict(list)
+        for sheet in sheets:
+            with suppress(InputError):  # it has no column of files
+                by_file = defaultdict(list)
+                for record in read_records(sheet, FILE_HEADINGS, []):
+                    by_file[record["file"]].append(record)
+                for file, records in by_file.items():
+                    events[match_recording(file, self._paths, sheet.parent)] += records
+        if not all(name in events for name in self.rows):
+            return
+        found = {name: agreed_values(events[name], ()) for name in self.rows}
+        filled = [h for h in SUBJECT_HEADINGS if all(row.get(h) for row in found.values())]
+        if filled and len({row[filled[0]] for row in found.values()}) > 1:
+            for name, row in self.rows.items():
+                row["subject"] = found[name][filled[0]]
+                if "group" in found[name]:
+                    row["group"] = found[name]["group"]
+            self.remarks.append(f"The subjects are the column '{filled[0]}' of the events.")
+
+    def add_from_names(self) -> None:
+        design = design_of(list(self._paths.values()))
+        for column, values in design.columns.items():
+            for row, value in zip(self.rows.values(), values, strict=True):
+                row.setdefault(column, value)
+        if design.columns:
+            self.remarks.append(
+                f"Its columns {listing(design.columns, 8)} are the parts that vary in the files'"
+                " paths. Check them, and rename any column or value, in the contrast too."
+            )
+            self.remarks += design.doubts
+
+    def join(self, path: Path) -> bool:
+        """Add the columns of a table of subjects, and say whether the file is one."""
+        subjects = {
+            name: row["subject"] if self.has_subjects else name for name, row in self.rows.items()
+        }
+        if not (table := joined_table(path, set(subjects.values()))):
+            return False
+        headings = list(dict.fromkeys(key for row in table.rows.values() for key in row))
+        headings = [key for key in headings if key not in ("subject", *FILE_HEADINGS, *self._known)]
+        self._known.update(headings)
+        for name, row in self.rows.items():
+            row["subject"] = subjects[name]
+            for heading in headings:
+                if heading in row:  # what a table says is surer than what was guessed
+                    row[f"{heading}_by_name"] = row[heading]
+                row[heading] = table.rows.get(subjects[name], {}).get(heading, "")
+        if headings:
+            self.remarks.append(_how_joined(table, list(dict.fromkeys(subjects.values()))))
+        return True
+
+    def write(self, folder: Path) -> Path:
+        """Write the sheet under a name that is free, and return its path."""
+        names = (SHEET if n == 1 else f"{Path(SHEET).stem}-{n}.csv" for n in count(1))
+        path = next(folder / name for name in names if not os.path.lexists(folder / name))
+        keys = [key for row in self.rows.values() for key in row if key != "file"]
+        header = list(dict.fromkeys(sorted(keys, key=lambda key: key != "subject")))
+        rows = [
+            [_as_cell(self._paths[name], folder), *(row.get(key, "") for key in header)]
+            for name, row in self.rows.items()
+        ]
+        folder.mkdir(parents=True, exist_ok=True)
+        is_ascii = all(cell.isascii() for row in [header, *rows] for cell in row)
+        # Without a byte-order mark, Excel would garble other letters.
+        with path.open("x", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
+            write_csv(file, [["file", *header], *rows])
+        return path
+
+
+def _as_cell(path: Path, folder: Path) -> str:
+    """Write a path so that it passes neither for a formula nor for a comment."""
+    written = as_written(path, folder)
+    return written if written[0].isalnum() or Path(written).is_absolute() else f"./{written}"
+
+
+def _how_joined(table: SubjectTable, subjects: list[str]) -> str:
+    remark = f"'{table.path.name}' is joined by its column '{table.heading}'"
+    respelt = [subject for subject in subjects if table.ids.get(subject, subject) != subject]
+    if respelt:
+        remark += f", in which '{table.ids[respelt[0]]}' is taken for '{respelt[0]}'"
+    if absent := [subject for subject in subjects if subject not in table.ids]:
+        return f"{remark}. It has no row for {listing(absent)}."
+    return f"{remark}."
