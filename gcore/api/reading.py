@@ -34,6 +34,7 @@ def read_recording(
     positions: str | PathLike[str] | None = None,
     names: Sequence[str] | None = None,
     event_labels: str | None = None,
+    event_times: str | None = None,
 ) -> Recording:
     """Read a whole recording into memory, as it is: nothing is filtered.
 
@@ -74,6 +75,9 @@ def read_recording(
     event_labels : str, optional
         A field of EEGLAB's events, whose value is added to their type, as in "square/1". For NWB,
         it is the column that labels the intervals.
+    event_times : str, optional
+        The column of an NWB file's trials at whose times the events begin, such as the onset of
+        the stimulus.
 
     Returns
     -------
@@ -99,7 +103,9 @@ def read_recording(
     """
     picked, dropped = _as_names(channels), _as_names(drop)
     text = (encoding, decimal, worksheet, variable, transpose, empty_rows, axes, meg)
-    options = ReadOptions(picked, dropped, sfreq, *text, _as_names(names), event_labels)
+    options = ReadOptions(
+        picked, dropped, sfreq, *text, _as_names(names), event_labels, event_times
+    )
     notes: list[str] = []
     given = None if positions is None else read_positions(Path(positions), encoding, notes)
     if given:

@@ -21,6 +21,16 @@ _SLOWEST_EEG = 60.0  # Hz
 
 def open_edf(path: Path, options: ReadOptions, beside: dict[str, Declared]) -> Source:
     file = read_header(path)
+    if not file.has_samples:
+        has_annotations = any(signal.label in ANNOTATION_LABELS for signal in file.signals)
+        raise InputError(
+            f"'{path.name}' holds no signals. Name the recording itself"
+            + (
+                ", and in a study give these annotations as its 'events'."
+                if has_annotations
+                else "."
+            )
+        )
     notes = _check_length(file)
     numbers = [
         number

@@ -46,6 +46,12 @@ class EdfFile:
     record_seconds: float
     sample_bytes: int
     discontinuous: bool
+    start: float | None  # the time of day, in seconds
+
+    @property
+    def has_samples(self) -> bool:
+        signals = (each for each in self.signals if each.label not in ANNOTATION_LABELS)
+        return self.record_seconds > 0 and any(each.per_record for each in signals)
 
     def offset(self, record: int, signal: int = 0) -> int:
         sizes = [each.per_record for each in self.signals]
@@ -96,7 +102,7 @@ class EdfFile:
                         for text in texts.split(b"\x14")
                         if text
                     ]
-        start = record_onsets[0] if record_onsets else 0.0
+        start = record_onsets[0] if record_onsets and self.has_samples else 0.0
         # MNE ties an annotation to a channel by appending @@ and its name.
         shifted = {Event(e.onset - start, e.duration, e.label.split("@@")[0]) for e in events}
         return sorted(shifted), [onset - start for onset in record_onsets]
@@ -126,7 +132,7 @@ def read_header(path: Path) -> EdfFile:
         raise InputError(
             f"The header of '{path.name}' is truncated or damaged. Copy or export it again."
         )
-    if seconds <= 0 or not any(sizes):
+    if not any(sizes):
         raise InputError(f"'{path.name}' holds no signals. Name the recording itself.")
     signals = [
         Signal(
@@ -134,8 +140,15 @@ def read_header(path: Path) -> EdfFile:
         )
         for row, size in zip(table, sizes, strict=True)
     ]
+    clock = re.fullmatch(rb"(\d\d)\D(\d\d)\D(\d\d)", fixed[176:184])
     return EdfFile(
-        path, signals, _number(fixed[236:244]), seconds, 3 if is_bdf else 2, fixed[195:197] == b"+D"
+        path=path,
+        signals=signals,
+        stated_records=_number(fixed[236:244]),
+        record_seconds=seconds,
+        sample_bytes=3 if is_bdf else 2,
+        discontinuous=fixed[195:197] == b"+D",
+        start=3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3]) if clock else None,
     )
 
 

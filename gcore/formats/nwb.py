@@ -13,9 +13,9 @@ import numpy as np
 from gcore.base.arrays import Floats
 from gcore.base.series import distinct
 from gcore.errors import InputError, listing
+from gcore.formats.clocks import Clock, even_clock, stamped_clock
 from gcore.formats.hdf5_links import report_linked_files
 from gcore.formats.nwb_events import events_of, text_of
-from gcore.formats.stamps import Clock, even_clock, stamped_clock
 from gcore.formats.streams import choose_signal, import_extra, with_sheet
 from gcore.formats.triggers import trigger_columns, trigger_events, whole_channel
 from gcore.formats.watching import consulted
@@ -88,7 +88,7 @@ def _source(
     notes += doubts(names, declared, kept, options)
 
     clock = _clock(series, options, what, notes)
-    events = clock.place(events_of(nwb, pynwb, options.event_labels, notes), notes)
+    events = clock.place(events_of(nwb, pynwb, options, notes), notes)
     stored = _reader(series.data, what)
     for line in trigger_columns(names, left_out):
         codes = whole_channel(partial(stored, [line]), len(series.data))
@@ -105,6 +105,10 @@ def _source(
         events=sorted(events),
         left_out=left_out,
         notes=notes,
+        electrode_rows=[
+            {column: cells[row] for column, cells in table.items()} | {"name": name}
+            for name, row in zip(names, rows, strict=True)
+        ],
         places=_places(table, {names[index]: rows[index] for index in kept}),
     )
 
@@ -115,12 +119,12 @@ def _address(part: Any) -> str:
 
 
 def _columns(table: Any) -> Columns:
-    wanted = {*_LABELS, *_BAD, "type", "x", "y", "z"}
-    columns = {
-        name.lower(): [text_of(cell) for cell in table[name][:]]
-        for name in table.colnames
-        if name.lower() in wanted
-    }
+    """Return as text the columns that have a number or a word for each electrode."""
+    columns = {}
+    for name in table.colnames:
+        cells = list(table[name][:])
+        if all(np.isscalar(cell) for cell in cells):
+            columns[name.lower()] = list(map(text_of, cells))
     return columns | {"group": [text_of(group.name) for group in table["group"][:]]}
 
 

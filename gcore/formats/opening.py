@@ -34,6 +34,11 @@ def open_recording(
     _check_rate(source, options, path.name)
     if options.names and not set(source.names) <= set(options.names):
         raise InputError(f"'names' is for plain arrays, and '{path.name}' is none. Remove it.")
+    if options.event_times and format_of(path) != NWB:
+        raise InputError(
+            f"'event_times' is for NWB files, and '{path.name}' is none. Remove it. In a sheet of"
+            " events, name that column 'onset'."
+        )
     source = with_declared_joins(source, path, beside.metadata)
     places, sheet = source.places, sidecar(path, "electrodes.tsv")
     system = coordinates_file(sheet, path) if sheet else None

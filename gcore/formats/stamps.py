@@ -1,141 +1,202 @@
-"""The rate and the gaps of a signal that has a time stamp for each sample."""
+"""Tell from a signal's time stamps when its samples were taken, and where some were lost.
+
+The model is one steady rate. A stamp's *delay* is how far it lies behind that steady clock.
+
+- Jitter, packets, timers and stalls delay a stamp, but the stamps then catch up.
+- A stray stamp comes from another clock, and those after it are right again.
+- After a loss, all stamps stay late. After a reset, they may lie anywhere.
+
+So strays and stalls are put in line first, and a gap is a shift of the delays that lasts.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
+from scipy.ndimage import median_filter, minimum_filter1d, uniform_filter1d
 
 from gcore.base.arrays import Bools, Floats, Ints
-from gcore.base.text import plain_number
-from gcore.errors import InputError, listing
-from gcore.recordings.recording import Event
-from gcore.recordings.times import end_time, time_of
+from gcore.errors import InputError
+from gcore.recordings.runs import runs
 
-_LONGEST_DELAY = 1.0  # seconds by which a packet may be late
-_SAME_RATE = 0.005  # relative; clocks differ by less
+SAME_RATE = 0.005  # relative; clocks differ by less
+# In seconds: the longest delay that is ordinary jitter, and the slowest tick of a program's timer.
+_LONGEST_DELAY, _LONGEST_TICK = 1.0, 0.035
+_MOST_STRAYS_IN_A_ROW = 500
+_STRAY_SPREADS = 6
 
 
 @dataclass(frozen=True)
-class Clock:
-    """A signal's segments, and the way from the file's times to those of the recording."""
-
-    sfreq: float
-    bounds: Ints
-    onsets: Floats
-    samples: Ints  # those whose times in the file are known
-    stamps: Floats  # those times, without jitter
-
-    def place(self, events: list[Event], notes: list[str]) -> list[Event]:
-        """Move events from the file's clock to the recording's, so that they keep their samples."""
-        starts = np.array([event.onset for event in events])
-        stops = starts + [event.duration for event in events]
-        reached = np.maximum.accumulate(self.stamps)
-        unclear = np.zeros(len(events), dtype=bool)
-        for back in np.flatnonzero(np.diff(self.stamps) < 0):
-            unclear |= (starts >= self.stamps[back + 1]) & (starts <= reached[back])
-        shifts = time_of(self.samples, self.bounds, self.onsets, self.sfreq) - reached
-        # Rounding keeps an event that lies on a sample from slipping off it.
-        starts, stops = (np.round(t + np.interp(t, reached, shifts), 9) for t in (starts, stops))
-        starts[(starts < 0) & (starts > -0.5 / self.sfreq)] = 0
-        end = end_time(self.bounds, self.onsets, self.sfreq)
-        inside = ((starts >= 0) | (stops > 0)) & (starts < end)
-        for lost, reason in (
-            (unclear, "the clock was set back and showed their times twice"),
-            (~inside & ~unclear, "they have no time within the signal's"),
-        ):
-            if lost.any():
-                labels = dict.fromkeys(events[index].label for index in np.flatnonzero(lost))
-                notes.append(f"Left out {lost.sum()} of the events ({listing(labels)}): {reason}.")
-        return [
-            Event(float(starts[i]), float(max(stops[i] - starts[i], 0)), events[i].label)
-            for i in np.flatnonzero(inside & ~unclear)
-        ]
+class StampFit:
+    times: Floats  # of each sample on the file's clock, without jitter
+    bounds: Ints  # of the stretches in which no sample was lost
+    step: float
+    error: float  # of the step, as a share of it
+    smallest_loss: float  # that would be seen, in seconds
+    strays: int
 
 
-def even_clock(start: float, sfreq: float, samples: int) -> Clock:
-    return Clock(sfreq, np.array([0, samples]), np.zeros(1), np.array([0]), np.array([start]))
+def fit_stamps(stamps: Floats, rate: float | None, resets: tuple[int, ...], what: str) -> StampFit:
+    """Fit the model. ``rate`` is the one that is expected, and ``resets`` are known breaks."""
+    is_missing = ~np.isfinite(stamps)
+    if len(stamps) < 2 or is_missing.mean() > 0.01:
+        raise _not_advancing(what)
+    if is_missing.any():
+        rows = np.arange(len(stamps))
+        stamps = np.interp(rows, rows[~is_missing], stamps[~is_missing])
+    step = _rough_step(np.diff(stamps), rate, what)
+    broken = np.zeros(len(stamps) - 1, dtype=bool)
+    broken[[sample - 1 for sample in resets if 0 < sample < len(stamps)]] = True
 
-
-def stamped_clock(
-    stamps: Floats,
-    stated: float | None,
-    wanted: float | None,
-    what: str,
-    notes: list[str],
-    resets: tuple[int, ...] = (),
-) -> Clock:
-    """Find the segments. ``stated`` is the file's rate, and ``wanted`` is the user's.
-
-    ``resets`` are samples that begin a segment whatever their stamps say.
-    """
+    # The burst after a stall distorts the rough step, so that is taken again without it.
+    step = _rough_step(np.diff(_without_stalls(stamps, step, broken)), rate, what)
+    stamps = _without_stalls(stamps, step, broken)
+    stamps, is_stray, at_ends = _without_strays(stamps, step)
+    broken[at_ends] = True
     steps = np.diff(stamps)
-    if not np.isfinite(stamps).all() or not (steps > 0).any() or np.median(steps) < 0:
-        raise InputError(
-            f"The time stamps of {what} are missing or do not advance. Export it again."
-        )
+    # Short steps make up for late stamps. Without them, every long step is a loss.
+    is_exact = np.count_nonzero(steps < 0.6 * step) <= max(2, len(steps) / 5000)
+    is_exact &= _are_even(steps, step)
+    broken |= np.abs(steps) > max(_LONGEST_DELAY, 5 * step)
+    if not steps[~broken].sum() > 0:
+        raise InputError(f"The time stamps of {what} show no continuous stretch. Export it again.")
+    if is_exact:
+        shifts, smallest = np.where(np.abs(steps - step) > 0.5 * step, steps - step, 0), 0.0
+        shifts[broken] = 0
+    else:
+        shifts, smallest = _lasting_shifts(steps, broken)
+    # A clock that never jitters shows by a large step back that it was set.
+    longest = 2 * _LONGEST_TICK if is_exact else _LONGEST_DELAY
+    is_delay = _is_made_up(shifts) & (np.abs(shifts) < longest)
+    is_delay |= _is_sawtooth(shifts, steps[~broken], rate)
+    if is_delay.any():
+        smallest = max(smallest, min(float(np.abs(shifts[is_delay]).max()), _LONGEST_TICK))
+    broken |= (shifts != 0) & ~is_delay
+
+    bounds = np.r_[0, np.flatnonzero(broken) + 1, len(stamps)]
+    ordinary = steps[~broken]
+    step = float(ordinary.mean())
+    error = 2 * len(bounds) * np.abs(ordinary - step).max() / ordinary.sum()
+    if is_delay.any() or not is_exact:
+        stamps = np.concatenate([_smooth(stamps[a:b], step) for a, b in pairwise(bounds)])
+    strays = int(np.count_nonzero(is_stray | is_missing))
+    return StampFit(stamps, bounds, step, min(error + 1e-9, 1e-3), smallest, strays)
+
+
+def _not_advancing(what: str) -> InputError:
+    return InputError(f"The time stamps of {what} are missing or do not advance. Export it again.")
+
+
+def _are_even(steps: Floats, step: float) -> bool:
+    return step > 0 and bool(np.mean(np.abs(steps - step) <= 0.4 * step) >= 0.8)
+
+
+def _rough_step(steps: Floats, rate: float | None, what: str) -> float:
+    """Return the usual step, or the mean one if the samples were stamped as packets arrived."""
     usual = float(np.median(steps))
-    even = usual > 0 and np.mean(np.abs(steps - usual) <= 0.4 * usual) >= 0.8
-    if not (even or stated or wanted):
+    if usual < 0 or not (steps > 0).any():
+        raise _not_advancing(what)
+    pauses = steps[steps > (0.5 / rate if rate else 20 * usual)]
+    longest = max(_LONGEST_DELAY, 3 * float(np.median(pauses)) if rate and len(pauses) else 0)
+    within = steps[np.abs(steps) <= longest]
+    mean = float(within.mean()) if len(within) else usual
+    if rate:
+        is_off = abs(usual * rate - 1) > max(2 * SAME_RATE, abs(mean * rate - 1))
+        step = mean if is_off or not _are_even(steps, usual) else usual
+        if step <= 0:
+            raise _not_advancing(what)
+        return step
+    # Steps that a clock has counted are alike, and those of a program's loop are not.
+    are_bursts = mean > 5 * usual and np.median(np.abs(steps - usual)) > 0.01 * usual
+    if are_bursts or not _are_even(steps, usual):
         raise InputError(
             f"The samples of {what} are unevenly spaced, and it states no rate. If only their time"
             " stamps are uneven, give the rate as 'sfreq'."
         )
-    # Short steps make up for late stamps. Without them, every long step is a loss.
-    exact = even and np.count_nonzero(steps < 0.6 * usual) <= max(2, len(steps) / 5000)
-    broken = np.zeros(len(steps), dtype=bool)
-    broken[[sample - 1 for sample in resets if 0 < sample < len(stamps)]] = True
-    if exact:
-        broken |= np.abs(steps - usual) > 0.5 * usual
-    else:
-        broken |= np.abs(steps) > max(_LONGEST_DELAY, 5 * usual)
-    if not steps[~broken].sum() > 0:
-        raise InputError(f"The time stamps of {what} show no continuous stretch. Export it again.")
-    if not exact:
-        broken, smallest = _lasting_shifts(steps, broken)
-        if smallest > steps[~broken].mean():
-            notes.append(
-                f"The time stamps of {what} jitter, so a loss of less than {1000 * smallest:.0f} ms"
-                " would not be seen."
-            )
-    bounds = np.r_[0, np.flatnonzero(broken) + 1, len(stamps)]
-    step = float(steps[~broken].mean())
-    error = 2 * len(bounds) * np.abs(steps[~broken] - step).max() / steps[~broken].sum()
-    sfreq = _rate(1 / step, min(error + 1e-9, 1e-3), stated, wanted, what, notes)
-    if not exact:
-        stamps = np.concatenate([_smooth(stamps[a:b], step) for a, b in pairwise(bounds)])
-    # Where the clock is set back, no time lies between the segments.
-    lost = np.maximum(np.diff(stamps)[broken] - step, 0)
-    if broken.any():
-        notes.append(
-            f"The time stamps of {what} jump {broken.sum()} times, by"
-            f" {plain_number(lost.sum())} s in all."
-            " No lag crosses these gaps."
-        )
-    onsets = bounds[:-1] / sfreq + np.r_[0, np.cumsum(lost)]
-    return Clock(sfreq, bounds, onsets, np.arange(len(stamps)), stamps)
+    return usual
 
 
-def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Bools, float]:
-    """Add the gaps that jitter hides, and give the smallest that can be seen.
+def _without_strays(stamps: Floats, step: float) -> tuple[Floats, Bools, list[int]]:
+    """Put in line the stamps that lie far from those on both sides of them.
+
+    Returns the stamps, which of them were strays, and the steps that part strays at either end of
+    the signal from the rest. Nothing shows whether samples were lost there.
+    """
+    steps = np.diff(stamps)
+    if np.abs(steps - step).max() <= 0.5 * step:
+        return stamps, np.zeros(len(stamps), dtype=bool), []
+    steady = step * np.arange(len(stamps))
+    reach = min(max(round(_LONGEST_DELAY / step), 25), _MOST_STRAYS_IN_A_ROW, len(stamps) // 8)
+    # A running median follows every lasting shift exactly, and no brief one.
+    in_line = steady + median_filter(stamps - steady, 2 * reach + 1, mode="mirror")
+    distance = np.abs(stamps - in_line)
+    is_stray = distance > max(
+        _STRAY_SPREADS * np.quantile(distance, 0.9), 2 * _LONGEST_TICK, step / 2
+    )
+    at_ends = []
+    for _, start, stop in runs(is_stray[:, None]).tolist():
+        if start > 0 and stop < len(stamps):
+            continue
+        # With nothing beyond them, a few stamps may as well lie across a real gap.
+        edge = stop - 1 if start == 0 else start - 1
+        is_credible = -_LONGEST_DELAY < steps[edge] < max(steady[-1], 60) and stop - start > 1
+        if is_credible or distance[start:stop].max() < _LONGEST_DELAY:
+            is_stray[start:stop] = False
+        else:
+            at_ends.append(edge)
+    # Those that are merely late are no news, since delays are expected.
+    is_far = is_stray & (distance > _LONGEST_DELAY)
+    return np.where(is_stray, in_line, stamps), is_far, at_ends
+
+
+def _without_stalls(stamps: Floats, step: float, broken: Bools) -> Floats:
+    """Date back the samples that were held up for long, and then arrived all at once."""
+    steps = np.diff(stamps)
+    stalls = np.flatnonzero((steps > max(_LONGEST_DELAY, 5 * step)) & ~broken)
+    if not len(stalls) or not (steps < 0.5 * step).any():
+        return stamps
+    delays, stamps = stamps - step * np.arange(len(stamps)), stamps.copy()
+    resets = np.r_[np.flatnonzero(broken | (steps < -_LONGEST_DELAY)) + 1, len(stamps)]
+    reach = round(_LONGEST_DELAY / step)
+    for last in stalls.tolist():
+        place = int(np.searchsorted(resets, last + 2))
+        horizon = last + 2 + round(2 * steps[last] / step) + reach
+        later = delays[last + 1 : min(horizon, resets[place])]
+        caught_up = np.flatnonzero(later < delays[last] + _LONGEST_DELAY / 2)
+        if len(caught_up):
+            # The least late stamps on both sides are the surest, and the line runs between them.
+            recent = delays[max(last - reach // 4, 0) : last + 1][::-1]
+            is_near = np.abs(recent - delays[last]) < 2 * _LONGEST_TICK  # and so past no gap
+            start = last - int(np.argmin(recent[np.logical_and.accumulate(is_near)]))
+            end = last + 1 + int(caught_up[0] + np.argmin(later[caught_up[0] :][: reach + 1]))
+            stamps[start:end] = np.linspace(stamps[start], stamps[end], end - start, endpoint=False)
+    return stamps
+
+
+def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Floats, float]:
+    """Return the shift that jitter hides at each step, and the smallest that can be seen.
 
     After a late packet the stamps catch up, but after a loss even the earliest of them stay late.
     """
-    known, broken, steps = broken, broken.copy(), steps.copy()
+    found = np.zeros(len(steps))
     for _ in range(40):
-        step = float(steps[~known].mean())
+        even = steps - found
+        step = float(even[~broken].mean())
         # Where whole packets are stamped on arrival, a window must hold many of them.
-        packet = len(steps) / np.count_nonzero(steps >= step / 2)
+        packet = len(even) / np.count_nonzero(even >= step / 2)
         width = round(max(_LONGEST_DELAY / step, 20 * packet)) | 1
-        delays = np.r_[0, np.cumsum(np.where(known, 0, steps - step))]
+        delays = np.r_[0, np.cumsum(np.where(broken, 0, even - step))]
         before = minimum_filter1d(delays, width, origin=width // 2, mode="nearest")
         after = minimum_filter1d(delays, width, origin=-(width // 2), mode="nearest")
         shifts = after[1:] - before[:-1]
         shifts -= np.median(shifts)  # the error of the step
-        smallest = max(0.6 * step, 8 * float(np.median(np.abs(shifts))))
+        waits = delays - np.maximum(before, after)
+        # A timer's earliest stamps drift by as much as it keeps the others waiting.
+        jitter = np.ptp(np.quantile(waits[:-1][even >= step / 2], [0.1, 0.9]))
+        smallest = max(0.6 * step, 8 * float(np.median(np.abs(shifts))), 1.25 * float(jitter))
         # Near the ends of a stretch, too few stamps tell a delay from a loss.
-        ends = ~minimum_filter1d(~known, 2 * width + 1, mode="constant")
-        spread = float(np.quantile(delays - np.maximum(before, after), 0.999))
+        ends = ~minimum_filter1d(~broken, 2 * width + 1, mode="constant")
+        spread = float(np.quantile(waits, 0.999))
         sizes = np.where(np.abs(shifts) > smallest + 2 * spread * ends, np.abs(shifts), 0)
         if not sizes.any():
             break
@@ -144,10 +205,37 @@ def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Bools, float]:
         for run in np.split(members, np.flatnonzero(np.diff(members) > 1) + 1):
             peak = shifts[run[np.argmax(np.abs(shifts[run]))]]
             plateau = run[shifts[run] / peak >= 0.75]
-            gap = plateau[0] if peak > 0 else plateau[-1]
-            broken[gap] = True
-            steps[gap] -= peak
-    return broken, smallest
+            found[plateau[0] if peak > 0 else plateau[-1]] += peak
+    return found, smallest
+
+
+def _is_made_up(shifts: Floats) -> Bools:
+    """Mark the shifts that lose no sample: those back in time, and pairs that cancel."""
+    places = np.flatnonzero(shifts)
+    sizes = shifts[places]
+    is_undone = np.abs(sizes[:-1] + sizes[1:]) < 0.3 * np.abs(sizes[:-1])
+    marked = shifts < 0
+    marked[places[:-1][is_undone]] = marked[places[1:][is_undone]] = True
+    return marked
+
+
+def _is_sawtooth(shifts: Floats, steps: Floats, rate: float | None) -> Bools:
+    """Mark the small shifts of a timer that beats against the packets.
+
+    Unlike losses, they recur at a steady pace, and with them the rate is the expected one.
+    """
+    small = (shifts != 0) & (np.abs(shifts) < _LONGEST_TICK)
+    spacing = np.diff(np.flatnonzero(small))
+    # Stamps that were computed from a counter have no timer behind them.
+    if len(spacing) < 2 or not rate or np.quantile(np.abs(np.diff(steps)), 0.95) < 1e-6:
+        return np.zeros(len(shifts), dtype=bool)
+    # Where a timer wavers, one tooth may be found as several close ones.
+    periods = spacing[spacing > spacing.max() / 4]
+    is_steady = len(periods) > 1 and np.ptp(np.quantile(periods, [0.25, 0.75])) < 0.2 * np.median(
+        periods
+    )
+    mean = (steps.sum() - shifts[~small].sum()) / len(steps)
+    return small & bool(is_steady and abs(mean * rate - 1) < SAME_RATE)
 
 
 def _smooth(stamps: Floats, step: float) -> Floats:
@@ -155,26 +243,3 @@ def _smooth(stamps: Floats, step: float) -> Floats:
     width = max(round(5 * _LONGEST_DELAY / step), 20)
     smooth = line + uniform_filter1d(stamps - stamps[0] - line, width) + stamps[0]
     return np.maximum.accumulate(smooth)
-
-
-def _rate(
-    measured: float,
-    error: float,
-    stated: float | None,
-    wanted: float | None,
-    what: str,
-    notes: list[str],
-) -> float:
-    """The stated rate stands, since unseen losses lower the measured one. The user may overrule."""
-    if wanted and abs(wanted / measured - 1) <= 2 * _SAME_RATE:
-        return wanted
-    if not stated:
-        whole = abs(measured - round(measured)) <= error * measured
-        return float(round(measured)) if whole else measured
-    if abs(measured / stated - 1) > _SAME_RATE:
-        notes.append(
-            f"The stated rate of {what} is {stated:g} Hz, which was used, but its time stamps give"
-            f" {measured:.5g} Hz. Either samples were lost unseen, or the stated rate is wrong:"
-            f" then set 'sfreq' to {measured:.5g}."
-        )
-    return stated

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gcore.base.arrays import Floats
+from gcore.base.arrays import Bools, Floats
 from gcore.base.series import default_names, distinct
 from gcore.base.text import tidy
 from gcore.errors import InputError, listing
-from gcore.formats.stamps import stamped_clock
+from gcore.formats.clocks import stamped_clock
 from gcore.formats.streams import choose_signal, import_extra, with_sheet
 from gcore.formats.triggers import trigger_columns, trigger_events
 from gcore.recordings.channels import choose_channels
@@ -195,10 +195,21 @@ def _markers(stream: Stream) -> list[Event]:
         labels = ["/".join(filter(None, map(tidy, row))) for row in values]
     else:
         labels = ["/".join(str(code).removesuffix(".0") for code in row) for row in values]
-        if _rate(stream):
-            # A regular stream repeats its code, and rests at zero.
-            begins = np.r_[True, (values[1:] != values[:-1]).any(axis=1)]
-            begins &= np.nan_to_num(values).any(axis=1)
+        if rate := _rate(stream):
+            begins = _beginnings(values, stamps, rate)
             labels = [label if new else "" for label, new in zip(labels, begins, strict=True)]
     marks = zip(stamps.tolist(), labels, strict=True)
     return [Event(time, 0.0, label) for time, label in marks if label]
+
+
+def _beginnings(codes: Any, stamps: Floats, rate: float) -> Bools:
+    """Mark the samples that begin a marker, in a stream of numbers that states a rate."""
+    changes = np.r_[True, (codes[1:] != codes[:-1]).any(axis=1)]
+    is_active = np.asarray(np.nan_to_num(codes).any(axis=1))
+    steps = np.abs(np.diff(stamps))
+    # A regular stream repeats its code, and rests at zero. A long pause does not tell against it.
+    keeps_its_rate = len(steps) >= 0.8 * rate * np.minimum(steps, 60).sum() > 0
+    if keeps_its_rate or is_active.mean() < 0.4:
+        return np.asarray(changes & is_active)
+    # Many programs state a rate, but send a sample only when something happens.
+    return np.asarray(changes | np.r_[True, steps > 1.5 / rate])

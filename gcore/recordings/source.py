@@ -46,6 +46,7 @@ class ReadOptions:
     meg: str | None = None
     names: tuple[str, ...] = ()
     event_labels: str | None = None
+    event_times: str | None = None
     numbered_names: tuple[str, ...] = ()  # from the file of 'positions', in its numbers' order
 
     def __post_init__(self) -> None:
@@ -113,6 +114,8 @@ class Source:
     notes: list[str] = field(default_factory=list)
     places: dict[str, Floats] = field(default_factory=dict)  # coordinates, by electrode
     references: dict[str, str] = field(default_factory=dict)  # by channel, where declared
+    # What the file's own table of electrodes says of each, with its 'name'.
+    electrode_rows: list[dict[str, str]] = field(default_factory=list)
     # The channels that a sidecar declares to lie on a grid, or on the scalp of an implanted head.
     grid_contacts: set[str] = field(default_factory=set)
     beside_implant: set[str] = field(default_factory=set)

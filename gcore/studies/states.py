@@ -47,7 +47,7 @@ def derive_states(
             if event.state.casefold() in wanted
         ]
     if rule.around:
-        intervals = _around(sorted(events), rule, recording)
+        intervals = _around(_without_overlaps(events), rule, recording)
     else:
         intervals = [event._replace(episode=event.episode or recording) for event in events]
     cut = [i._replace(start=max(i.start, 0.0), end=min(i.end, end)) for i in intervals]
@@ -70,6 +70,19 @@ def prolonged(events: list[Interval], rule: StateRule, end: float) -> list[Inter
         if label in enders:
             last_end = event.start
     return lasting[::-1]
+
+
+def _without_overlaps(events: list[Interval]) -> list[Interval]:
+    """Join the events of one label that overlap, as a seizure's marks in several channels do."""
+    joined: list[Interval] = []
+    for event in sorted(events, key=lambda event: (event.state, event.episode, event.start)):
+        last = joined[-1] if joined else None
+        is_alike = last and (last.state, last.episode) == (event.state, event.episode)
+        if last and is_alike and event.start < last.end - TIME_SLACK:
+            joined[-1] = last._replace(end=max(last.end, event.end))
+        else:
+            joined.append(event)
+    return sorted(joined)
 
 
 def _around(events: list[Interval], rule: StateRule, recording: str) -> list[Interval]:

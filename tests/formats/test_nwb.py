@@ -7,15 +7,17 @@ import numpy as np
 import pynwb
 import pytest
 from pynwb.ecephys import LFP, ElectricalSeries
+from pynwb.misc import IntervalSeries
 
 from gcore.errors import InputError
 from gcore.formats.opening import open_recording
+from gcore.pipeline.planning.build import plan_module
 from gcore.recordings.source import ReadOptions
 
 DATA = np.random.default_rng(0).integers(-999, 999, (1000, 3)).astype("i2")
 
 
-def write(path, labels=True, lfp=False, **series):
+def write(path, labels=True, lfp=False, add=lambda nwb: None, **series):
     nwb = pynwb.NWBFile("test", "test", datetime(2020, 1, 1, tzinfo=UTC))
     device = nwb.create_device(name="amplifier")
     group = nwb.create_electrode_group("LH", description="", location="brain", device=device)
@@ -42,6 +44,7 @@ def write(path, labels=True, lfp=False, **series):
     nwb.add_trial(500.0, 501.0, condition="late", hand="left")
     nwb.add_epoch(18.0, 19.0, ["rest", "dark"])
     nwb.add_invalid_time_interval(9.0, 10.5)
+    add(nwb)
     with pynwb.NWBHDF5IO(path, "w") as io:
         io.write(nwb)
     return path
@@ -90,3 +93,57 @@ def test_damage_and_a_missing_package(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pynwb", None)
     with pytest.raises(InputError, match="pip install pynwb"):
         open_recording(path, ReadOptions())
+
+
+def with_stimuli(nwb):
+    for column in ("stim_on", "reaction_time"):
+        nwb.add_trial_column(column, "", data=[np.nan, np.nan])
+    for start, stimulus in ((13.0, 13.4), (15.0, 15.25)):
+        nwb.add_trial(
+            start, start + 1, condition="go", hand="left", stim_on=stimulus, reaction_time=0.3
+        )
+
+
+def test_trials_are_aligned_to_a_column_of_times(tmp_path):
+    path = write(tmp_path / "a.nwb", rate=100.0, starting_time=10.0, add=with_stimuli)
+    offers = " ".join(open_recording(path, ReadOptions()).notes)
+    assert "'event_times' can name another column: 'stim_on'." in offers
+    assert "'event_labels' can name another column: 'hand', 'reaction_time'." in offers
+    source = open_recording(path, ReadOptions(event_times="Stim_On"))
+    trials = [event[:2] for event in source.events if event.label == "go"]
+    np.testing.assert_allclose(trials, [(3.4, 0.6), (5.25, 0.75)])
+    assert (8, 1, "rest") in source.events
+    assert "2 rows of 'trials' have no 'stim_on'" in " ".join(source.notes)
+    as_labels = open_recording(path, ReadOptions(event_labels="stim_on"))
+    assert "set 'event_times: stim_on'" in " ".join(as_labels.notes)
+    with pytest.raises(InputError, match=r"'reaction_time'.*within their rows.*'stim_on'"):
+        open_recording(path, ReadOptions(event_times="reaction_time"))
+
+
+def test_an_interval_series_gives_events(tmp_path):
+    def add(nwb):
+        series = IntervalSeries(name="run", data=[1, -1, 1], timestamps=[11.0, 12.5, 19.0])
+        nwb.add_acquisition(series)
+        tones = IntervalSeries(
+            name="tone", data=[1, 2, -1, -2], timestamps=[13.0, 14.0, 15.0, 17.0]
+        )
+        nwb.add_stimulus(tones)
+
+    path = write(tmp_path / "a.nwb", rate=100.0, starting_time=10.0, add=add)
+    source = open_recording(path, ReadOptions())
+    expected = {(1, 1.5, "run"), (9, 0, "run"), (3, 2, "tone/1"), (4, 3, "tone/2")}
+    assert expected <= set(source.events)
+    assert "In the series 'run', 1 of the marks" in " ".join(source.notes)
+
+
+def test_regions_come_from_the_table_of_electrodes(tmp_path, monkeypatch):
+    def add(nwb):
+        nwb.add_electrode_column("Lobe", "", data=["Temporal", "frontal", "n/a", "frontal"])
+
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "a.nwb", rate=100.0, add=add)
+    plan = plan_module({"studies": {"s": {"files": "a.nwb", "regions_from": "lobe"}}})
+    (job,) = (job for job in plan.jobs.values() if job.step == "fit_nodes")
+    assert job.work.nodes.regions == {"frontal": ["LA4", "LA2"], "temporal": ["LA1"]}
+    with pytest.raises(InputError, match=r"no table of electrodes has.*'lobe'"):
+        plan_module({"studies": {"s": {"files": "a.nwb", "regions_from": "lobes"}}})

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from gcore.errors import InputError
+from gcore.formats.clocks import stamped_clock
 from gcore.formats.opening import open_recording
-from gcore.formats.stamps import stamped_clock
 from gcore.recordings.source import ReadOptions
 
 DATA = np.random.default_rng(0).normal(size=(1000, 3)).astype("<f4")

@@ -21,6 +21,7 @@ _SAMPLES_WITHOUT_RATE = 500
 _WINDOW, _PMAX = 2.0, 3
 _SAMPLES_PER_TERM = 3  # that robust should have, since it starts from the full model
 _SHORTEST_STATE = 1.25  # in seconds
+_LONGEST_EVENT = 0.75  # as a share of its recording, if there is to be a time before it
 _BANDS = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 
 _NAMES = Setting(
@@ -112,7 +113,7 @@ def _timing(inventory: Inventory, rate: float | None) -> _Timing:
             timing.window, timing.step = 0.8 * briefest, 0.2 * briefest
         lasting, _ = inventory.labels()
         others = [label for label in counts if label in lasting and label not in labels]
-        if len(labels) == 1 and briefest < shortest / 2:
+        if len(labels) == 1 and briefest < _LONGEST_EVENT * shortest:
             timing.settings = [_states_around(labels[0], timing.window + timing.step)]
             timing.labels, timing.is_around = [BEFORE, DURING], True
             timing.counts = dict.fromkeys(timing.labels, states[labels[0]])

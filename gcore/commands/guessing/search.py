@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, product, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from gcore.base.text import tidy
 from gcore.errors import InputError, listing
 from gcore.formats.electrodes import POSITION_ENDINGS, read_electrodes
 from gcore.formats.endings import FOLDER_ENDINGS, MATRIX, TABLE, format_of
-from gcore.formats.tables.event_sheet import column_roles, read_sheet
+from gcore.formats.event_files import holds_only_annotations, read_events
+from gcore.formats.tables.event_sheet import column_roles
 from gcore.formats.tables.records import read_records
 from gcore.formats.tables.rows import read_rows
 from gcore.pipeline.planning.bids_dataset import files_of_dataset
@@ -26,7 +27,7 @@ _IGNORED_FOLDERS = {"results", "derivatives", "site-packages", "node_modules", "
 _PROSE = re.compile(r"(?i)readme|licen[cs]e|changes|requirements|constraints|\w+sums")
 # The words in which the name of a sheet ends, by the option that would take it.
 _SHEET_NAMES = {
-    "events": "events|episodes|markers|annotations",
+    "events": "events|episodes|markers|annotations|hypnogram|stages",
     "positions": "positions|electrodes",
     "recordings": "participants|subjects|demographics|recordings",
     "": "channels|sessions|scans",
@@ -111,12 +112,29 @@ def patterns_for(files: list[Path], folder: Path) -> list[str]:
     if len(files) > 1:
         common = Path(os.path.commonpath(files))
         start = Path(glob.escape(as_written(common, folder)))
-        for wildcard in ("*", "*/*", "**/*"):
-            pattern = (start / f"{wildcard}{files[0].suffix}").as_posix()
+        # Recordings and their annotations may differ only in how their names begin or end.
+        names = [file.name for file in files]
+        first = re.sub(r"\d+$", "", _shared_start(names))
+        last = _shared_start([name[::-1] for name in names])[::-1]
+        last = re.sub(r"^\d+", "", last)
+        ending = files[0].suffix
+        shapes = (
+            f"*{ending}",
+            f"*{glob.escape(last)}",
+            f"{glob.escape(first)}*{ending}",
+            f"*[0-9]{ending}",
+        )
+        for name, depth in product(shapes, ("", "*/", "**/")):
+            pattern = (start / f"{depth}{name}").as_posix()
             with suppress(InputError):
                 if find_files([pattern], folder) == set(files):
                     return [pattern]
     return [as_written(file, folder) for file in files]
+
+
+def _shared_start(names: list[str]) -> str:
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike)
 
 
 def _is_dataset(path: Path) -> bool:
@@ -154,7 +172,9 @@ def _sorted_files(paths: list[Path], named: Path) -> Found:
             kind = format_of(path)
         except InputError:  # it is another kind of file, or a part of a recording
             continue
-        if kind == TABLE and (option := _sheet_option(path, found.faults)) is not None:
+        if holds_only_annotations(path):
+            found.sheets["events"].append(path)
+        elif kind == TABLE and (option := _sheet_option(path, found.faults)) is not None:
             found.sheets[option].append(path)
         elif not _NO_SIGNALS.search(path.name):
             found.recordings.append(path)
@@ -169,7 +189,7 @@ def _sheet_option(path: Path, faults: list[Fault]) -> str | None:
     # A sheet of subjects could pass for events too, but their recordings would then be pooled.
     readers: dict[str, Callable[[], object]] = {
         "recordings": lambda: lists_recordings(path),
-        "events": lambda: read_sheet(path, None, None, []),
+        "events": lambda: read_events(path, []),
         "positions": lambda: read_electrodes(path, None, []),
     }
     errors = {}

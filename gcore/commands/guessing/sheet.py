@@ -11,6 +11,7 @@ from gcore.commands.guessing.design import design_of
 from gcore.commands.guessing.search import as_written
 from gcore.commands.guessing.subject_tables import SubjectTable, agreed_values, joined_table
 from gcore.errors import InputError, listing
+from gcore.formats.event_files import is_edf
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.planning.catalogue import FILE_HEADINGS, SUBJECT_HEADINGS
 from gcore.pipeline.planning.recording_files import match_recording
@@ -34,7 +35,7 @@ class Draft:
     def add_from_events(self, sheets: list[Path]) -> None:
         """Take each recording's subject and group from sheets of events that name them."""
         events: dict[str | None, list[dict[str, str]]] = defaultdict(list)
-        for sheet in sheets:
+        for sheet in (sheet for sheet in sheets if not is_edf(sheet)):
             with suppress(InputError):  # it has no column of files
                 by_file = defaultdict(list)
                 for record in read_records(sheet, FILE_HEADINGS, []):

@@ -20,14 +20,15 @@ from gcore.commands.guessing.text import STUDY, TO_DO, Setting
 from gcore.errors import InputError, listing
 from gcore.formats.electrodes import read_positions
 from gcore.formats.endings import MATRIX, TABLE, format_of
+from gcore.formats.event_files import STAGE_SECONDS, read_events
 from gcore.formats.opening import open_recording
-from gcore.formats.tables.event_sheet import read_sheet
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.bids_dataset import named_attributes
 from gcore.pipeline.planning.catalogue import FILE_HEADINGS, catalogue_of
 from gcore.pipeline.planning.config_file import check_config
 from gcore.pipeline.planning.events import owner_by_name, study_events
+from gcore.pipeline.planning.hypnograms import likely_stage_seconds, scored_seconds
 from gcore.pipeline.planning.implants import POOLED_KINDS, pools_kinds
 from gcore.pipeline.planning.inventory import Inventory
 from gcore.pipeline.planning.plan import Plan
@@ -42,6 +43,9 @@ from gcore.recordings.source import ReadOptions
 from gcore.report.words.terms import counted
 
 _MOST_PROBLEMS = 5
+_OF_MEG = (
+    "These are the magnetometers, or axial gradiometers. 'grad' reads the planar ones instead."
+)
 
 
 class Survey:
@@ -59,6 +63,8 @@ class Survey:
         self._unreadable: list[Path] = []
         if found.dataset:
             self._take(Setting("bids", as_written(found.dataset, folder)))
+            if any(about.get("datatype") == "meg" for about in self.inventory.attributes.values()):
+                self._take(Setting("meg", "mag", _OF_MEG))
             if pools_kinds(list(self.inventory.attributes.values())):
                 self._take(Setting("datatypes", "eeg", POOLED_KINDS))
             self._take_one_version()
@@ -122,6 +128,7 @@ class Survey:
         self._take(Setting("files", patterns_for(self._choose(recordings), self.folder)))
         self._take_one_version()
         chosen = self._take_sheets(found)
+        self._take_length_of_stages()
         used = [*chosen["recordings"], *chosen["events"], *chosen["positions"]]
         used += self._draft_sheet(chosen, tables)
         folders = {path.parent for path in self._paths.values()}
@@ -133,6 +140,15 @@ class Survey:
         sheets = dict.fromkeys([*tables, *chain(*found.sheets.values())])
         if unused := [sheet.name for sheet in sheets if sheet not in used and sheet not in faulty]:
             self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+
+    def _take_length_of_stages(self) -> None:
+        for name, events in self.inventory.sheets.items():
+            probe, scored = self.inventory.probes.get(name), scored_seconds(events)
+            if scored and probe and probe.sfreq:
+                seconds = likely_stage_seconds(STAGE_SECONDS, scored, probe.duration)
+                reason = "Each line of a hypnogram is taken for so many seconds."
+                self._take(Setting("stage_seconds", seconds or STAGE_SECONDS, reason))
+                return
 
     def _tables_of_subjects(self, found: Found) -> list[Path]:
         """Find them first, since a table of numbers could pass for a recording."""
@@ -241,7 +257,7 @@ class Survey:
     def _sheet_setting(self, option: str, sheets: list[Path]) -> Setting:
         names = patterns_for(sheets, self.folder)
         if option == "events" and not all(probe.sfreq for probe in self.inventory.readable):
-            events = (event for sheet in sheets for event in read_sheet(sheet, None, None, []))
+            events = (event for sheet in sheets for event in read_events(sheet, []))
             if any(event.start or event.end is not None for event in events):
                 reason = "Switch this on after 'sfreq'. Without it, seconds would count as samples."
                 return Setting(option, names, reason, TO_DO)
@@ -259,7 +275,7 @@ class Survey:
                     match_recording(file, self._paths, sheet.parent)
                     if file
                     else owner_by_name(sheet, self._paths, alone)
-                    for file in {event.file for event in read_sheet(sheet, None, None, [])}
+                    for file in {event.file for event in read_events(sheet, [])}
                 } - {None}
             except InputError as error:
                 self.faults.append(Fault("events", [sheet], str(error)))

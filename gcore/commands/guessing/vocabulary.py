@@ -25,5 +25,6 @@ OF_CONDITIONS = set(_CONDITIONS.split())
 # The side of a contrast that the other is measured against.
 BASELINE = re.compile(
     r"(?i)(?<![a-z])(base(line)?|rest(ing)?(state)?|relax(ed)?|controls?|ctr?l|hc|healthy|norm(al)?"
-    r"|before|pre(ictal)?|inter-?ictal|standard|non[-_ ]?(target|seizure)|sham|placebo|t0)(?![a-z])"
+    r"|before|pre(ictal)?|inter-?ictal|standard|non[-_ ]?(target|seizure)|sham|placebo|t0"
+    r"|a?wake|w|bckg|background)(?![a-z])"
 )

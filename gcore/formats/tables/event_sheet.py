@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 from gcore.base.text import tidy
 from gcore.errors import InputError, listing, suggest
+from gcore.formats.sheet_events import SheetEvent, across_channels
 from gcore.formats.tables.cells import Row
 from gcore.formats.tables.numbers import detect_decimal, is_missing, to_number
 from gcore.formats.tables.rows import read_rows
@@ -17,7 +17,7 @@ from gcore.recordings.times import SECONDS_PER
 # Each column's accepted headings, the preferred one first.
 _HEADINGS = {
     "file": ("file", "filename", "recording", "path"),
-    "onset": ("onset", "start", "begin", "starttime", "onsettime"),
+    "onset": ("onset", "start", "begin", "starttime", "onsettime", "begintime"),
     "duration": ("duration", "length", "dur"),
     "end": ("end", "stop", "offset", "endtime"),
     "label": (
@@ -32,7 +32,10 @@ _HEADINGS = {
         "value",
     ),
     "episode": ("episode",),
+    "channel": ("channel", "channels", "chan", "electrode"),
 }
+# Beside a duration, these may be the times of something else, such as a signal to stop.
+_OTHER_ENDS = ("stoptime", "offsettime", "finish", "finishtime")
 _NO_TIME = re.compile(
     r"(subject|patient|participant|session|run|trial|channel|group|age|code|value|id|index|n[or]\.?)"
     r"[ _]?(id|number|n[or]\.?)?",
@@ -41,16 +44,6 @@ _NO_TIME = re.compile(
 # These overrule a row's label from any column. `BadLabels.is_mark` is too wide for that: it would
 # also take a response of -99, or a stimulus 'badge.png'.
 _MARKS = ("boundary", "edge boundary", "bad boundary", "bad_acq_skip", "discontinuity")
-
-
-class SheetEvent(NamedTuple):
-    """An event without an end lasts as long as its recording."""
-
-    file: str
-    start: float
-    end: float | None
-    label: str
-    episode: str
 
 
 def read_sheet(
@@ -148,11 +141,11 @@ def read_sheet(
                 f" {listing(worded)}, with 'event_labels'."
             )
         notes.append(f"'{path.name}' has no label in any row, so it gives no events.")
-    return events
+    return across_channels(events) if "channel" in columns else events
 
 
 def column_roles(headings: Iterable[str]) -> set[str]:
-    """Say which of file, onset, duration, end, label and episode these headings stand for."""
+    """Say which columns of a sheet of events these headings stand for, such as 'onset'."""
     return set(_columns(Row(0, list(headings)), is_bids=False))
 
 
@@ -225,6 +218,8 @@ def _columns(row: Row, is_bids: bool) -> dict[str, tuple[int, float]]:
     found = {
         role: [headings[n] for n in names if n in headings] for role, names in _HEADINGS.items()
     }
+    if not found["duration"]:
+        found["end"] += [headings[name] for name in _OTHER_ENDS if name in headings]
     return {role: matches[0] for role, matches in found.items() if matches}
 
 
@@ -267,7 +262,7 @@ def _refuse_repeated_headings(
         return [tidy(row.cells[column]) if column < len(row.cells) else "" for row in body]
 
     headings = [tidy(cell) for cell in header.cells]
-    for used, _ in columns.values():
+    for used, _ in (place for role, place in columns.items() if role != "channel"):
         for other, heading in enumerate(headings):
             if heading == headings[used] and any(cells(other)) and cells(other) != cells(used):
                 first, second = sorted([used + 1, other + 1])

@@ -298,7 +298,7 @@ class Study(Analysis):
     files: Words = []
     """The recordings: paths, or patterns such as `data/*.edf`."""
     bids: str | None = None
-    """Or the folder of a BIDS dataset of EEG or iEEG, with its events and participants."""
+    """Or the folder of a BIDS dataset of EEG, iEEG or MEG, with its events and participants."""
     subjects: Words = []
     """Take only these subjects of it."""
     sessions: Words = []
@@ -307,8 +307,8 @@ class Study(Analysis):
     """Only these tasks."""
     runs: Words = []
     """Only these runs."""
-    datatypes: Annotated[list[Literal["eeg", "ieeg"]], LISTED, AS_SET] = []
-    """Only the scalp recordings (`eeg`), or only the intracranial ones (`ieeg`)."""
+    datatypes: Annotated[list[Literal["eeg", "ieeg", "meg"]], LISTED, AS_SET] = []
+    """Only the scalp recordings (`eeg`), the intracranial ones (`ieeg`), or those of `meg`."""
     entities: dict[str, Words] = {}
     """Only the files with these parts in their names, such as `{desc: cleaned}` or
     `{proc: clean, suffix: epo}`. `none` takes those without that part."""
@@ -359,9 +359,14 @@ class Study(Analysis):
     step: Positive = 1.0
     """Seconds from one window's start to the next."""
     events: Words = []
-    """Event sheets: paths or patterns. By default, each recording's own annotations are used."""
+    """Event sheets, hypnograms or EDF+ annotations: paths or patterns. By default, each
+    recording's own annotations are used."""
+    stage_seconds: Positive = 30.0
+    """The seconds that each line of a hypnogram stands for."""
     event_labels: str | None = None
     """The column of labels in sheets or NWB, if not a usual one. For EEGLAB, a field to add."""
+    event_times: str | None = None
+    """The column of NWB's trials at whose times they begin, such as the stimulus' onset."""
     bad_labels: Words = []
     """Further labels of events that mark spoilt data, beside `BAD…` and `artefact`."""
     states: States = Field(default_factory=States)
@@ -375,7 +380,7 @@ class Study(Analysis):
     regions: dict[str, Annotated[Words, SOME]] = {}
     """Channels grouped under names, for contrasts between regions: `{left: [F3, C3]}`."""
     regions_from: Annotated[list[str], LISTED] = []
-    """Or columns of each recording's sheet of electrodes that name them: `[hemisphere, lobe]`."""
+    """Or columns of each recording's table of electrodes that name them: `[hemisphere, lobe]`."""
     sources: Annotated[Sources | None, BeforeValidator(_switched)] = None
     """Also estimate the flow between cortical regions; see below."""
     pool_states: bool = False

@@ -16,7 +16,7 @@ _ENTITIES = ("sub", "ses", "task", "run", "acq", "recording", *VERSION_ENTITIES)
 # MNE-BIDS-Pipeline ends the names of continuous recordings and of epochs like this.
 _OF_MNE = re.compile(r"sub-.*_(raw|epo)\.fif(\.gz)?")
 _NO_PEOPLE = {"", "average", "emptyroom"}
-_ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd", ".fif", ".nwb", ".xdf")
+_ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd", ".fif", ".nwb", ".xdf", ".ds", ".con", ".sqd")
 _COMPANIONS = (".json", ".eeg", ".vmrk", ".fdt")
 _SESSION_HEADINGS = ("session_id", "session", "ses")
 # These say which row it is or when it was recorded, and describe no condition.
@@ -30,17 +30,36 @@ def named_attributes(path: Path) -> Attributes:
     datatype = datatype_of(path)
     if of_mne := _OF_MNE.fullmatch(path.name):
         named["suffix"] = of_mne[1]
-        datatype = path.parent.name if path.parent.name in ("eeg", "ieeg") else ""
+        datatype = path.parent.name if path.parent.name in ("eeg", "ieeg", "meg") else ""
     return named | ({"datatype": datatype} if datatype else {})
 
 
-def files_of_dataset(root: Path) -> set[Path]:
-    """Return the files of a dataset's recordings: those of BIDS, or else of MNE-BIDS-Pipeline."""
+def files_of_dataset(root: Path, prefers_meg: bool = False) -> set[Path]:
+    """Return the files of a dataset's EEG and iEEG, or else those of its MEG."""
+    choices = [("eeg", "ieeg"), ("meg",)]
+    found = (_files_of(root, kinds) for kinds in (choices[::-1] if prefers_meg else choices))
+    return next(filter(None, found), set())
+
+
+def _is_of_a_person(file: Path) -> bool:
+    """MEG datasets also hold the empty room, calibrations, and the later parts of split files."""
+    named = entities(file)
+    return not (
+        named.get("sub") == "emptyroom"
+        or named.get("task") == "noise"
+        or named.get("acq") in ("calibration", "crosstalk")
+        or named.get("split", "1").lstrip("0") != "1"
+    )
+
+
+def _files_of(root: Path, datatypes: tuple[str, ...]) -> set[Path]:
+    """Return the files of the recordings: those of BIDS, or else of MNE-BIDS-Pipeline."""
     files = [
         file
-        for kind in ("eeg", "ieeg")
+        for kind in datatypes
         for level in ("sub-*", "sub-*/ses-*")
         for file in root.glob(f"{level}/{kind}/sub-*")
+        if kind != "meg" or _is_of_a_person(file)
     ]
     of_bids = {file for file in files if file.match(f"*_{file.parent.name}.*")}
     of_mne = {file for file in files if _OF_MNE.fullmatch(file.name)}
@@ -57,10 +76,12 @@ def _rows_for(name: str, rows: list[Attributes], heading: str, column: str) -> l
 
 
 class Dataset:
-    def __init__(self, root: Path, encoding: str | None, notes: list[str]) -> None:
+    def __init__(
+        self, root: Path, encoding: str | None, notes: list[str], prefers_meg: bool = False
+    ) -> None:
         self._root, self._encoding, self._notes = root, encoding, notes
         self._tables: dict[Path, list[Attributes]] = {}
-        every = files_of_dataset(root)
+        every = files_of_dataset(root, prefers_meg)
         self.recordings = {
             file
             for file in every
@@ -68,9 +89,15 @@ class Dataset:
         }
         self.unreadable = _unreadable(every, self.recordings)
         if not self.recordings:
-            why = (
-                describe_unreadable(self.unreadable) or "Name the folder that has the sub- folders."
-            )
+            why = "Name the folder that has the sub- folders."
+            if kinds := sorted(
+                {path.name for path in root.glob("sub-*/**/") if _is_datatype(path)}
+            ):
+                why = (
+                    f"Its subjects have the folders {listing(kinds)}, and 'bids' reads only eeg,"
+                    " ieeg and meg. Name other recordings with 'files'."
+                )
+            why = describe_unreadable(self.unreadable) or why
             raise InputError(
                 f"'{root}' holds no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf. {why}"
             )
@@ -152,6 +179,10 @@ class Dataset:
                 self._notes.append(f"{error} Until then, its columns are not used.")
             self._tables[path] = rows
         return self._tables[path]
+
+
+def _is_datatype(folder: Path) -> bool:
+    return folder.parent.name.startswith(("sub-", "ses-")) and not folder.name.startswith("ses-")
 
 
 def _participants_of(root: Path) -> Path:

@@ -103,14 +103,17 @@ def _from_files(study: Study, folder: Path, notes: list[str]) -> Catalogue:
 
 
 def _from_bids(root: Path, study: Study, notes: list[str]) -> Catalogue:
-    dataset = Dataset(root, study.encoding, notes)
+    prefers_meg = bool(study.meg) or "meg" in study.datatypes
+    dataset = Dataset(root, study.encoding, notes, prefers_meg)
     paths, wanted = name_recordings(dataset.recordings), study.filters
+    attributes = {name: dataset.attributes(path) for name, path in paths.items()}
+    is_meg = any(about.get("datatype") == "meg" for about in attributes.values())
     unreadable = [file for file in dataset.unreadable if _may_pass(named_attributes(file), wanted)]
     passed_over = [describe_unreadable(unreadable)] if unreadable else []
     absent = [s for s in dataset.subjects_without_files() if _may_pass({"subject": s}, wanted)]
     if absent:
-        passed_over.append(f"The subject {listing(absent)} has no recording of EEG or iEEG.")
-    attributes = {name: dataset.attributes(path) for name, path in paths.items()}
+        kinds = "MEG" if is_meg else "EEG or iEEG"
+        passed_over.append(f"The subject {listing(absent)} has no recording of {kinds}.")
     return Catalogue(attributes, paths, passed_over)
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from gcore.errors import InputError, listing
 from gcore.formats.bids import sidecar
-from gcore.formats.tables.event_sheet import SheetEvent, columns_that_hold, read_sheet
+from gcore.formats.event_files import is_edf, read_events, seconds_after
+from gcore.formats.sheet_events import SheetEvent
+from gcore.formats.tables.event_sheet import columns_that_hold, read_sheet
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.recording_files import (
     differ_in_number,
@@ -18,6 +20,10 @@ from gcore.pipeline.planning.recording_files import (
 from gcore.studies.values import picked_labels
 
 _MOST_SEARCHED = 20
+_CONTENTS = re.compile(
+    r"(?<![a-z])(psg|i?eeg|meg|raw|events?|markers?|annot(ations?)?|labels?|seizures"
+    r"|hyp(no(gram[a-z]*)?)?|(sleep[ _-]?)?(stages|staging|scoring|scores))(?![a-z])"
+)
 
 
 def study_events(
@@ -38,7 +44,8 @@ def events_by_recording(
     spelling: dict[str, str] = {}
     named: list[str] = []
     for sheet in sheets:
-        events = read_sheet(sheet, study.encoding, study.decimal, notes, study.event_labels)
+        options = study.encoding, study.decimal, study.event_labels, study.stage_seconds
+        events = read_events(sheet, notes, *options)
         named += [event.file for event in events]
         owners = {
             file: match_recording(file, recordings, sheet.parent)
@@ -49,6 +56,8 @@ def events_by_recording(
         owners |= dict.fromkeys(_namesakes(owners, recordings))
         if strangers := [file or sheet.name for file, owner in owners.items() if owner is None]:
             notes.append(f"'{sheet.name}' has events for {listing(strangers)}, not in 'files'.")
+        if owner := owners.get(""):
+            events = _from_its_start(events, sheet, recordings[owner], notes)
         for event in events:
             if owner := owners[event.file]:
                 label = spelling.setdefault(event.label.casefold(), event.label)
@@ -57,6 +66,11 @@ def events_by_recording(
         given, example = listing(s.name for s in sheets), next(iter(recordings.values())).name
         if not named:
             raise InputError(f"No row of {given} has a label. Fill them in, or remove 'events'.")
+        if is_edf(sheets[-1]) or any(event.is_counted for event in events):
+            raise InputError(
+                f"{given} belongs to no recording. Name each after its recording, as in"
+                f" '{Path(example).stem}-Hypnogram{sheets[0].suffix}'."
+            )
         remedy = "Add a column 'file' that holds"
         if any(named):
             remedy = f"Its column 'file' holds '{max(named)}', but must hold"
@@ -66,6 +80,19 @@ def events_by_recording(
     if without := [name for name in recordings if name not in found]:
         notes.append(f"The sheet has no events for {listing(without)}, so it has no states.")
     return found
+
+
+def _from_its_start(
+    events: list[SheetEvent], sheet: Path, recording: Path, notes: list[str]
+) -> list[SheetEvent]:
+    """Count the events of a file with a start time of its own from that of its recording."""
+    if not (later := seconds_after(sheet, recording)):
+        return events
+    notes.append(
+        f"By their headers, '{sheet.name}' starts {abs(later):g} s"
+        f" {'after' if later > 0 else 'before'} '{recording.name}'. Its events were moved by that."
+    )
+    return [e._replace(start=e.start + later, end=(e.end or 0) + later) for e in events]
 
 
 def _namesakes(owners: dict[str, str | None], recordings: dict[str, Path]) -> list[str]:
@@ -117,7 +144,7 @@ def other_column_note(
     if not absent or not (study.events or study.bids):
         return ""
     sheets = find_files(study.events, folder) or _bids_sheets(recordings).values()
-    for sheet in sorted(sheets)[:_MOST_SEARCHED]:
+    for sheet in sorted(sheet for sheet in sheets if not is_edf(sheet))[:_MOST_SEARCHED]:
         if columns := columns_that_hold(sheet, study.encoding, absent):
             return (
                 f"No event is labelled {listing(absent)}, but the column '{columns[0]}' of"
@@ -133,6 +160,7 @@ def owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str 
         return re.sub(r"[_.-](events|i?eeg|meg)$", "", path.stem.casefold())
 
     named = [name for name, path in recordings.items() if subject(path) == subject(sheet)]
+    named = named or _named_alike(sheet, recordings)
     if len(named) > 1:
         named = [name for name in named if recordings[name].parent == sheet.parent]
     if not named and alone and len(recordings) == 1:
@@ -142,6 +170,25 @@ def owner_by_name(sheet: Path, recordings: dict[str, Path], alone: bool) -> str 
     if len(named) != 1 or _lies_with_another(sheet, recordings[named[0]], alone):
         return None
     return named[0]
+
+
+def _named_alike(sheet: Path, recordings: dict[str, Path]) -> list[str]:
+    """List the recordings whose names are the sheet's, but for words that say what a file holds."""
+
+    def core(path: Path) -> str:
+        return "_".join(re.findall(r"[^\W_]+", _CONTENTS.sub("_", path.stem.casefold())))
+
+    own = core(sheet)
+    named = [name for name, path in recordings.items() if own and core(path) == own]
+    # Sleep-EDF puts the scorer's initial in place of the recording's last 0.
+    if not named and is_edf(sheet) and own[-1:].isalpha():
+        named = [name for name, path in recordings.items() if core(path) == f"{own[:-1]}0"]
+    if not named and _CONTENTS.search(sheet.stem.casefold()) and not own:
+        # It has only such words, and so belongs to a recording that has a folder to itself.
+        named = [name for name, path in recordings.items() if path.parent == sheet.parent]
+        others = sheet.parent.glob(f"*{recordings[named[0]].suffix}") if named else ()
+        named = named if len(set(others) - {sheet}) == 1 else []
+    return named
 
 
 def _lies_with_another(sheet: Path, recording: Path, alone: bool) -> bool:

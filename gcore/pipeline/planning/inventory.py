@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gcore.base.text import natural_order
 from gcore.errors import listing
-from gcore.formats.tables.event_sheet import SheetEvent
+from gcore.formats.sheet_events import SheetEvent
 from gcore.formats.tables.numbers import to_number
 from gcore.pipeline.planning.probes import Probe
 from gcore.recordings.bad_labels import BadLabels

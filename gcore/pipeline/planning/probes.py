@@ -35,6 +35,7 @@ class Probe:
     labels: dict[str, int] = field(default_factory=dict)  # how many of its events have each
     lasting_labels: dict[str, int] = field(default_factory=dict)  # and a duration too
     durations: dict[str, float] = field(default_factory=dict)  # the median of each label
+    electrode_rows: list[dict[str, str]] = field(default_factory=list)  # of the file's own table
 
     @property
     def duration(self) -> float:
@@ -90,6 +91,7 @@ def _examine(path: Path, read: dict[str, Any]) -> tuple[dict[str, Any], Stamps]:
         dict(Counter(event.label for event in source.events)),
         dict(Counter(event.label for event in source.events if event.duration)),
         {label: median(seconds) for label, seconds in durations.items()},
+        source.electrode_rows,
     )
     return vars(probe), watch.stamps
 

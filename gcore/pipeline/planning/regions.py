@@ -1,6 +1,7 @@
 """The regions of each recording: those of the config, or of a column of its sheet of electrodes."""
 
 from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 
 from gcore.errors import InputError, listing, suggest
@@ -17,20 +18,20 @@ _NO_REGION = ("unknown", "none", "out", "outside")
 
 
 def regions_by_recording(
-    study: Study, recordings: dict[str, Path | None], folder: Path, notes: list[str]
+    study: Study, probes: dict[str, Probe], paths: dict[str, Path], folder: Path, notes: list[str]
 ) -> dict[str, Regions]:
     """A recording whose sheets lack the columns has no regions, unless that is so of all."""
     if not study.regions_from:
-        return dict.fromkeys(recordings, study.regions)
+        return dict.fromkeys(probes, study.regions)
     columns = [column.casefold() for column in study.regions_from]
     shared = sorted(find_files([study.positions], folder)) if study.positions else []
     found, known = {}, dict[str, None]()
-    for name, path in recordings.items():
-        beside = (
-            [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")] if path else []
-        )
-        for sheet in filter(is_sheet, shared + beside):
-            rows = read_records(sheet, NAME_HEADINGS, notes, study.encoding)
+    for name, probe in probes.items():
+        path = paths[name]
+        beside = [*sidecars(path, "electrodes.tsv"), *sidecars(path, "channels.tsv")]
+        sheets = filter(is_sheet, shared + beside)
+        tables = (read_records(sheet, NAME_HEADINGS, notes, study.encoding) for sheet in sheets)
+        for rows in chain(tables, [probe.electrode_rows]):
             known |= dict.fromkeys(rows[0] if rows else ())
             if rows and set(columns) <= rows[0].keys():
                 found[name] = _grouped(rows, columns)
@@ -39,9 +40,9 @@ def regions_by_recording(
         absent = next((column for column in columns if column not in known), columns[0])
         hint = suggest(absent, known) if known else "Add an electrodes.tsv, or set 'positions'."
         raise InputError(
-            f"'regions_from' names '{absent}', which no sheet of electrodes has. {hint}"
+            f"'regions_from' names '{absent}', which no table of electrodes has. {hint}"
         )
-    return {name: found.get(name, {}) for name in recordings}
+    return {name: found.get(name, {}) for name in probes}
 
 
 def _grouped(rows: list[dict[str, str]], columns: list[str]) -> Regions:

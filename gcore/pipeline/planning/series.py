@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gcore.base.file_digests import digests_of
 from gcore.errors import InputError, listing, suggest
 from gcore.formats.electrodes import read_positions
-from gcore.formats.tables.event_sheet import SheetEvent
+from gcore.formats.sheet_events import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue
 from gcore.pipeline.planning.costs import delays_cost, reading_cost

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gcore.base.text import file_stems
 from gcore.errors import InputError
-from gcore.formats.tables.event_sheet import SheetEvent
+from gcore.formats.sheet_events import SheetEvent
 from gcore.pipeline.config.study import Study
 from gcore.pipeline.planning.catalogue import Catalogue, catalogue_of
 from gcore.pipeline.planning.contrasts import (
@@ -16,6 +16,7 @@ from gcore.pipeline.planning.contrasts import (
 from gcore.pipeline.planning.costs import report_cost, streaming_cost
 from gcore.pipeline.planning.events import other_column_note, study_events
 from gcore.pipeline.planning.fits import models_of, plan_order
+from gcore.pipeline.planning.hypnograms import hypnogram_notes
 from gcore.pipeline.planning.implants import (
     IMPLANTS,
     POOLED_KINDS,
@@ -55,7 +56,7 @@ def plan_study(
     inventory = Inventory(catalogue.attributes, {n: p for n, (_, p) in series.items()}, events)
     check_regions(study, inventory.readable)
     _check_delays(study, inventory.readable)
-    regions = regions_by_recording(study, {name: paths.get(name) for name in series}, folder, notes)
+    regions = regions_by_recording(study, inventory.probes, paths, folder, notes)
     if study.regions_from:
         of_the_study += filter(None, [few_regions_note(regions)])
     if paths:
@@ -159,6 +160,7 @@ def _notes_on_all(
     recordings = [(catalogue.attributes[name], probe) for name, probe in inventory.probes.items()]
     lasting, instants = inventory.labels()
     notes = [other_column_note(study, catalogue.paths, folder, lasting + instants)]
+    notes += hypnogram_notes(study, inventory)
     if pools_kinds([attributes for attributes, _ in recordings]) and not study.contrasts:
         notes.append(POOLED_KINDS)
     if not study.contrasts:  # a contrast refuses that, unless it picks one version itself
