@@ -117,8 +117,10 @@ def summarise_notes(notes: Counter[str], total: int, unit: str, most: int = 3) -
     lines: list[str] = [
         reworded(note, f"In {count} of {total} {unit}: {note}") for note, count in notable[:most]
     ]
-    if len(notable) > most:
-        lines.append(f"{len(notable) - most} rarer warnings are not shown.")
+    if rarer := [note for note, _ in notable[most:]]:
+        text = f"{len(rarer)} rarer warnings are" if len(rarer) > 1 else "One rarer warning is"
+        are_losses = len(of_kind(rarer, Kind.SOME_LOST, Kind.MUCH_LOST)) == len(rarer)
+        lines.append(Note(f"{text} not shown.", Kind.SOME_LOST if are_losses else Kind.OTHER))
     return lines
 
 

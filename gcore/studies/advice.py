@@ -210,6 +210,9 @@ class _Concern:
             return f"{where}, some channels are much noisier than the others, such as {names}."
         if self.kind == Kind.SOME_LOST and len(recordings) > 1:
             return f"{where}, some of the data was not used. notes.csv says why."
+        if self.kind == Kind.MUCH_LOST and len(recordings) > 1:
+            noted, note = self._example
+            return f"{where}, over a quarter of the data was not used. For '{noted.name}': {note}"
         if self.kind == Kind.UNSTABLE:
             return f"{where}, some models were unstable: {self._share:.0%} of the study's fits."
         if self.kind == Kind.BLURRED_BANDS:
@@ -224,6 +227,8 @@ class _Concern:
                 f"They can fake links. {remedy}, and see whether the answer holds. A seizure is"
                 " large too, so look first."
             )
+        if self.kind == Kind.MUCH_LOST and len(self._recordings) > 1:
+            return "Check in checks.csv that each side has enough left."
         if self.kind == Kind.NOISY:
             return "Look at them, and leave out any that is broken with 'bad_channels'."
         if self.kind in (Kind.WANDERING, Kind.UNSTABLE):

@@ -1,6 +1,7 @@
 """One set of settings that answers all of a study's notes, so that no two remedies conflict."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -107,4 +108,5 @@ class Remedies:
 
 def _line(option: str, value: Any) -> str:
     text = yaml.safe_dump([value], default_flow_style=True, width=math.inf, allow_unicode=True)
-    return f"{option}: {text.strip()[1:-1]}"
+    without_zeros = re.sub(r"(?<=[ \[])(\d+)\.0(?=[,\]}])", r"\1", text.strip())
+    return f"{option}: {without_zeros[1:-1]}"

@@ -33,6 +33,12 @@ def test_notes_are_grouped_by_their_kind_or_else_by_their_words():
     assert kind_of(pickle.loads(pickle.dumps(group_notes(notes)[0][1]))) == "noisy"
 
 
+def test_rarer_losses_need_no_action():
+    losses = Counter({loss_note(f"For cause {n}.", 0.01): n for n in range(1, 5)})
+    *_, last = summarise_notes(losses, 100, "windows")
+    assert (last, kind_of(last)) == ("One rarer warning is not shown.", "some_lost")
+
+
 def test_a_small_loss_hides_neither_a_large_one_nor_another_cause():
     losses = [("flat", 0.01), ("missing", 0.01), ("flat", 0.9), ("flat", 0.02)]
     notes = [("r", loss_note(f"{share:.0%} are {why}.", share)) for why, share in losses]

@@ -51,6 +51,7 @@ def test_the_arithmetic_study(tmp_path):
     assert rows.loc["Subject01", "2"][["age", "count quality"]].tolist() == ["18", "1"]
     assert 100 <= study.preprocessing.resample <= 130  # it holds nothing above about 45 Hz
     assert (study.selectors, study.preprocessing.align) == (["mbts"], False)
+    assert study.preprocessing.remove_hum  # which 4 of the 48 have
 
 
 def test_the_adhd_study_lacks_only_its_rate(tmp_path):
@@ -60,6 +61,13 @@ def test_the_adhd_study_lacks_only_its_rate(tmp_path):
         assert row.file.endswith(f"/{row.group}_part1/{row.subject}.mat")
     assert (study.sfreq, study.window, study.positions[-4:]) == (None, [2], ".ced")
     assert (study.preprocessing.remove_hum, study.preprocessing.align) == (True, True)
+    assert study.names[:5] == [
+        "Fp1",
+        "Fp2",
+        "F3",
+        "F4",
+        "C3",
+    ]  # by the file's numbers, not its rows
     text = (tmp_path / "config.yaml").read_text()
     assert text.count("TO DO") == 1
     (tmp_path / "config.yaml").write_text(text.replace("# sfreq: 256", "sfreq: 128"))

@@ -60,6 +60,12 @@ def test_the_remedies_make_one_setting(kinds, situation, expected):
     assert lines(kinds, **situation) == expected
 
 
+def test_whole_numbers_are_pasted_without_a_decimal_point():
+    situation = Situation(**PLAIN | {"preprocessing": {"resample": 100.0, "highpass": 0.05}})
+    (line,) = Remedies(situation, [Kind.ARTEFACTS_KEPT]).config_lines()
+    assert line == "preprocessing: {highpass: 0.05, reject: auto, resample: 100}"
+
+
 def test_each_kind_is_said_once_with_its_count_and_the_gravest_first():
     kept, walks = Note("Artefacts.", Kind.ARTEFACTS_KEPT), Note("It wanders.", Kind.WANDERING)
     recordings = [noted(f"r{n}", kept, f"Event {n} is late.", artefacts=n / 100) for n in range(12)]

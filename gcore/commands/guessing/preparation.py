@@ -22,6 +22,7 @@ _REASONS = {
     "highpass": "The signals drift.",
     "difference": "The signals wander like a random walk, so their changes are modelled.",
 }
+_HUM_ELSEWHERE = "They have no mains hum, but others may."
 _KEPT_ARTEFACTS = (
     "There are artefacts too. 'reject: auto' would leave them out, but also any seizure or other"
     " state that is large, so look first."
@@ -99,7 +100,8 @@ class Preparation:
         if changes:
             seen = counted(advice.recordings, "recording")
             self._reasons.insert(0, f"This comes from a look at {seen}.")
-            self._reasons += [reason for option, reason in _REASONS.items() if option in changes]
+            known = _REASONS if advice.has_hum else _REASONS | {"remove_hum": _HUM_ELSEWHERE}
+            self._reasons += [reason for option, reason in known.items() if option in changes]
             self._options |= changes
         reasons = []
         if advice.dependent:

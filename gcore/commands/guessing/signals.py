@@ -10,11 +10,11 @@ import numpy as np
 from gcore.base.notes import NOTABLE_SHARE, Kind, kind_of, of_kind
 from gcore.base.series import evenly_picked
 from gcore.equipment.amplifiers import find_amplifiers
-from gcore.equipment.notes import STRONG_HUM
+from gcore.equipment.hum import LOWEST_RATE
 from gcore.errors import InputError
 from gcore.measures.signals import oversampling_note, useful_rate
 from gcore.measures.wandering import wandering_note
-from gcore.pipeline.jobs.equipment import as_phases, hum_left
+from gcore.pipeline.jobs.equipment import as_phases
 from gcore.pipeline.jobs.opened_file import OpenedFile
 from gcore.pipeline.jobs.prepare import prepared_series
 from gcore.pipeline.steps.preparing import RecordingFile
@@ -39,6 +39,7 @@ _MOST_DROPPED = 0.1
 class SignalAdvice:
     recordings: int  # how many were looked at
     preprocessing: dict[str, Any]
+    has_hum: bool
     dependent: list[str]  # channels that are combinations of others in many recordings
     noisy: list[str]  # in most of them
 
@@ -48,7 +49,7 @@ def advice_on(files: list[RecordingFile], options: dict[str, Any], window: float
     excerpts, options = _excerpts(files), dict(options)
     series = _prepared(excerpts, options)
     if not series:
-        return SignalAdvice(0, options, [], [])
+        return SignalAdvice(0, options, False, [], [])
     seen, dependent = len(series), _dependent(excerpts, series)
     counts = Counter(name for each in series for name in each.noisy or [])
     noisy = [name for name, count in counts.items() if 2 * count > seen]
@@ -56,9 +57,12 @@ def advice_on(files: list[RecordingFile], options: dict[str, Any], window: float
         # An interpolated channel would make the amplifier's delays look beyond repair.
         excerpts = [_without(source, dropped) for source in excerpts]
         series = _prepared(excerpts, options)
-    if any(hum_left(each).height >= STRONG_HUM for each in series):
+    if has_hum := any(each.hum_lines for each in series):
         options["remove_hum"] = True
         series = _prepared(excerpts, options)
+    # Hum in a few recordings is enough for a doubt, and its removal leaves the others as they are.
+    if seen < len(files) and min(source.sfreq or 0 for source in excerpts) > LOWEST_RATE:
+        options["remove_hum"] = True
     phases = [as_phases(each.phases) for each in series if each.phases]
     has_delays = any(amplifier.can_be_undone for amplifier in find_amplifiers(phases))
     for _ in range(_MOST_ROUNDS):
@@ -68,7 +72,7 @@ def advice_on(files: list[RecordingFile], options: dict[str, Any], window: float
             break
     if has_delays:
         options["align"] = True
-    return SignalAdvice(seen, options, dependent, noisy)
+    return SignalAdvice(seen, options, has_hum, dependent, noisy)
 
 
 def _without(source: Source, dropped: list[str]) -> Source:

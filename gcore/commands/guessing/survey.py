@@ -129,6 +129,7 @@ class Survey:
         self._take_one_version()
         chosen = self._take_sheets(found)
         self._take_length_of_stages()
+        self._take_names(chosen["positions"])
         used = [*chosen["recordings"], *chosen["events"], *chosen["positions"]]
         used += self._draft_sheet(chosen, tables)
         folders = {path.parent for path in self._paths.values()}
@@ -140,6 +141,21 @@ class Survey:
         sheets = dict.fromkeys([*tables, *chain(*found.sheets.values())])
         if unused := [sheet.name for sheet in sheets if sheet not in used and sheet not in faulty]:
             self._notes.append(f"Sheets that are not used: {listing(unused, 4)}.")
+
+    def _take_names(self, positions: list[Path]) -> None:
+        """Write out the names that arrays get from a file of positions, for the user to check."""
+        numbered = list(read_positions(positions[0], None, []).numbered_names) if positions else []
+        are_arrays = all(format_of(path) == MATRIX for path in self._paths.values())
+        if (
+            numbered
+            and are_arrays
+            and all(probe.names == numbered for probe in self.inventory.readable)
+        ):
+            reason = (
+                f"The arrays do not name their columns. These are the names in"
+                f" '{positions[0].name}', in the order of its numbers."
+            )
+            self._take(Setting("names", numbered, reason))
 
     def _take_length_of_stages(self) -> None:
         for name, events in self.inventory.sheets.items():
