@@ -221,18 +221,18 @@ class _Concern:
 
     def _remedy(self, remedies: Remedies) -> str:
         if self.kind == Kind.ARTEFACTS_KEPT:
-            lines = remedies.setting("reject")
-            remedy = f"Set {lines}" if lines else "Clean the data with 'eog' or 'ica'"
+            if lines := remedies.setting("reject"):
+                return f"They can fake links. Set {lines}, and see whether the answer holds."
             return (
-                f"They can fake links. {remedy}, and see whether the answer holds. A seizure is"
-                " large too, so look first."
+                "They can fake links. Clean the data with 'eog' or 'ica'. 'reject: auto' would also"
+                " leave out a state that is large, such as a seizure."
             )
         if self.kind == Kind.MUCH_LOST and len(self._recordings) > 1:
             return "Check in checks.csv that each side has enough left."
         if self.kind == Kind.NOISY:
             return "Look at them, and leave out any that is broken with 'bad_channels'."
         if self.kind in (Kind.WANDERING, Kind.UNSTABLE):
-            lines = remedies.setting("highpass", "difference")
+            lines = remedies.setting("highpass", "detrend", "difference")
             return f"Set {lines}." if lines else "Use a longer 'window'."
         if self.kind not in (Kind.NOT_WHITE, Kind.LAGS_AT_PMAX):
             return ""

@@ -16,6 +16,7 @@ _MOST_LAGS = 20
 # A rate leaves this much room above the highest frequency that is to be kept.
 _HEADROOM = 2.5
 _LOWEST_EEG_RATE = 50
+_SHORTEST_FILTERED = 4  # seconds; in shorter trials, a high-pass filter is all edge
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,8 @@ class Situation:
     useful_rate: float | None  # the lowest that would keep all that they hold
     whitening_order: int | None  # the lowest at which all their residuals were white
     of_equipment: dict[str, Any]  # the options that would remove their hum and delays
+    has_states: bool = False  # which may be as large as artefacts, as a seizure is
+    longest_stretch: float = math.inf  # unbroken, in seconds; of the recording that has least
 
 
 class Remedies:
@@ -38,7 +41,7 @@ class Remedies:
     def __init__(self, situation: Situation, kinds: Collection[str]) -> None:
         self._situation = situation
         self.preprocessing: dict[str, Any] = dict(situation.of_equipment)
-        if Kind.ARTEFACTS_KEPT in kinds:
+        if Kind.ARTEFACTS_KEPT in kinds and not situation.has_states:
             self._change("reject", "auto")
         if Kind.WANDERING in kinds or Kind.UNSTABLE in kinds:
             self._remove_drifts(must=Kind.WANDERING in kinds)
@@ -69,9 +72,13 @@ class Remedies:
             self.preprocessing[option] = value
 
     def _remove_drifts(self, must: bool) -> None:
-        """Add a high-pass filter where one suits. Otherwise only differences are left."""
+        """Add a high-pass filter where one suits. Otherwise lines or differences are left."""
         situation = self._situation
-        if (situation.rate or 0) >= _LOWEST_EEG_RATE and "highpass" not in situation.preprocessing:
+        if situation.longest_stretch < _SHORTEST_FILTERED:
+            self._change("detrend", True)
+        elif (
+            situation.rate or 0
+        ) >= _LOWEST_EEG_RATE and "highpass" not in situation.preprocessing:
             has_slow_band = any(low < 2 for low, _ in situation.bands.values())
             self._change("highpass", 0.5 if has_slow_band else 1)
         elif must:

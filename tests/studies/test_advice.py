@@ -54,6 +54,8 @@ def noted(name, *notes, artefacts=0.0):
             {"preprocessing": {"align": True}},
         ),
         ([Kind.ARTEFACTS_KEPT], {"preprocessing": {"reject": "auto"}}, None),
+        ([Kind.ARTEFACTS_KEPT], {"has_states": True}, None),
+        ([Kind.UNSTABLE], {"longest_stretch": 0.2}, {"preprocessing": {"detrend": True}}),
     ],
 )
 def test_the_remedies_make_one_setting(kinds, situation, expected):

@@ -20,6 +20,7 @@ _REASONS = {
     "reject": "There are blinks or other artefacts. Compare the answer with and without 'reject'.",
     "resample": "The signals hold next to nothing that this rate would lose.",
     "highpass": "The signals drift.",
+    "detrend": "The trials drift, and are too short for a filter.",
     "difference": "The signals wander like a random walk, so their changes are modelled.",
 }
 _HUM_ELSEWHERE = "They have no mains hum, but others may."

@@ -109,7 +109,7 @@ def _remedies(
     kinds = Counter[str]()
     useful_rates: list[float] = []
     for each in series:
-        sample = sample_windows(each, window, False, _SAMPLED_WINDOWS)
+        sample = sample_windows(each, window, "detrend" in options, _SAMPLED_WINDOWS)
         notes = [*each.notes, oversampling_note(sample), wandering_note(sample)]
         kinds.update(set(map(kind_of, notes)))
         if of_kind(notes, Kind.OVERSAMPLED):
@@ -123,6 +123,7 @@ def _remedies(
         useful_rate=max(useful_rates, default=None),
         whitening_order=None,
         of_equipment={},
+        longest_stretch=min(np.diff(each.bounds).max() / (each.sfreq or 1) for each in series),
     )
     common = [kind for kind, count in kinds.items() if count > NOTABLE_SHARE * len(series)]
     return Remedies(situation, common).preprocessing

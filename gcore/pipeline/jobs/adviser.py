@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import yaml
 
 from gcore.base.columns import from_rows, to_rows
@@ -20,10 +21,14 @@ class Adviser:
         self._rates: list[float] = []
         self._useful_rates: list[float] = []
         self._whitening_orders: list[int] = []
+        self._stretches: list[float] = []
+        self._has_states = False
 
     def add(self, recording: RecordingResult) -> None:
         self._recordings.append(Noted.of(recording))
         self._rates += filter(None, [recording.sfreq])
+        self._stretches.append(np.diff(recording.bounds).max() / (recording.sfreq or 1))
+        self._has_states |= bool(recording.states) and not recording.trials_lead
         if of_kind(recording.notes, Kind.OVERSAMPLED):
             self._useful_rates += filter(None, [recording.useful_rate])
         self._whitening_orders += filter(None, (f.whitening_order for f in recording.checked))
@@ -45,6 +50,8 @@ class Adviser:
             useful_rate=max(self._useful_rates, default=None),
             whitening_order=max(self._whitening_orders, default=None),
             of_equipment=of_equipment,
+            has_states=self._has_states and len(study.states) > 1,
+            longest_stretch=min(self._stretches),
         )
         of_contrasts = [(each.name, note) for each in study.contrasts for note in each.notes]
         advice, study.config_lines = advise(self._recordings, notes, of_contrasts, situation)
