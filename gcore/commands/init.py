@@ -3,6 +3,9 @@
 import os
 import shutil
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from gcore.base.bundle import bundled
@@ -33,14 +36,17 @@ def init(folder: Path, data: Path | None = None) -> int:
             ]
             raise InputError(" ".join([message, *found.notes, *faults]))
         return _copy_template(folder)
-    survey = Survey(found, Path(os.path.normpath(folder.absolute())))
+    home = Path(os.path.normpath(folder.absolute()))
+    with _in_scratch_folder():
+        survey = Survey(found, home)
     if not (data or survey.inventory.readable) and found.has_only_tables:
         # A text file that holds no signals, such as a list of things to do, is no recording.
         for problem in survey.problems:
             print(f"Warning: {printable(problem)}", file=sys.stderr)
         return _copy_template(folder)
     try:
-        text, summary = _accepted_config(survey, config)
+        with _in_scratch_folder():
+            text, summary = _accepted_config(survey, home / config.name)
     except InputError:
         if survey.draft:
             survey.draft.unlink()
@@ -56,6 +62,13 @@ def init(folder: Path, data: Path | None = None) -> int:
     else:
         print("It cannot run yet, since no recording could be read. See its to-dos.")
     return 0
+
+
+@contextmanager
+def _in_scratch_folder() -> Iterator[None]:
+    """Planning keeps a cache in the working folder, which may be that of the data."""
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        yield
 
 
 def _accepted_config(survey: Survey, path: Path) -> tuple[str, list[str]]:

@@ -10,15 +10,17 @@ from gcore.errors import InputError
 from gcore.formats.edf_file import read_header
 from gcore.formats.sheet_events import SheetEvent
 from gcore.formats.tables.event_sheet import read_sheet
+from gcore.formats.tables.numbers import is_missing, to_number
 from gcore.formats.tables.rows import read_rows
 
 STAGE_SECONDS = 30.0
 _EDF_ENDINGS = (".edf", ".bdf", ".rec", ".hyp")
 _DAY = 86_400
 _STAGE = re.compile(
-    r"(?i)(sleep[ _-]?)?(stage[ _-]?)?(-?\d(\.0)?|w(ake)?|awake|(n|s|nrem ?)[1-4]?|r(em)?|l"
-    r"|mt?|movement( time)?|a(rt([ei]fact)?)?|u(ns(cored)?|nknown)?|\?)"
+    r"(?i)(sleep[ _-]?)?(stage[ _-]?)?(-?\d\d?|w(ake)?|awake|(n|s|nrem ?)[1-4]?|r(em)?|l(ight)?|sws"
+    r"|deep|mt?|movement( time)?|a(rt([ei]fact)?)?|u(ns(cored)?|nknown)?|\?)"
 )
+_TITLE = re.compile(r"(?i)stage|hypno|sleep|label|scor|^[\[*]")
 _FEWEST_STAGES, _MOST_TITLE_LINES, _MOST_LINES = 2, 3, 500_000
 
 
@@ -82,25 +84,36 @@ def _stages(path: Path, encoding: str | None) -> list[str]:
     The codes stay as they are, since archives number the stages in different ways.
     """
     stages: dict[int, str] = {}  # by line
-    rows = read_rows(path, encoding, None, [], choice=False).rows
-    for number, row in enumerate(islice(rows, _MOST_LINES)):
-        text = " ".join(filter(None, map(tidy, row.cells)))
+    table, before = read_rows(path, encoding, None, [], choice=False), 0
+    for number, row in enumerate(islice(table.rows, _MOST_LINES)):
+        text = _as_stage(" ".join(filter(None, map(tidy, row.cells))))
         if _STAGE.fullmatch(text):
-            stages[row.line] = text.removesuffix(".0")
+            stages[row.line] = text
         elif len(stages) > _MOST_TITLE_LINES and len(row.cells) == 1:
             raise InputError(
                 f"'{path.name}', line {row.line}: '{text}' is no stage of sleep. Write one such as"
-                " W, N2, REM or a digit, or '?' if it is unknown."
+                " W, N2, REM or a number, or '?' if it is unknown."
             )
-        elif stages or number >= _MOST_TITLE_LINES:
+        elif stages or number >= _MOST_TITLE_LINES or not _TITLE.search(text):
             return []
+        else:
+            before = row.line
     if len(stages) < _FEWEST_STAGES:
         return []
     # Some programs leave an empty line after every line.
-    spacing = min(later - line for line, later in pairwise(stages))
-    if gaps := [line for line, later in pairwise(stages) if later - line > spacing]:
+    spacing, first = min(later - line for line, later in pairwise(stages)), next(iter(stages))
+    before = max([before, *(row.line for row in table.comments if row.line < first)])
+    if gaps := [line for line, later in pairwise([before, *stages]) if later - line > spacing]:
         raise InputError(
             f"'{path.name}', line {gaps[0] + spacing}: a stage is missing, which would move all"
             " later ones. Write '?' there, or delete the line if none is missing."
         )
     return list(stages.values())
+
+
+def _as_stage(text: str) -> str:
+    """Spell a stage plainly, however a program has written its number or its absence."""
+    if is_missing(text):
+        return "?"
+    number = to_number(text, ".")
+    return str(int(number)) if number is not None and float(number).is_integer() else text

@@ -13,7 +13,7 @@ from gcore.recordings.source import ReadOptions
 _LABELS = ("trial_type", "condition", "label", "labels", "state", "annotation", "tags", "value")
 _NO_LABELS = ("start_time", "stop_time", "timestamp", "duration", "timeseries")
 # A column holds times of the session if so many lie in their rows, give or take a row's length.
-_WITHIN_ROWS = 0.8
+_WITHIN_ROWS = 0.5
 
 
 def text_of(cell: Any) -> str:
@@ -68,7 +68,7 @@ def _intervals(series: Any, notes: list[str]) -> list[Event]:
     def label(code: int) -> str:
         return f"{series.name}/{code}" if has_kinds else str(series.name)
 
-    for time, code in sorted(zip(_stamps(series), codes, strict=True)):
+    for time, code in sorted(zip(_stamps(series), codes, strict=True), key=lambda mark: mark[0]):
         if code > 0 and code not in begun:
             begun[code] = time
         elif -code in begun:
@@ -109,19 +109,31 @@ class _Table:
 
     def _cells_as_times(self, column: str) -> list[list[float]]:
         """Return each row's finite numbers, of which it may have none or several."""
-        rows = [np.ravel(cell) for cell in self._table[column][:]]
-        if not all(row.dtype.kind == "f" or not row.size for row in rows):
-            return [[] for _ in rows]
-        return [row[np.isfinite(row)].tolist() if row.size else [] for row in rows]
+        try:
+            cells = self._table[column][:]
+            if isinstance(cells, list | np.ndarray):  # and no rows of another table
+                rows = [np.ravel(cell) for cell in cells]
+                if all(row.dtype.kind in "fiu" or not row.size for row in rows):
+                    return [[float(x) for x in row if np.isfinite(x)] for row in rows]
+        except (TypeError, ValueError):  # lists of lists, which are no times
+            pass
+        return [[] for _ in self._starts]
+
+    def _near_their_rows(self, column: str) -> tuple[list[list[float]], int]:
+        """Return the times that lie at their rows, and how many numbers there are in all."""
+        cells = self._cells_as_times(column)
+        lengths = self._stops - self._starts
+        usual = float(np.median(np.diff(np.sort(self._starts)))) if len(lengths) > 1 else 0.0
+        rows = zip(cells, self._starts, np.where(lengths > 0, lengths, usual), strict=True)
+        near = [
+            [time for time in times if -length <= time - start <= 2 * length]
+            for times, start, length in rows
+        ]
+        return near, sum(map(len, cells))
 
     def _holds_times(self, column: str) -> bool:
-        rows = zip(self._cells_as_times(column), self._starts, self._stops, strict=True)
-        is_near = [
-            2 * start - stop <= time <= 2 * stop - start
-            for times, start, stop in rows
-            for time in times
-        ]
-        return bool(is_near) and sum(is_near) >= _WITHIN_ROWS * len(is_near)
+        near, numbers = self._near_their_rows(column)
+        return sum(map(len, near)) > _WITHIN_ROWS * numbers
 
     def _onsets(self, wanted: str | None, notes: list[str]) -> list[list[float]]:
         column = self._columns.get((wanted or "").lower())
@@ -132,10 +144,12 @@ class _Table:
                     f" 'event_times' can name another column: {listing(self.time_columns)}."
                 )
             return [[start] for start in self._starts.tolist()]
-        onsets = self._cells_as_times(column)
+        # A row without a stimulus may have a 0 or a -1 in its place.
+        onsets, _ = self._near_their_rows(column)
         if lacking := onsets.count([]):
             notes.append(
-                f"{lacking} rows of '{self._table.name}' have no '{column}', and were left out."
+                f"{lacking} rows of '{self._table.name}' have no '{column}' near them, and were"
+                " left out."
             )
         return onsets
 

@@ -23,7 +23,9 @@ def across_channels(rows: list[SheetEvent]) -> list[SheetEvent]:
     for row in sorted(rows, key=lambda row: row.start):
         key = row.file, row.label.casefold(), row.episode
         earlier = events[latest[key]] if key in latest else None
-        if earlier and (earlier.end is None or row.start <= earlier.end):
+        if earlier and (
+            earlier.end is None or row.start < earlier.end or row.start == earlier.start
+        ):
             end = None if earlier.end is None or row.end is None else max(earlier.end, row.end)
             events[latest[key]] = earlier._replace(end=end)
         else:

@@ -22,7 +22,8 @@ from gcore.recordings.runs import runs
 SAME_RATE = 0.005  # relative; clocks differ by less
 # In seconds: the longest delay that is ordinary jitter, and the slowest tick of a program's timer.
 _LONGEST_DELAY, _LONGEST_TICK = 1.0, 0.035
-_MOST_STRAYS_IN_A_ROW = 500
+_LONGEST_EXCURSION = 5.0  # in seconds, after which stamps that have left the line are back on it
+_MOST_STRAYS_IN_A_ROW, _FEWEST_TEETH = 2500, 4
 _STRAY_SPREADS = 6
 
 
@@ -49,10 +50,12 @@ def fit_stamps(stamps: Floats, rate: float | None, resets: tuple[int, ...], what
     broken[[sample - 1 for sample in resets if 0 < sample < len(stamps)]] = True
 
     # The burst after a stall distorts the rough step, so that is taken again without it.
-    step = _rough_step(np.diff(_without_stalls(stamps, step, broken)), rate, what)
-    stamps = _without_stalls(stamps, step, broken)
+    step = _rough_step(np.diff(_without_stalls(stamps, step, broken)[0]), rate, what)
+    # So do brief losses, which the expected rate does not.
+    true_step = 1 / rate if rate and abs(step * rate - 1) < 4 * SAME_RATE else step
+    stamps, around_stalls = _without_stalls(stamps, true_step, broken)
     stamps, is_stray, at_ends = _without_strays(stamps, step)
-    broken[at_ends] = True
+    broken[around_stalls + at_ends] = True
     steps = np.diff(stamps)
     # Short steps make up for late stamps. Without them, every long step is a loss.
     is_exact = np.count_nonzero(steps < 0.6 * step) <= max(2, len(steps) / 5000)
@@ -65,13 +68,14 @@ def fit_stamps(stamps: Floats, rate: float | None, resets: tuple[int, ...], what
         shifts[broken] = 0
     else:
         shifts, smallest = _lasting_shifts(steps, broken)
-    # A clock that never jitters shows by a large step back that it was set.
-    longest = 2 * _LONGEST_TICK if is_exact else _LONGEST_DELAY
-    is_delay = _is_made_up(shifts) & (np.abs(shifts) < longest)
-    is_delay |= _is_sawtooth(shifts, steps[~broken], rate)
+    is_delay = _is_made_up(shifts, step) | _is_sawtooth(shifts, steps[~broken], rate)
     if is_delay.any():
         smallest = max(smallest, min(float(np.abs(shifts[is_delay]).max()), _LONGEST_TICK))
     broken |= (shifts != 0) & ~is_delay
+    # Strays beside a gap may belong to either side of it.
+    for _, start, stop in runs(is_stray[:, None]).tolist():
+        if start > 0 and stop <= len(steps) and broken[start - 1 : stop].any():
+            broken[[start - 1, stop - 1]] = True
 
     bounds = np.r_[0, np.flatnonzero(broken) + 1, len(stamps)]
     ordinary = steps[~broken]
@@ -126,7 +130,7 @@ def _without_strays(stamps: Floats, step: float) -> tuple[Floats, Bools, list[in
     if np.abs(steps - step).max() <= 0.5 * step:
         return stamps, np.zeros(len(stamps), dtype=bool), []
     steady = step * np.arange(len(stamps))
-    reach = min(max(round(_LONGEST_DELAY / step), 25), _MOST_STRAYS_IN_A_ROW, len(stamps) // 8)
+    reach = min(max(round(_LONGEST_EXCURSION / step), 25), _MOST_STRAYS_IN_A_ROW, len(stamps) // 8)
     # A running median follows every lasting shift exactly, and no brief one.
     in_line = steady + median_filter(stamps - steady, 2 * reach + 1, mode="mirror")
     distance = np.abs(stamps - in_line)
@@ -149,28 +153,39 @@ def _without_strays(stamps: Floats, step: float) -> tuple[Floats, Bools, list[in
     return np.where(is_stray, in_line, stamps), is_far, at_ends
 
 
-def _without_stalls(stamps: Floats, step: float, broken: Bools) -> Floats:
-    """Date back the samples that were held up for long, and then arrived all at once."""
+def _without_stalls(stamps: Floats, step: float, broken: Bools) -> tuple[Floats, list[int]]:
+    """Date back the samples that were held up for long, and then arrived all at once.
+
+    If fewer arrived than were due, some were lost before or after them. Both steps are returned.
+    """
     steps = np.diff(stamps)
     stalls = np.flatnonzero((steps > max(_LONGEST_DELAY, 5 * step)) & ~broken)
     if not len(stalls) or not (steps < 0.5 * step).any():
-        return stamps
-    delays, stamps = stamps - step * np.arange(len(stamps)), stamps.copy()
+        return stamps, []
+    steady = step * np.arange(len(stamps))
+    delays, stamps, losses = stamps - steady, stamps.copy(), []
     resets = np.r_[np.flatnonzero(broken | (steps < -_LONGEST_DELAY)) + 1, len(stamps)]
     reach = round(_LONGEST_DELAY / step)
     for last in stalls.tolist():
-        place = int(np.searchsorted(resets, last + 2))
         horizon = last + 2 + round(2 * steps[last] / step) + reach
-        later = delays[last + 1 : min(horizon, resets[place])]
+        later = delays[last + 1 : min(horizon, resets[np.searchsorted(resets, last + 2)])]
         caught_up = np.flatnonzero(later < delays[last] + _LONGEST_DELAY / 2)
-        if len(caught_up):
-            # The least late stamps on both sides are the surest, and the line runs between them.
-            recent = delays[max(last - reach // 4, 0) : last + 1][::-1]
-            is_near = np.abs(recent - delays[last]) < 2 * _LONGEST_TICK  # and so past no gap
-            start = last - int(np.argmin(recent[np.logical_and.accumulate(is_near)]))
-            end = last + 1 + int(caught_up[0] + np.argmin(later[caught_up[0] :][: reach + 1]))
+        if not len(caught_up):
+            continue
+        # The least late stamps on both sides are the surest, and the line runs between them.
+        recent = delays[max(last - reach // 4, 0) : last + 1][::-1]
+        is_near = np.abs(recent - delays[last]) < 2 * _LONGEST_TICK  # and so past no gap
+        start = last - int(np.argmin(recent[np.logical_and.accumulate(is_near)]))
+        end = last + 1 + int(caught_up[0] + np.argmin(later[caught_up[0] :][: reach + 1]))
+        if delays[end] - delays[start] < step + SAME_RATE * (steady[end] - steady[start]):
             stamps[start:end] = np.linspace(stamps[start], stamps[end], end - start, endpoint=False)
-    return stamps
+            continue
+        # The burst is the run of short steps after the stall.
+        burst = int(np.argmax(steps[last + 1 : end + 1] >= step / 2))
+        stop = last + 2 + burst if burst else end
+        stamps[last + 1 : stop] = steady[last + 1 : stop] + delays[end]
+        losses += [last, stop - 1]
+    return stamps, losses
 
 
 def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Floats, float]:
@@ -209,12 +224,13 @@ def _lasting_shifts(steps: Floats, broken: Bools) -> tuple[Floats, float]:
     return found, smallest
 
 
-def _is_made_up(shifts: Floats) -> Bools:
-    """Mark the shifts that lose no sample: those back in time, and pairs that cancel."""
+def _is_made_up(shifts: Floats, step: float) -> Bools:
+    """Mark the shifts that lose no sample: small ones back, and close pairs that cancel."""
     places = np.flatnonzero(shifts)
     sizes = shifts[places]
-    is_undone = np.abs(sizes[:-1] + sizes[1:]) < 0.3 * np.abs(sizes[:-1])
-    marked = shifts < 0
+    is_undone = np.abs(sizes[:-1] + sizes[1:]) < np.minimum(0.3 * np.abs(sizes[:-1]), _LONGEST_TICK)
+    is_undone &= step * np.diff(places) < 2 * _LONGEST_EXCURSION
+    marked = (shifts < 0) & (shifts > -2 * _LONGEST_TICK)
     marked[places[:-1][is_undone]] = marked[places[1:][is_undone]] = True
     return marked
 
@@ -222,20 +238,24 @@ def _is_made_up(shifts: Floats) -> Bools:
 def _is_sawtooth(shifts: Floats, steps: Floats, rate: float | None) -> Bools:
     """Mark the small shifts of a timer that beats against the packets.
 
-    Unlike losses, they recur at a steady pace, and with them the rate is the expected one.
+    Unlike losses, they are alike, and recur at a steady pace from the start to the end.
     """
-    small = (shifts != 0) & (np.abs(shifts) < _LONGEST_TICK)
-    spacing = np.diff(np.flatnonzero(small))
+    small = (shifts > 0) & (shifts < _LONGEST_TICK)
+    places = np.flatnonzero(small)
     # Stamps that were computed from a counter have no timer behind them.
-    if len(spacing) < 2 or not rate or np.quantile(np.abs(np.diff(steps)), 0.95) < 1e-6:
+    if len(places) < _FEWEST_TEETH or not rate or np.quantile(np.abs(np.diff(steps)), 0.95) < 1e-6:
         return np.zeros(len(shifts), dtype=bool)
     # Where a timer wavers, one tooth may be found as several close ones.
-    periods = spacing[spacing > spacing.max() / 4]
-    is_steady = len(periods) > 1 and np.ptp(np.quantile(periods, [0.25, 0.75])) < 0.2 * np.median(
-        periods
-    )
-    mean = (steps.sum() - shifts[~small].sum()) / len(steps)
-    return small & bool(is_steady and abs(mean * rate - 1) < SAME_RATE)
+    spacing = np.diff(places)
+    periods = spacing[spacing > np.median(spacing) / 4]
+
+    def are_alike(values: Floats | Ints, within: float) -> bool:
+        return bool(np.mean(np.abs(values / np.median(values) - 1) < within) >= 0.8)
+
+    is_throughout = np.ptp(places) + 2.2 * np.median(periods) >= len(shifts)
+    mean = (steps.sum() - shifts[np.abs(shifts) >= _LONGEST_TICK].sum()) / len(steps)
+    is_saw = are_alike(periods, 0.1) and are_alike(shifts[small], 0.3) and is_throughout
+    return small & bool(is_saw and abs(mean * rate - 1) < SAME_RATE)
 
 
 def _smooth(stamps: Floats, step: float) -> Floats:

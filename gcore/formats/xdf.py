@@ -204,12 +204,15 @@ def _markers(stream: Stream) -> list[Event]:
 
 def _beginnings(codes: Any, stamps: Floats, rate: float) -> Bools:
     """Mark the samples that begin a marker, in a stream of numbers that states a rate."""
-    changes = np.r_[True, (codes[1:] != codes[:-1]).any(axis=1)]
-    is_active = np.asarray(np.nan_to_num(codes).any(axis=1))
     steps = np.abs(np.diff(stamps))
-    # A regular stream repeats its code, and rests at zero. A long pause does not tell against it.
-    keeps_its_rate = len(steps) >= 0.8 * rate * np.minimum(steps, 60).sum() > 0
-    if keeps_its_rate or is_active.mean() < 0.4:
-        return np.asarray(changes & is_active)
+    lower, usual, upper = np.quantile(steps if len(steps) else [1], [0.25, 0.5, 0.75])
     # Many programs state a rate, but send a sample only when something happens.
-    return np.asarray(changes | np.r_[True, steps > 1.5 / rate])
+    if usual * rate > 5 or (lower > 0.4 and upper - lower > 0.05 * usual):
+        return np.ones(len(stamps), dtype=bool)
+    # A regular stream repeats its code, and rests at zero. A long dropout does not tell against it.
+    changes = np.r_[True, (codes[1:] != codes[:-1]).any(axis=1)]
+    is_active = np.nan_to_num(codes).any(axis=1)
+    fills_its_time = len(steps) >= 0.4 * rate * np.minimum(steps, max(1, 5 / rate)).sum()
+    if not fills_its_time:  # it sends pulses, and nothing between them
+        changes |= np.r_[True, steps > max(5 / rate, 0.05)]
+    return np.asarray(changes & is_active)

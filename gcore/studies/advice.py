@@ -115,9 +115,8 @@ def advise(
 
 
 def _group_of(note: str) -> str:
-    """Return what notes share that are said as one. Large losses may have different causes."""
-    kind = kind_of(note)
-    return likeness(note) if kind in (Kind.OTHER, Kind.MUCH_LOST) else kind
+    """Return what notes share that are said as one."""
+    return kind_of(note) or likeness(note)
 
 
 def _named_by_contrast(notes: Iterable[tuple[str, str]]) -> Iterator[Note]:
@@ -204,7 +203,7 @@ class _Concern:
             return f"{where}, blinks, muscle or other artefacts take {span}% of the time."
         if self.kind == Kind.LEFT_OUT and len(self._texts) > 1:
             names = _commonest(noted.left_out for noted in recordings)
-            return f"{where}, channels were left out, most often {names}. checks.csv says why."
+            return f"{where}, channels were left out, such as {names}. checks.csv says why."
         if self.kind == Kind.NOISY:
             names = _commonest(noted.noisy for noted in recordings)
             return f"{where}, some channels are much noisier than the others, such as {names}."
@@ -228,7 +227,7 @@ class _Concern:
                 " leave out a state that is large, such as a seizure."
             )
         if self.kind == Kind.MUCH_LOST and len(self._recordings) > 1:
-            return "Check in checks.csv that each side has enough left."
+            return "Shorter windows lose less. notes.csv has each recording's causes."
         if self.kind == Kind.NOISY:
             return "Look at them, and leave out any that is broken with 'bad_channels'."
         if self.kind in (Kind.WANDERING, Kind.UNSTABLE):
@@ -259,4 +258,4 @@ _TRAITS: dict[str, str] = {
 
 def _commonest(names_of_each: Iterable[list[str]]) -> str:
     counts = Counter(name for names in names_of_each for name in names)
-    return listing(name for name, _ in counts.most_common(3))
+    return ", ".join(f"'{name}' in {count}" for name, count in counts.most_common(3))

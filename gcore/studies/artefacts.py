@@ -90,4 +90,4 @@ def unequal_shares_note(shares: dict[str, float]) -> str:
         f"The sides differ in their artefacts, which take {each}. What is left of them can fake a"
         " difference."
     )
-    return Note(f"{text} Compare the answers with and without 'reject'.", Kind.ARTEFACTS_DIFFER)
+    return Note(f"{text} See whether the answer holds without them.", Kind.ARTEFACTS_DIFFER)

@@ -98,6 +98,21 @@ OF_LABS = {
         8,
         {"group": {"patients": 4, "controls": 4}, "condition": {"pre": 8, "post": 8}},
     ),
+    "a control condition": (
+        layout("{}/{} state.edf", range(1, 8), ("Normal", "Fatigue")),
+        7,
+        {"condition": {"Normal": 7, "Fatigue": 7}},
+    ),
+    "diagnoses": (
+        layout("{}/sub{:02}.edf", ("AD", "FTD"), range(4)),
+        8,
+        {"group": {"AD": 4, "FTD": 4}},
+    ),
+    "versions": (
+        layout("{}/S{}_{}.edf", ("raw", "cleaned"), range(4), "ab"),
+        4,
+        {"version": {"raw": 4, "cleaned": 4}, "condition": {"a": 4, "b": 4}},
+    ),
     "names": (
         layout("{}-{}.bdf", ("Anna", "Bo", "Çelik", "Dai"), ("rest", "count")),
         4,
@@ -200,3 +215,11 @@ def test_neither_signals_nor_ambiguous_numbers_are_joined(tmp_path):
     assert joined_table(table(tmp_path, "sample,Cz", *signals), SUBJECTS) is None
     rows = [f"{n},{n + 20}" for n in range(1, 4)]
     assert joined_table(table(tmp_path, "id,age", *rows), layout("{}{}", "hs", (1, 2, 3))) is None
+
+
+def test_controls_do_not_get_the_rows_of_patients(tmp_path):
+    subjects = layout("C{:02}", range(1, 5)) + layout("P{:02}", range(5, 10))
+    joined = joined_table(
+        table(tmp_path, "id,score", *layout("P{0:02},{0}", range(1, 10))), subjects
+    )
+    assert set(joined.rows) == set(subjects[4:])

@@ -11,6 +11,7 @@ import yaml
 from scipy.signal import butter, sosfiltfilt
 
 import gcore
+from gcore.cli import main
 from gcore.commands.guessing.search import search
 from gcore.commands.guessing.text import STUDY
 from gcore.errors import InputError
@@ -139,6 +140,48 @@ def test_a_table_of_subjects_gives_the_groups_and_its_text_stays_text(tmp_path, 
     assert sides(initialised(tmp_path))[:3] == ("diagnosis", "Healthy", "AD")
     assert sheet(tmp_path).iloc[3].tolist() == ["./=3.edf", "'=3", "AD", "'=1+1"]
     assert "'sub-01' is taken for '=1'. It has no row for '=0'." in capsys.readouterr().out
+
+
+def write_named(place, names):
+    for seed, name in enumerate(names):
+        (place / name).parent.mkdir(exist_ok=True)
+        write_edf(place / name, seed=seed)
+
+
+def test_a_name_that_only_begins_as_in_bids_keeps_its_condition(tmp_path):
+    write_named(tmp_path, [f"sub-0{n}_{when}.edf" for n in range(3) for when in ("pre", "post")])
+    assert sides(initialised(tmp_path / "new", "--from", tmp_path))[:3] == (
+        "condition",
+        "pre",
+        "post",
+    )
+
+
+def test_a_table_with_a_row_for_each_session_gives_a_crossover(tmp_path):
+    write_named(tmp_path, [f"S{n}_{visit}.edf" for n in range(4) for visit in (1, 2)])
+    rows = [f"{n},{v},{('placebo', 'ketamine')[(n + v) % 2]}" for n in range(4) for v in (1, 2)]
+    (tmp_path / "sessions.csv").write_text("\n".join(["subject,session,drug", *rows]))
+    assert sides(initialised(tmp_path))[:3] == ("drug", "placebo", "ketamine")
+    assert sheet(tmp_path).drug.tolist()[:4] == ["ketamine", "placebo", "placebo", "ketamine"]
+
+
+def test_a_table_shows_that_folders_are_groups(tmp_path):
+    write_named(tmp_path, [f"{group}/sub{n}.edf" for group in ("east", "west") for n in range(3)])
+    rows = [f"{n},{group},{n + len(group)}" for group in ("east", "west") for n in range(3)]
+    (tmp_path / "subjects.csv").write_text("\n".join(["id,group,age", *rows]))
+    initialised(tmp_path)
+    assert units(tmp_path).endswith("3 subjects for 'east' and 3 subjects for 'west', unpaired.")
+
+
+def test_a_table_that_fits_no_subjects_holds_nothing_back(tmp_path, capsys):
+    write_named(
+        data := tmp_path, [f"S{n}_{task}.edf" for n in range(3) for task in ("rest", "sums")]
+    )
+    (data / "subjects.csv").write_text("id,age\nx,3\ny,4\n")
+    assert main(["init", "new", "--from", str(data)]) == 0
+    assert "No column of 'subjects.csv' could be matched" in capsys.readouterr().out
+    assert "contrasts: {condition:" in (tmp_path / "new/config.yaml").read_text()
+    assert not (tmp_path / "results").exists()
 
 
 def test_a_table_of_numbers_is_not_taken_for_a_recording(tmp_path):

@@ -53,7 +53,7 @@ def report(folder, name):
 def test_what_is_left_in_stands_in_every_verdict(tmp_path):
     run_here(tmp_path, config_of(tmp_path))
     with load(tmp_path / "results/studies/s.h5", StudyResult) as study:
-        ((headline,),), (contrast,) = study_headlines(study), study.contrasts
+        ((headline, _),), (contrast,) = study_headlines(study), study.contrasts
         assert headline.endswith(f"mains hum or the amplifier's delays could explain it: {BOTH}.")
         assert "→" not in headline
         assert BOTH in ContrastView(contrast).summary()

@@ -97,7 +97,7 @@ def test_damage_and_a_missing_package(tmp_path, monkeypatch):
 
 def with_stimuli(nwb):
     for column in ("stim_on", "reaction_time"):
-        nwb.add_trial_column(column, "", data=[np.nan, np.nan])
+        nwb.add_trial_column(column, "", data=[np.nan, -1.0])
     for start, stimulus in ((13.0, 13.4), (15.0, 15.25)):
         nwb.add_trial(
             start, start + 1, condition="go", hand="left", stim_on=stimulus, reaction_time=0.3
@@ -113,11 +113,20 @@ def test_trials_are_aligned_to_a_column_of_times(tmp_path):
     trials = [event[:2] for event in source.events if event.label == "go"]
     np.testing.assert_allclose(trials, [(3.4, 0.6), (5.25, 0.75)])
     assert (8, 1, "rest") in source.events
-    assert "2 rows of 'trials' have no 'stim_on'" in " ".join(source.notes)
+    assert "2 rows of 'trials' have no 'stim_on' near" in " ".join(source.notes)
     as_labels = open_recording(path, ReadOptions(event_labels="stim_on"))
     assert "set 'event_times: stim_on'" in " ".join(as_labels.notes)
     with pytest.raises(InputError, match=r"'reaction_time'.*within their rows.*'stim_on'"):
         open_recording(path, ReadOptions(event_times="reaction_time"))
+
+
+def test_columns_that_hold_no_numbers_are_passed_over(tmp_path):
+    def add(nwb):
+        nwb.add_trial_column("where", "", data=[0, 1], table=nwb.electrodes)
+        nwb.add_trial_column("nested", "", data=[[[1.0], [2.0, 3.0]], [[4.0]]], index=2)
+
+    path = write(tmp_path / "a.nwb", rate=100.0, starting_time=10.0, add=add)
+    assert (1, 1, "go") in open_recording(path, ReadOptions()).events
 
 
 def test_an_interval_series_gives_events(tmp_path):

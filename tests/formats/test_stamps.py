@@ -119,3 +119,34 @@ def test_packets_without_a_stated_rate_need_one():
     with pytest.raises(InputError, match="give the rate as 'sfreq'"):
         stamped_clock(stamps, None, None, "it", [])
     assert len(stamped_clock(stamps, None, rate, "it", []).bounds) == 2
+
+
+@pytest.mark.parametrize("lost", [24, 96])
+@pytest.mark.parametrize("are_oldest", [True, False])
+def test_samples_that_a_stall_loses_are_not_smoothed_away(lost, are_oldest):
+    first = 5120 if are_oldest else 5120 + 768 - lost
+    taken = np.delete(np.arange(20_000), range(first, first + lost)) / 256
+    stamps = np.where((taken >= 20) & (taken < 23), 23 + 1e-3 * (taken - 20), taken)
+    bounds = stamped_clock(stamps, 256.0, None, "it", []).bounds
+    assert np.abs(bounds - first).min() <= (not are_oldest)
+    assert len(bounds) == 4
+
+
+def test_a_loss_is_neither_a_timer_nor_undone_by_a_later_step_back():
+    rng, rows = np.random.default_rng(0), np.arange(22_000)
+    lost = np.array([0, 5, 7, 15])[np.searchsorted([5000, 10_000, 16_000], rows, side="right")]
+    stamps = (rows + lost) / 250 + rng.normal(0, 2e-5, len(rows))
+    assert stamped_clock(stamps, 250.0, None, "it", []).bounds[1:-1].tolist() == [
+        5000,
+        10_000,
+        16_000,
+    ]
+    stamps = rows / 250 + 0.5 * ((rows >= 5000) & (rows < 16_000)) + rng.normal(0, 0.003, len(rows))
+    assert stamped_clock(stamps, 250.0, None, "it", []).bounds[1:-1].tolist() == [5000, 16_000]
+
+
+@pytest.mark.parametrize("stray", [8999, 9000])
+def test_no_lag_crosses_a_gap_beside_a_stray_stamp(stray):
+    stamps = np.arange(20_000) / 250 + 2 * (np.arange(20_000) >= 9000)
+    stamps[stray] -= 1.7e9
+    assert 9000 in stamped_clock(stamps, 250.0, None, "it", []).bounds

@@ -43,9 +43,11 @@ def test_sparse_markers_that_state_a_rate_are_all_kept(tmp_path):
         (10, np.arange(12) / 10, [0, 1, 1, 1, 0, 1, 2, 2, 2, 2, 2, 2], [0.1, 0.5, 0.6]),
         (10, np.repeat([0.3, 0.7, 1.1], 4), [1] * 8 + [2] * 4, [0.3, 1.1]),
         (1000, [0, 0.001, 0.002, 1, 1.001, 1.002], [7] * 6, [0, 1]),
-        (1, [0, 2, 3.6, 6], [7] * 4, [0, 2, 3.6, 6]),
+        (1, [0, 0.9, 2.2, 3.3], [7] * 4, [0, 0.9, 2.2, 3.3]),
+        (10_000, [0, 1, 2, 3], [0, 0, 0, 1], [0, 1, 2, 3]),
+        (100, np.r_[:60, 400:460] / 60, [1] * 90 + [2] * 30, [0, 430 / 60]),
     ],
-    ids=["regular", "regular, in packets", "pulses", "slow"],
+    ids=["regular", "regular, in packets", "pulses", "slow", "sparse zeros", "a dropout"],
 )
 def test_a_held_code_is_one_marker_and_a_repeated_one_is_two(
     tmp_path, rate, times, codes, expected

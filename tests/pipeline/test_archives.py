@@ -80,6 +80,9 @@ def test_annotations_count_from_their_own_start(tmp_path, capsys):
         ("p1_rest_stages.txt", None),
         ("night/hypnogram.txt", "night/eeg1.edf"),
         ("hypnogram.txt", None),
+        ("night/eeg1_2.txt", "night/eeg1.edf"),
+        ("HypnogramR&K_subject1.txt", "subject1.edf"),
+        ("SN00a-Hypnogram.edf", None),
     ],
 )
 def test_a_file_of_events_goes_with_its_own_recording_or_with_none(tmp_path, sheet, owner):
@@ -95,6 +98,7 @@ def test_a_file_of_events_goes_with_its_own_recording_or_with_none(tmp_path, she
     ("text", "labels"),
     [
         ("W\nW\nN2\nREM\n", ["W", "N2", "REM"]),
+        ("NaN\nnan\n99\n2.000e+00\n", ["?", "99", "2"]),
         ("[HypnogramAASM]\r\n5\r\n5\r\n2\r\n-1\r\n", ["5", "2", "-1"]),
         ("Stage\n\n0.0\n\n0.0\n\n2.0\n\n4.0\n", ["0", "2", "4"]),
         ("Sleep stage W\nSleep stage W\nSleep stage 1\n?", ["Sleep stage W", "Sleep stage 1", "?"]),
@@ -108,7 +112,11 @@ def test_a_hypnogram_has_a_stage_on_each_line(tmp_path, text, labels):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("W\nW\n\nN2\nN2\n", "line 3: a stage is missing"), ("W\n" * 5 + "Z\n", "line 6: 'Z' is no")],
+    [
+        ("stage\n\nW\nW\n", "line 2: a stage is missing"),
+        ("W\nW\n\nN2\nN2\n", "line 3: a stage is missing"),
+        ("W\n" * 5 + "Z\n", "line 6: 'Z' is no"),
+    ],
 )
 def test_a_broken_hypnogram_is_refused(tmp_path, text, words):
     (path := tmp_path / "a.txt").write_text(text)
@@ -147,7 +155,7 @@ def test_the_rows_of_channels_cover_the_same_time_once(spans):
     events = across_channels([*rows, SheetEvent("", 0, 50, "bckg", "")])
     seizures, rest = ([e[1:3] for e in events if e.label == label] for label in ("fnsz", "bckg"))
     assert seconds_of(seizures) == seconds_of(spans) == set(range(50)) - seconds_of(rest)
-    assert np.all(np.diff(np.ravel(seizures)) > 0)
+    assert np.all(np.diff(np.ravel(seizures)) >= 0)
 
 
 @given(SPANS)
@@ -164,6 +172,13 @@ def test_without_channels_overlapping_rows_stay_trials_and_a_stop_is_no_end(tmp_
     assert [event[1:3] for event in read_events(path, [])] == [(0, 2), (1, 3)]
 
 
+def test_onsets_are_no_stages_and_rows_without_channels_stay_apart(tmp_path):
+    (path := tmp_path / "a.csv").write_text("onset\n1\n3\n5\n")
+    assert [event[1:3] for event in read_events(path, [])] == [(1, 1), (3, 3), (5, 5)]
+    path.write_text("onset,duration,label,channel\n0,4,a,\n2,4,a,\n9,1,b,Cz\n9,2,b,Pz\n")
+    assert [event[1:3] for event in read_events(path, [])] == [(0, 4), (2, 6), (9, 11)]
+
+
 def recordings_of(**study):
     plan = plan_module({"studies": {"s": {"bids": "data"} | study}})
     return [Path(name).stem for name in plan.published if name.startswith("recordings/")]
@@ -176,6 +191,8 @@ def test_meg_is_taken_when_asked_for_and_without_what_is_no_person(tmp_path):
     for name in [*others, "sub-emptyroom/meg/sub-emptyroom_task-noise"]:
         (copy := tmp_path / f"data/{name}_meg.fif").parent.mkdir(exist_ok=True, parents=True)
         shutil.copy(source, copy)
+    with pytest.raises(InputError, match="Set 'meg: mag'"):
+        recordings_of()
     (tmp_path / "data/sub-01/eeg").mkdir()
     write_edf(tmp_path / "data/sub-01/eeg/sub-01_task-rest_eeg.edf")
     assert recordings_of(meg="mag") == [f"sub-{n:02}_task-rest_meg" for n in range(1, 13)]

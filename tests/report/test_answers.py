@@ -133,6 +133,12 @@ def test_the_luckiest_setting_makes_no_answer(study):
     assert conclusion.contrast is not lucky
 
 
+def test_five_pairs_are_not_said_to_be_alike_as_a_whole(study):
+    contrast = next(c for c in study.contrasts if c.name == "effort")
+    few = replace(contrast, first_units=list("abcde"), second_units=list("abcde"))
+    assert "too few subjects to test the networks as a whole" in trust(conclude([few], 0.05))[1]
+
+
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=7))
 def test_a_joint_p_value_is_small_only_if_most_are(pvalues):
     joint = joint_pvalue(pvalues)

@@ -7,7 +7,7 @@ from typing import Any
 
 from gcore.base.text import natural_order
 from gcore.commands.guessing.text import Setting
-from gcore.commands.guessing.vocabulary import BASELINE
+from gcore.commands.guessing.vocabulary import BASELINE, VERSIONS
 from gcore.errors import listing
 from gcore.pipeline.planning.inventory import Inventory
 from gcore.studies.values import matches
@@ -33,6 +33,32 @@ def guess_contrast(
 
     ``around`` says that the labels are the states around each event, and not those in the files.
     """
+    return [
+        _in_one_version(each, inventory)
+        for each in _likeliest(inventory, by, labels, counts, around)
+    ]
+
+
+def _in_one_version(setting: Setting, inventory: Inventory) -> Setting:
+    """Where each recording is there several times, take the one that was cleaned furthest."""
+    versions = inventory.columns().get("version", ())
+    if len(versions) < 2:
+        return setting
+
+    def rank(version: str) -> int:
+        return max(
+            (place for place, word in enumerate(VERSIONS) if word in version.casefold()), default=-1
+        )
+
+    ((name, contrast),) = setting.value.items()
+    where = contrast.get("where", {}) | {"version": max(versions, key=rank)}
+    reason = f"{setting.reason} It takes one of the versions {listing(versions)}."
+    return setting._replace(value={name: contrast | {"where": where}}, reason=reason)
+
+
+def _likeliest(
+    inventory: Inventory, by: str, labels: list[str], counts: Mapping[str, int], around: bool
+) -> list[Setting]:
     columns = inventory.columns()
     usual = [column for column in _USUAL_COLUMNS if column in columns]
     # A table of subjects may call its groups anything.

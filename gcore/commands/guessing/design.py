@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from gcore.commands.guessing.name_parts import Part, parts_of
-from gcore.commands.guessing.vocabulary import NAMED_COLUMNS, OF_CONDITIONS, OF_PEOPLE
+from gcore.commands.guessing.vocabulary import NAMED_COLUMNS, OF_CONDITIONS, OF_PEOPLE, VERSIONS
 from gcore.errors import listing
 
 # An unnamed part with so many values is taken for the subject, even if a later one has more.
@@ -67,6 +67,11 @@ def _without_repeats(parts: list[Part]) -> list[Part]:
     return [part for part in parts if any(part is each for each in kept)]
 
 
+def _is_version(part: Part) -> bool:
+    """Say whether a part tells copies of the recordings apart, such as raw and cleaned ones."""
+    return all(set(value.split("_")) & set(VERSIONS) for value in part.distinct)
+
+
 def _is_filled(part: Part) -> bool:
     return sum(map(bool, part.values)) >= _NEARLY_ALL * len(part.values)
 
@@ -80,7 +85,8 @@ def _subject_part(parts: list[Part]) -> Part | None:
     candidates = [
         part
         for part in filled
-        if part.label not in NAMED_COLUMNS and not part.distinct & (OF_CONDITIONS | OF_PEOPLE)
+        if part.label not in NAMED_COLUMNS
+        and not part.distinct & {*OF_CONDITIONS, *OF_PEOPLE, *VERSIONS}
     ]
     # One number alone may as well count the seizures of one patient.
     if len(parts) < 2 or not candidates:
@@ -104,12 +110,13 @@ def _is_group_that_counts_anew(part: Part, core: Part, every: list[Part], design
     words = {word for value in numbers for word in value.split("_")}
     role = NAMED_COLUMNS.get(part.label)
     distance = _place(core, every) - _place(part, every)
-    if role or words & OF_CONDITIONS:
+    if role or words & OF_CONDITIONS or _is_version(part):
         return role == "group"
+    # What follows a subject's number is about that subject, unless it can only describe people.
+    if distance < 0 and not words <= OF_PEOPLE:
+        return False
     if words & OF_PEOPLE:
         is_group = True
-    elif distance < 0:
-        return False
     else:
         is_initial = distance == 1 and core.is_attached and max(map(len, numbers)) <= 2
         is_group = is_initial or not _are_the_same_people(list(numbers.values()))
@@ -171,6 +178,8 @@ def _column_name(part: Part, subjects: list[str], has_subjects: bool) -> str:
     """Name a part by the word before it, or else by how it varies among the subjects."""
     if part.label in NAMED_COLUMNS:
         return NAMED_COLUMNS[part.label]
+    if _is_version(part):
+        return "version"
     held = set(zip(subjects, part.keys, strict=True))
     holders = Counter(value for _, value in held if value)
     is_factor = len(holders) <= _MOST_LEVELS and sum(n > 1 for n in holders.values()) > 1

@@ -24,7 +24,7 @@ from gcore.pipeline.planning.catalogue import FILE_HEADINGS, SUBJECT_HEADINGS
 from gcore.pipeline.planning.recording_files import find_files
 
 _IGNORED_FOLDERS = {"results", "derivatives", "site-packages", "node_modules", "conda-meta"}
-_PROSE = re.compile(r"(?i)readme|licen[cs]e|changes|requirements|constraints|\w+sums")
+_PROSE = re.compile(r"(?i)readme|licen[cs]e|changes|requirements|constraints|(md5|sha\d*)sums")
 # The words in which the name of a sheet ends, by the option that would take it.
 _SHEET_NAMES = {
     "events": "events|episodes|markers|annotations|hypnogram|stages",
@@ -161,6 +161,9 @@ def _sorted_files(paths: list[Path], named: Path) -> Found:
     for path in paths:
         if path == named or not path.suffix or _PROSE.fullmatch(path.stem):
             continue
+        if path.suffix.lower() == ".csv_bi":  # the seizures of the TUH corpus
+            found.sheets["events"].append(path)
+            continue
         if path.suffix.lower() in POSITION_ENDINGS:
             try:
                 read_electrodes(path, None, [])
@@ -215,6 +218,14 @@ def lists_recordings(path: Path) -> bool:
     # A repeated row is a slip that the planner will name. Signals repeat their file in every row.
     has_few_repeats = len(rows) <= 2 * len({row["file"] for row in rows})
     return has_few_repeats or _option_by_name(path) == "recordings"
+
+
+def names_no_files(path: Path) -> bool:
+    """Say whether a table can be read, and has no column of files."""
+    with suppress(InputError, OSError):
+        rows = islice(read_rows(path, None, None, [], choice=False).rows, _HEADER_WITHIN)
+        return not any("file" in column_roles(row.cells) for row in rows)
+    return False
 
 
 def _option_by_name(path: Path) -> str | None:

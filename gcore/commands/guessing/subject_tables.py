@@ -29,27 +29,35 @@ class SubjectTable:
     path: Path
     heading: str  # of its column of ids
     ids: dict[str, str]  # as the table spells them, by the recordings' name for each subject
-    rows: dict[str, dict[str, str]]  # likewise; without the values that vary within a subject
+    records: dict[str, list[dict[str, str]]]  # likewise
+
+    @property
+    def rows(self) -> dict[str, dict[str, str]]:
+        """Each subject's values, without those that differ between the subject's rows."""
+        return {name: agreed_values(rows, {self.heading}) for name, rows in self.records.items()}
 
 
 def joined_table(path: Path, subjects: Collection[str]) -> SubjectTable | None:
-    """Return the table's row for each subject, if one of its columns names most of them."""
+    """Return the table's rows for each subject, if one of its columns names most of them."""
     records = _records(path)
-    best: tuple[str, dict[str, str]] = ("", {})
+    headings = [
+        heading
+        for heading in filter(None, records[0] if records else ())
+        if _may_be_ids(heading, [record[heading] for record in records if record[heading]])
+    ]
+    # A looser spelling is tried only if a stricter one fails, since it may pair strangers.
     for spelling in (_whole, _without_common_words, _numbers_only):
-        for heading in filter(None, records[0] if records else ()):
-            cells = [record[heading] for record in records if record[heading]]
-            if _may_be_ids(heading, cells):
-                ids = _matched(subjects, set(cells), spelling)
-                best = (heading, ids) if len(ids) > len(best[1]) else best
-    heading, ids = best
-    if len(ids) < 2 or 2 * len(ids) < len(subjects):
-        return None
-    by_id = defaultdict(list)
-    for record in records:
-        by_id[record[heading]].append(record)
-    rows = {subject: agreed_values(by_id[cell], {heading}) for subject, cell in ids.items()}
-    return SubjectTable(path, heading, ids, rows)
+        found = {
+            heading: _matched(subjects, {record[heading] for record in records} - {""}, spelling)
+            for heading in headings
+        }
+        for heading, ids in sorted(found.items(), key=lambda item: -len(item[1]))[:1]:
+            if len(ids) > 1 and 2 * len(ids) >= len(subjects):
+                by_id = defaultdict(list)
+                for record in records:
+                    by_id[record[heading]].append(record)
+                return SubjectTable(path, heading, ids, {s: by_id[cell] for s, cell in ids.items()})
+    return None
 
 
 def agreed_values(records: list[dict[str, str]], unwanted: Collection[str]) -> dict[str, str]:
@@ -84,6 +92,11 @@ def _may_be_ids(heading: str, cells: list[str]) -> bool:
 
 def _matched(subjects: Collection[str], cells: set[str], spelling: Spelling) -> dict[str, str]:
     """Pair the ids that are spelt alike, and like no other of their own side."""
+    # If some of our subjects are 'P01' and others 'C01', the letter is a part of who they are.
+    telling = {word for key in _without_common_words(subjects).values() for word in key[:1]}
+    their_words = {word for key in _whole(cells).values() for word in key if word.isalpha()}
+    if spelling is _numbers_only and telling & their_words:
+        return {}
     ours, theirs = (_by_unique_key(spelling(ids)) for ids in (subjects, cells))
     return {subject: theirs[key] for key, subject in ours.items() if key in theirs}
 

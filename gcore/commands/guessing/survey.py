@@ -12,6 +12,7 @@ from gcore.commands.guessing.search import (
     as_written,
     by_format,
     lists_recordings,
+    names_no_files,
     odd_tables,
     patterns_for,
 )
@@ -24,7 +25,7 @@ from gcore.formats.event_files import STAGE_SECONDS, read_events
 from gcore.formats.opening import open_recording
 from gcore.formats.tables.records import read_records
 from gcore.pipeline.config.study import Study
-from gcore.pipeline.planning.bids_dataset import named_attributes
+from gcore.pipeline.planning.bids_dataset import files_of_dataset, named_attributes
 from gcore.pipeline.planning.catalogue import FILE_HEADINGS, catalogue_of
 from gcore.pipeline.planning.config_file import check_config
 from gcore.pipeline.planning.events import owner_by_name, study_events
@@ -62,9 +63,7 @@ class Survey:
         self.faults = list(found.faults)
         self._unreadable: list[Path] = []
         if found.dataset:
-            self._take(Setting("bids", as_written(found.dataset, folder)))
-            if any(about.get("datatype") == "meg" for about in self.inventory.attributes.values()):
-                self._take(Setting("meg", "mag", _OF_MEG))
+            self._take_dataset(found.dataset)
             if pools_kinds(list(self.inventory.attributes.values())):
                 self._take(Setting("datatypes", "eeg", POOLED_KINDS))
             self._take_one_version()
@@ -122,6 +121,16 @@ class Survey:
         self.files = [job.work.recording for job in jobs if isinstance(job.work, Ingest)]
         self.settings = settings
 
+    def _take_dataset(self, root: Path) -> None:
+        dataset = Setting("bids", as_written(root, self.folder))
+        if not any(file.parent.name == "meg" for file in files_of_dataset(root)):
+            self._take(dataset)
+            return
+        self.settings.append(dataset)
+        self._take(Setting("meg", "mag", _OF_MEG))
+        if not self.inventory.readable:
+            self._take(Setting("meg", "grad", "The files have no magnetometers."))
+
     def _take_files(self, found: Found) -> None:
         tables = self._tables_of_subjects(found)
         recordings = [path for path in found.recordings if path not in tables]
@@ -175,9 +184,14 @@ class Survey:
         recordings = [path for path in found.recordings if path not in candidates]
         paths = name_recordings(set(by_format(recordings or found.recordings)[0]))
         draft = Draft(paths, {name: named_attributes(path) for name, path in paths.items()})
-        if not draft.has_subjects:
-            draft.add_from_names()
-        tables = [path for path in candidates if draft.join(path)]
+        draft.add_from_names()
+        # One that is named like a table of subjects is no recording, even if it cannot be joined.
+        named = [
+            fault.sheets[0]
+            for fault in self.faults
+            if fault.option == "recordings" and names_no_files(fault.sheets[0])
+        ]
+        tables = [path for path in candidates if draft.join(path) or path in named]
         self.faults = [fault for fault in self.faults if not set(fault.sheets) <= set(tables)]
         return tables
 
@@ -191,9 +205,14 @@ class Survey:
             draft.add_from_events(chosen["events"])
         events = chain(*self.inventory.sheets.values())
         has_episodes = any(event.episode for event in events)
-        if not (draft.has_subjects or has_episodes or chosen["recordings"]):
+        if not (draft.remarks or has_episodes or chosen["recordings"]):
             draft.add_from_names()
-        joined = [table for table in tables if draft.join(table)]
+        joined = []
+        for table in tables:
+            if draft.join(table):
+                joined.append(table)
+            else:
+                self._notes.append(f"No column of '{table.name}' could be matched to the subjects.")
         if draft.remarks:
             self.draft = draft.write(self.folder)
             reason = " ".join(["This sheet was written for you.", *draft.remarks])
@@ -225,7 +244,8 @@ class Survey:
                 break
         if others := [path for path in recordings if path not in chosen]:
             self._notes.append(
-                "Passed over, as unreadable, of another format or without a rate:"
+                "Passed over, as unreadable, of another format, without a rate, or as a table whose"
+                " ids match no subjects:"
                 f" {listing((path.name for path in others), 4)}."
             )
         return chosen

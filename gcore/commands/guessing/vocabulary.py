@@ -17,10 +17,16 @@ NAMED_COLUMNS = {
     word: column for column, words in _WORDS_BEFORE_A_VALUE.items() for word in words.split()
 }
 
-_PEOPLE = "control controls ctrl ctl hc healthy normal norm patient patients case cases young old"
+_PEOPLE = (
+    "control controls ctrl ctl hc healthy normal norm td patient patients case cases young old male"
+    " female ad mci ftd pd mdd adhd asd ms ptsd ocd depression epilepsy schizophrenia stroke"
+)
 OF_PEOPLE = set(_PEOPLE.split())
 _CONDITIONS = "rest resting baseline task pre post before after open closed eo ec sham placebo"
 OF_CONDITIONS = set(_CONDITIONS.split())
+
+# Of these, the later ones are likelier to be meant.
+VERSIONS = ("raw", "original", "filtered", "processed", "preprocessed", "ica", "clean", "cleaned")
 
 # The side of a contrast that the other is measured against.
 BASELINE = re.compile(

@@ -65,7 +65,7 @@ def read_sheet(
     else:
         raise InputError(
             f"'{path.name}' has no header that names its columns. Begin it with the line:"
-            " file,onset,duration,label"
+            " file,onset,duration,label. A hypnogram has nothing but a stage on each line."
         )
     if column := _label_column(header, body, labels, path.name, is_bids):
         columns["label"] = column
@@ -95,7 +95,7 @@ def read_sheet(
             )
         return value * columns[role][1]
 
-    events, untimed = [], 0
+    events, channels, untimed = [], [], 0
     timed = "file" not in columns and not all(is_missing(cell(row, "onset")) for row in body)
     for row in body:
         where = f"'{path.name}', line {row.line}"
@@ -130,6 +130,7 @@ def read_sheet(
             events.append(
                 SheetEvent(cell(row, "file"), start or 0.0, end, label, cell(row, "episode"))
             )
+            channels.append("" if is_missing(cell(row, "channel")) else cell(row, "channel"))
     if untimed:
         notes.append(
             f"'{path.name}' has the onset n/a in {untimed} of its rows, which were left out."
@@ -141,7 +142,11 @@ def read_sheet(
                 f" {listing(worded)}, with 'event_labels'."
             )
         notes.append(f"'{path.name}' has no label in any row, so it gives no events.")
-    return across_channels(events) if "channel" in columns else events
+    if len(set(channels) - {""}) < 2:
+        return events
+    of_channels = [event for event, channel in zip(events, channels, strict=True) if channel]
+    others = [event for event, channel in zip(events, channels, strict=True) if not channel]
+    return sorted(others + across_channels(of_channels), key=lambda event: event.start)
 
 
 def column_roles(headings: Iterable[str]) -> set[str]:

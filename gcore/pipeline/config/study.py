@@ -439,6 +439,8 @@ class Study(Analysis):
         sources = (listed, self.bids, self.synthetic_episodes, self.synthetic_subjects)
         if sum(map(bool, sources)) != 1:
             raise ValueError("Give either 'files', 'bids' or 'recordings', or a synthetic study.")
+        if "meg" in self.datatypes and len(self.datatypes) > 1:
+            raise ValueError("MEG cannot be in one study with other 'datatypes'. Make two studies.")
         for name, (low, high) in self.bands.items():
             if low >= high:
                 raise ValueError(f"The band '{name}' must be written as [low, high].")

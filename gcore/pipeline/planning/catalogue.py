@@ -108,6 +108,11 @@ def _from_bids(root: Path, study: Study, notes: list[str]) -> Catalogue:
     paths, wanted = name_recordings(dataset.recordings), study.filters
     attributes = {name: dataset.attributes(path) for name, path in paths.items()}
     is_meg = any(about.get("datatype") == "meg" for about in attributes.values())
+    if is_meg and not (study.meg or study.channels):
+        raise InputError(
+            f"'{root}' holds MEG. Set 'meg: mag' for its magnetometers or axial gradiometers, or"
+            " 'meg: grad' for its planar ones."
+        )
     unreadable = [file for file in dataset.unreadable if _may_pass(named_attributes(file), wanted)]
     passed_over = [describe_unreadable(unreadable)] if unreadable else []
     absent = [s for s in dataset.subjects_without_files() if _may_pass({"subject": s}, wanted)]

@@ -22,7 +22,7 @@ from gcore.studies.values import picked_labels
 _MOST_SEARCHED = 20
 _CONTENTS = re.compile(
     r"(?<![a-z])(psg|i?eeg|meg|raw|events?|markers?|annot(ations?)?|labels?|seizures"
-    r"|hyp(no(gram[a-z]*)?)?|(sleep[ _-]?)?(stages|staging|scoring|scores))(?![a-z])"
+    r"|hyp(no(gram[a-z&]*)?)?|(sleep[ _-]?)?(stages|staging|scoring|scores))(?![a-z])"
 )
 
 
@@ -58,6 +58,12 @@ def events_by_recording(
             notes.append(f"'{sheet.name}' has events for {listing(strangers)}, not in 'files'.")
         if owner := owners.get(""):
             events = _from_its_start(events, sheet, recordings[owner], notes)
+            if all(
+                any(event.is_counted for event in each) for each in (events, found.get(owner, []))
+            ):
+                raise InputError(
+                    f"'{sheet.name}' is a second hypnogram of '{owner}'. Name only one in 'events'."
+                )
         for event in events:
             if owner := owners[event.file]:
                 label = spelling.setdefault(event.label.casefold(), event.label)
@@ -181,11 +187,16 @@ def _named_alike(sheet: Path, recordings: dict[str, Path]) -> list[str]:
     own = core(sheet)
     named = [name for name, path in recordings.items() if own and core(path) == own]
     # Sleep-EDF puts the scorer's initial in place of the recording's last 0.
-    if not named and is_edf(sheet) and own[-1:].isalpha():
+    if not named and is_edf(sheet) and re.search(r"\d{4}[a-z]{2}$", own):
         named = [name for name, path in recordings.items() if core(path) == f"{own[:-1]}0"]
-    if not named and _CONTENTS.search(sheet.stem.casefold()) and not own:
-        # It has only such words, and so belongs to a recording that has a folder to itself.
-        named = [name for name, path in recordings.items() if path.parent == sheet.parent]
+    if not named:
+        # Its name adds nothing, or a scorer's number, to that of a recording alone in its folder.
+        named = [
+            name
+            for name, path in recordings.items()
+            if path.parent == sheet.parent
+            and (re.fullmatch(rf"{re.escape(core(path))}_\d", own) if own else True)
+        ]
         others = sheet.parent.glob(f"*{recordings[named[0]].suffix}") if named else ()
         named = named if len(set(others) - {sheet}) == 1 else []
     return named

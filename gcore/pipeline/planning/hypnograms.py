@@ -43,8 +43,10 @@ def hypnogram_notes(study: Study, inventory: Inventory) -> list[str]:
                 f"{lengths} if each line stands for {study.stage_seconds:g} s. Set"
                 f" 'stage_seconds: {seconds:g}', or to the length that the lines really have."
             )
-        if abs(scored - probe.duration) > study.stage_seconds + _UNSCORED * probe.duration:
+        # A line too many may be a heading, such as the '0' of pandas, which moves all stages.
+        is_longer = scored - probe.duration >= study.stage_seconds
+        if is_longer or probe.duration - scored > study.stage_seconds + _UNSCORED * probe.duration:
             unlike.append(lengths)
     if not unlike:
         return []
-    return [f"{unlike[0]}. Check 'stage_seconds', and that they start together."]
+    return [f"{unlike[0]}. Check 'stage_seconds', and that its first line is the first stage."]

@@ -1,5 +1,6 @@
 """The one answer to each of a study's contrasts."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -61,6 +62,17 @@ class Conclusion:
     @property
     def differs_overall(self) -> bool:
         return self.overall_pvalue is not None and self.overall_pvalue <= self.alpha
+
+    @property
+    def smallest_overall_pvalue(self) -> float:
+        """That of the most extreme relabelling of two sides. Other designs have more of them."""
+        contrast = self.contrast
+        first, second = len(contrast.first_units), len(contrast.second_units)
+        if contrast.sides or contrast.scores is not None:
+            return 0.0
+        if contrast.levels[0].paired:
+            return 2 * 0.5**second
+        return (1 + (first == second)) / math.comb(first + second, first)
 
     @property
     def shows_something(self) -> bool:

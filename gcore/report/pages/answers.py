@@ -11,7 +11,7 @@ from gcore.report.pages.folder import Report
 from gcore.report.tables.answers import answers_csv, findings_csv, findings_table, settings_table
 from gcore.report.words.answers import question, trust
 from gcore.report.words.headlines import MOST_IN_FULL, PASTE, study_answers
-from gcore.report.words.terms import COARSE, counted, design_of, measure_title
+from gcore.report.words.terms import COARSE, counted
 from gcore.report.words.verdicts import MEANINGS, finding_name
 from gcore.store.study import StudyResult
 
@@ -26,7 +26,7 @@ def show_answers(report: Report, study: StudyResult, conclusions: Sequence[Concl
     for place, (title, sentence) in enumerate(answers[:_MOST_ANSWERS]):
         report.answer(title, sentence)
         if 0 < len(conclusions) <= MOST_IN_FULL:
-            _show_trust(report, conclusions[place])
+            report.items(trust(conclusions[place]))
     if rest := answers[_MOST_ANSWERS:]:
         with report.folded(counted(len(rest), "further answer")):
             for title, sentence in rest:
@@ -66,19 +66,12 @@ def show_evidence(report: Report, study: StudyResult, conclusions: Sequence[Conc
         title = question(conclusion) + (", in doubt" if conclusion.is_in_doubt else "")
         with report.section(title, opened=any(conclusion is each for each in opened)):
             if len(conclusions) > MOST_IN_FULL:
-                _show_trust(report, conclusion)
+                report.items(trust(conclusion))
             if conclusion.findings:
                 _show_findings(report, conclusion, order)
             if len(conclusion.settings) > 1 and any(conclusion.found):
                 caption = "A dot marks each setting under which a finding is significant."
                 _show_rows(report, *settings_table(conclusion), _MOST_UNDER_SETTINGS, caption)
-
-
-def _show_trust(report: Report, conclusion: Conclusion) -> None:
-    if conclusion.is_tested:
-        contrast = conclusion.contrast
-        design = design_of(contrast, contrast.levels[0])
-        report.items([f"{measure_title(contrast.measure)}; {design}.", *trust(conclusion)])
 
 
 def _show_findings(report: Report, conclusion: Conclusion, order: StateOrder) -> None:

@@ -11,7 +11,16 @@ from gcore.recordings.labels import short_labels
 from gcore.report.conclusions.contrasts import Conclusion, Finding
 from gcore.report.conclusions.settings import majority
 from gcore.report.conclusions.states import StateConclusion
-from gcore.report.words.terms import capitalised, counted, joined, measure_name, model_name, plural
+from gcore.report.words.terms import (
+    capitalised,
+    counted,
+    design_of,
+    joined,
+    measure_name,
+    measure_title,
+    model_name,
+    plural,
+)
 from gcore.report.words.verdicts import (
     beyond,
     direction,
@@ -142,17 +151,29 @@ def _overall(conclusion: Conclusion) -> str:
 
 def trust(conclusion: Conclusion) -> list[str]:
     """Say how far an answer can be trusted, in a sentence for each check that could be made."""
-    if not conclusion.is_tested or conclusion.contrast.doubt:
+    if not conclusion.is_tested:
         return []
-    sentences = []
-    is_in_answer = conclusion.differs_overall and not conclusion.findings
-    if conclusion.overall_pvalue is not None and not is_in_answer:
-        sentences.append(_overall(conclusion))
-    sentences.append(_replication(conclusion))
+    contrast = conclusion.contrast
+    sentences = [f"{measure_title(contrast.measure)}; {design_of(contrast, contrast.levels[0])}."]
+    if contrast.doubt:
+        return sentences
+    sentences += [_as_a_whole(conclusion), _replication(conclusion)]
     if not conclusion.findings:
         sentences.append(_detectable(conclusion))
     sentences += [_settings(conclusion), _power(conclusion)]
     return list(filter(None, sentences))
+
+
+def _as_a_whole(conclusion: Conclusion) -> str:
+    is_in_answer = conclusion.differs_overall and not conclusion.findings
+    if conclusion.overall_pvalue is None or is_in_answer:
+        return ""
+    if conclusion.smallest_overall_pvalue > conclusion.alpha:
+        units = plural(conclusion.contrast.unit)
+        return f"There are too few {units} to test the networks as a whole."
+    if conclusion.findings and not conclusion.differs_overall:
+        return f"{_overall(conclusion)} That test is weak where only a few links differ."
+    return _overall(conclusion)
 
 
 def _replication(conclusion: Conclusion) -> str:
@@ -166,6 +187,8 @@ def _replication(conclusion: Conclusion) -> str:
     )
     if (of_power := conclusion.replication("power")) is not None:
         sentence += f", and that of the channels' power {_repeats(of_power)}"
+    if conclusion.differs_overall and not conclusion.findings and round(of_links, 2) < _IN_PART:
+        return f"{sentence}. So the study cannot say where the networks differ."
     return f"{sentence}."
 
 
