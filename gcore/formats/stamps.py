@@ -170,18 +170,19 @@ def _without_stalls(stamps: Floats, step: float, broken: Bools) -> tuple[Floats,
         horizon = last + 2 + round(2 * steps[last] / step) + reach
         later = delays[last + 1 : min(horizon, resets[np.searchsorted(resets, last + 2)])]
         caught_up = np.flatnonzero(later < delays[last] + _LONGEST_DELAY / 2)
-        if not len(caught_up):
+        # The burst is the run of short steps after the stall.
+        burst = int(np.argmax(np.r_[steps[last + 1 : last + len(later)], step] >= step / 2))
+        if not len(caught_up) and burst < reach / 2:
             continue
+        nearly_over = int(caught_up[0]) if len(caught_up) else burst
         # The least late stamps on both sides are the surest, and the line runs between them.
         recent = delays[max(last - reach // 4, 0) : last + 1][::-1]
         is_near = np.abs(recent - delays[last]) < 2 * _LONGEST_TICK  # and so past no gap
         start = last - int(np.argmin(recent[np.logical_and.accumulate(is_near)]))
-        end = last + 1 + int(caught_up[0] + np.argmin(later[caught_up[0] :][: reach + 1]))
+        end = last + 1 + nearly_over + int(np.argmin(later[nearly_over:][: reach + 1]))
         if delays[end] - delays[start] < step + SAME_RATE * (steady[end] - steady[start]):
             stamps[start:end] = np.linspace(stamps[start], stamps[end], end - start, endpoint=False)
             continue
-        # The burst is the run of short steps after the stall.
-        burst = int(np.argmax(steps[last + 1 : end + 1] >= step / 2))
         stop = last + 2 + burst if burst else end
         stamps[last + 1 : stop] = steady[last + 1 : stop] + delays[end]
         losses += [last, stop - 1]
@@ -254,7 +255,9 @@ def _is_sawtooth(shifts: Floats, steps: Floats, rate: float | None) -> Bools:
 
     is_throughout = np.ptp(places) + 2.2 * np.median(periods) >= len(shifts)
     mean = (steps.sum() - shifts[np.abs(shifts) >= _LONGEST_TICK].sum()) / len(steps)
-    is_saw = are_alike(periods, 0.1) and are_alike(shifts[small], 0.3) and is_throughout
+    # The fewer the teeth, the likelier it is that losses are spaced alike by chance.
+    is_steady = are_alike(periods, min(0.01 * len(periods), 0.1))
+    is_saw = is_steady and are_alike(shifts[small], 0.3) and is_throughout
     return small & bool(is_saw and abs(mean * rate - 1) < SAME_RATE)
 
 

@@ -39,12 +39,14 @@ class FittedEffect:
 
     def ratio_against_relabellings(self, ratio: Floats) -> Floats:
         """Return the overall test's ratio, less the most that uneven spreads add to it."""
-        tamed, tested = ratio, self.regression.tested
+        tamed = ratio
         for uneven in self.uneven:
             # The ratio's variance about 1 grows with 1 + 1 / freedom.
             widening = (1 + 1 / uneven.freedom) / (1 + 1 / self._relabelled_freedom(uneven))
-            excess = ratio / np.median(uneven.inflation[tested]) ** 2 - 1
-            tamed = np.minimum(tamed, 1 + excess / np.sqrt(np.median(widening[tested])))
+            # A spread that was found in some units says nothing of the links that lack them all.
+            known = self.regression.tested & np.isfinite(widening * uneven.inflation)
+            excess = ratio / np.median(uneven.inflation[known]) ** 2 - 1
+            tamed = np.minimum(tamed, 1 + excess / np.sqrt(np.median(widening[known])))
         return tamed
 
     def _relabelled_freedom(self, uneven: Unevenness) -> Floats:

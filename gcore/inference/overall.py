@@ -43,6 +43,8 @@ def overall_pvalue(fits: FittedDesign, draws: int, rng: np.random.Generator) -> 
     shuffles = _OverallShuffles([effect.regression for effect in fits.effects], fits.tested)
     observed = shuffles.observed()
     bar = just_below(min(effect.ratio_against_relabellings(observed) for effect in fits.effects))
+    if not np.isfinite(bar).all():  # no draw would reach it, which must not pass for a finding
+        return 1.0
     places, *others = shuffles.alike()
     if not others and (ways := shuffles.arrangements(places)) <= draws:
         return sum(np.count_nonzero(block >= bar) for block in shuffles.every()) / ways

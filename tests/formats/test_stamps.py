@@ -121,13 +121,16 @@ def test_packets_without_a_stated_rate_need_one():
     assert len(stamped_clock(stamps, None, rate, "it", []).bounds) == 2
 
 
-@pytest.mark.parametrize("lost", [24, 96])
+@pytest.mark.parametrize("lost", [24, 96, 400])
 @pytest.mark.parametrize("are_oldest", [True, False])
 def test_samples_that_a_stall_loses_are_not_smoothed_away(lost, are_oldest):
     first = 5120 if are_oldest else 5120 + 768 - lost
     taken = np.delete(np.arange(20_000), range(first, first + lost)) / 256
     stamps = np.where((taken >= 20) & (taken < 23), 23 + 1e-3 * (taken - 20), taken)
-    bounds = stamped_clock(stamps, 256.0, None, "it", []).bounds
+    bounds = (clock := stamped_clock(stamps, 256.0, None, "it", [])).bounds
+    assert clock.onsets[-1] + (len(taken) - 1 - bounds[-2]) / 256 == pytest.approx(
+        taken[-1], abs=0.02
+    )
     assert np.abs(bounds - first).min() <= (not are_oldest)
     assert len(bounds) == 4
 

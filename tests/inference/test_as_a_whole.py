@@ -13,6 +13,7 @@ from gcore.inference.fitted import FittedDesign
 from gcore.inference.method import Method
 from gcore.inference.model import Predictors, effects_of
 from gcore.inference.replication import _random_half, _t_within
+from tests.benchmarks import designs
 
 LINKS, QUICK = Layout(of_links=True), {"correction": "max", "permutations": 199}
 BLANK = np.where(np.eye(6), np.nan, 0)
@@ -146,3 +147,10 @@ def test_the_allowance_for_spread_fades_as_groups_grow():
         return effect.uneven[0].share
 
     assert [share_made(units) for units in (10, 20, 45, 200)] == pytest.approx([1, 1, 2 / 3, 0.5])
+
+
+@pytest.mark.parametrize("seed", [1002, 1013])
+def test_links_that_lack_all_units_of_another_make_no_overall_difference(seed):
+    """In these two null studies, the small group varies more, and some links share no unit."""
+    found = designs.tested(designs.Design((14, 6), (1, 3), "rare channels"), "skewed", seed)
+    assert 0.5 < found.overall_pvalue < 1
