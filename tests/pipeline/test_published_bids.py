@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import gcore
-from gcore.formats.tables.event_sheet import read_sheet
+from gcore.formats.tables.event_sheet import SheetEvent, read_sheet
 from gcore.pipeline.planning.bids_dataset import Dataset
 from gcore.pipeline.planning.build import plan_module
 from gcore.recordings.intervals import Interval
@@ -80,7 +80,8 @@ def test_further_columns_of_events_have_no_say_in_the_times(tmp_path):
     sheet.write_text(
         f"{header}\n2 3 9 8 1 0 a.png x go\n6 n/a 9 8 7 0 n/a y halt\n".replace(" ", "\t")
     )
-    assert read_sheet(sheet, None, ".", []) == [("", 2, 5, "go", ""), ("", 6, 6, "halt", "")]
+    expected = [SheetEvent("", 2, 5, "go", ""), SheetEvent("", 6, 6, "halt", "")]
+    assert read_sheet(sheet, None, ".", []) == expected
 
 
 def test_scalp_and_depth_are_not_pooled(case, tmp_path):

@@ -81,9 +81,10 @@ def test_export_and_copy_by_keys(open_window, one_way, tmp_path, monkeypatch):
     window.page.channels.setFocus()
     answer[:] = [str(tmp_path / "table.csv"), "CSV table (*.csv)"]
     press(window, Key.Key_E, CTRL)
-    assert f"rest,'=task,'{MARKUP},1," in (tmp_path / "table.csv").read_text(encoding="utf-8-sig")
+    exported = (tmp_path / "table.csv").read_text(encoding="utf-8-sig")
+    assert f"rest,'=task,'{MARKUP},not tested," in exported
     press(window, Key.Key_C, CTRL)
-    assert f"rest\t'=task\t'{MARKUP}\t1\t" in QApplication.clipboard().text()
+    assert f"rest\t'=task\t'{MARKUP}\tnot tested\t" in QApplication.clipboard().text()
 
 
 def test_layout_theme_and_recent_are_remembered(open_window, one_way):

@@ -144,6 +144,8 @@ class ContrastView:
         summary = f"{TEST_TITLES[self.control]}: {words if count else 'nothing'}."
         if count and contrast.doubt:
             summary += f" That is in doubt, since {contrast.doubt}."
+        elif contrast.doubt:
+            summary = f"{summary.removesuffix('.')}, but {contrast.doubt}."
         if self.control != deciding:
             summary += (
                 f" Claim none of it: the test that decides is {TEST_TITLES[deciding].lower()}."

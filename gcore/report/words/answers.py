@@ -274,4 +274,6 @@ def state_answer(study: StudyResult, conclusion: StateConclusion) -> str:
             sentences.append(f"That holds under most of the {conclusion.settings} settings.")
         if not mean.control:
             sentences.append(_UNCONTROLLED)
+    elif row.get("doubt"):  # hum and delays hide real changes too
+        sentences.append(f"But {row['doubt']}.")
     return " ".join(sentences)
